@@ -1,0 +1,1 @@
+"""What every feature stands on: its declaration, the caller, the clock and jobs."""
