@@ -54,7 +54,7 @@ class Choices(Document):
     excluded: tuple[int, ...] = ()
 
 
-class Item(NamedTuple):
+class PlanItem(NamedTuple):
     site: Site
     offer: Offer
     is_pinned: bool
@@ -89,8 +89,8 @@ class Totals(Document):
 class Details(Document):
     """Lists are in the order of the ranking."""
 
-    items: list[Item]
-    unfunded: list[Item]  # high points that a shortfall leaves, each with its cheapest cover
+    items: list[PlanItem]
+    unfunded: list[PlanItem]  # high points that a shortfall leaves, each with its cheapest cover
     apart: list[tuple[Site, Reason]]
     cells_before: list[tuple[str, str, int]]  # the classes of probability and consequence, and the points
     cells_after: list[tuple[str, str, int]]

@@ -9,7 +9,7 @@ from geohazard.methods import budget as knapsack
 from geohazard.methods._money import as_written
 from geohazard.methods.budget import Candidate
 from geohazard.refusal import Refusal, msg
-from geohazard.risk.plan import Choices, Details, Item, Offer, Reason, Site, Standing, Totals
+from geohazard.risk.plan import Choices, Details, Offer, PlanItem, Reason, Site, Standing, Totals
 from geohazard.risk.standard import GRADES
 
 _MOST_CORNERS = 150
@@ -58,7 +58,9 @@ def make_plan(
     best = knapsack.allocate(candidates, budget, time_limit_s)
 
     chosen = list(zip(entries, best.chosen, strict=True))
-    items = [Item(entry.site, entry.offers[at], entry.is_pinned) for entry, at in chosen if at is not None]
+    items = [
+        PlanItem(entry.site, entry.offers[at], entry.is_pinned) for entry, at in chosen if at is not None
+    ]
     treated = {item.site.id: item.offer.after for item in items}
     before = [site.before for site in problem.sites]
     after = [treated.get(site.id, site.before) for site in problem.sites]
@@ -84,7 +86,7 @@ def make_plan(
     details = Details(
         items=items,
         unfunded=[
-            Item(entry.site, min(entry.offers, key=lambda offer: offer.cost), False)
+            PlanItem(entry.site, min(entry.offers, key=lambda offer: offer.cost), False)
             for entry, at in chosen
             if at is None and entry.is_forced
         ],

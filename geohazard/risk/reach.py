@@ -30,7 +30,7 @@ class Area(NamedTuple):
     wkb: bytes
 
 
-class Stretch(NamedTuple):
+class ChainageRange(NamedTuple):
     """Both ends are included. Without them it is the whole pipeline, with any points that have no chainage."""
 
     pipeline_id: int
@@ -44,7 +44,7 @@ class Stretch(NamedTuple):
         return low - _HAIR_KM, high + _HAIR_KM
 
 
-Reach = Circle | Area | Stretch
+Reach = Circle | Area | ChainageRange
 
 
 def check(reach: Reach) -> None:
@@ -97,7 +97,7 @@ def _wrapped(west: float, south: float, east: float, north: float) -> Box:
 
 def box_of(reach: Reach) -> Box:
     """It holds all of the reach."""
-    if isinstance(reach, Stretch):
+    if isinstance(reach, ChainageRange):
         return WORLD
     if isinstance(reach, Area):
         return _wrapped(*map(float, shapely.total_bounds(_polygons(reach))))
@@ -111,7 +111,7 @@ def box_of(reach: Reach) -> Box:
 
 def covers(reach: Reach, lon: Floats, lat: Floats, chainage_km: Floats) -> NDArray[np.bool_]:
     """The edge is inside. A stretch takes the points to be of its pipeline; no chainage is NaN."""
-    if isinstance(reach, Stretch):
+    if isinstance(reach, ChainageRange):
         ends = reach.ends_km()
         return (
             np.ones(len(lon), bool) if ends is None else (chainage_km >= ends[0]) & (chainage_km <= ends[1])
@@ -142,7 +142,7 @@ def from_document(document: dict[str, Any] | None) -> Reach | None:
         return Area(bytes.fromhex(document["wkb"]))
     if document["shape"] == "circle":
         return Circle(document["lon"], document["lat"], document["radius_km"])
-    return Stretch(document["pipeline_id"], document["from_km"], document["to_km"])
+    return ChainageRange(document["pipeline_id"], document["from_km"], document["to_km"])
 
 
 def outline(reach: Circle | Area) -> shapely.Polygon | shapely.MultiPolygon:

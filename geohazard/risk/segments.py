@@ -14,7 +14,7 @@ SHORTEST_CUT_KM = 0.01
 MOST_SEGMENTS = 50_000
 
 
-class Stretch(NamedTuple):
+class SegmentSpan(NamedTuple):
     code: str
     from_km: float
     to_km: float
@@ -27,10 +27,10 @@ class Flaw(NamedTuple):
     codes: tuple[str, ...] = ()  # the two that overlap; none for a gap
 
 
-def flaws(stretches: Sequence[Stretch], route_km: tuple[float, float] | None) -> list[Flaw]:
+def flaws(stretches: Sequence[SegmentSpan], route_km: tuple[float, float] | None) -> list[Flaw]:
     """Gaps and overlaps, in order. Each stretch is held against the one that reaches farthest before it."""
     found = []
-    farthest: Stretch | None = None
+    farthest: SegmentSpan | None = None
     for each in sorted(stretches, key=lambda each: (each.from_km, each.to_km)):
         if farthest is None:
             found += [Flaw(route_km[0], each.from_km)] if route_km else []
@@ -45,7 +45,7 @@ def flaws(stretches: Sequence[Stretch], route_km: tuple[float, float] | None) ->
     return [flaw for flaw in found if round(flaw.to_km - flaw.from_km, KM_DECIMALS) >= SLACK_KM]
 
 
-def cut(stretches: Sequence[Stretch], length_km: float) -> list[Stretch]:
+def cut(stretches: Sequence[SegmentSpan], length_km: float) -> list[SegmentSpan]:
     """Each longer stretch becomes CODE-1, CODE-2…, with its attributes. The last piece is what remains."""
     if not SHORTEST_CUT_KM <= length_km < math.inf:
         raise Refusal.at("length_km", msg("must be at least %(least)s km", least=SHORTEST_CUT_KM))
@@ -64,7 +64,7 @@ def cut(stretches: Sequence[Stretch], length_km: float) -> list[Stretch]:
             while code in taken:
                 code += "a"
             taken.add(code)
-            pieces.append(Stretch(code, from_km, to_km, each.attributes))
+            pieces.append(SegmentSpan(code, from_km, to_km, each.attributes))
     return pieces
 
 
@@ -72,7 +72,7 @@ def too_many() -> str:
     return msg("a pipeline may have %(most)s segments at most", most=MOST_SEGMENTS)
 
 
-def split(stretches: Sequence[Stretch], names: Sequence[str]) -> list[Stretch]:
+def split(stretches: Sequence[SegmentSpan], names: Sequence[str]) -> list[SegmentSpan]:
     """Lays the stretches over each other, and starts a new segment wherever a named attribute changes.
 
     Another attribute is kept where it has one value along the whole new segment. Gaps stay gaps.
@@ -81,8 +81,8 @@ def split(stretches: Sequence[Stretch], names: Sequence[str]) -> list[Stretch]:
     for each in stretches:
         starting[each.from_km].append(each)
     ends_km = sorted({km for each in stretches for km in (each.from_km, each.to_km)})
-    covering: list[Stretch] = []
-    pieces: list[Stretch] = []
+    covering: list[SegmentSpan] = []
+    pieces: list[SegmentSpan] = []
     for from_km, to_km in pairwise(ends_km):
         covering = [each for each in covering if each.to_km > from_km] + starting[from_km]
         if not covering:
@@ -96,13 +96,13 @@ def split(stretches: Sequence[Stretch], names: Sequence[str]) -> list[Stretch]:
             shared = {name: text for name, text in pieces[-1].attributes.items() if here.get(name) == text}
             pieces[-1] = pieces[-1]._replace(to_km=to_km, attributes=shared)
         else:
-            pieces.append(Stretch("", from_km, to_km, here))
+            pieces.append(SegmentSpan("", from_km, to_km, here))
     width = len(str(len(pieces)))
     return [each._replace(code=f"S-{number:0{width}}") for number, each in enumerate(pieces, 1)]
 
 
-def _agreed(covering: Sequence[Stretch], names: Sequence[str], at_km: float) -> dict[str, str]:
-    givers: dict[str, Stretch] = {}
+def _agreed(covering: Sequence[SegmentSpan], names: Sequence[str], at_km: float) -> dict[str, str]:
+    givers: dict[str, SegmentSpan] = {}
     disputed = set()
     for each in covering:
         for name, text in each.attributes.items():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from geohazard.refusal import Refusal, msg
 from geohazard.risk import reach as reaches
-from geohazard.risk.reach import Reach, Stretch
+from geohazard.risk.reach import ChainageRange, Reach
 from geohazard.services import event_matching, event_views, pipelines, points
 from geohazard.services.caller import Caller
 from geohazard.services.field_models import CalledOutPoint, FieldCallOut
@@ -29,7 +29,7 @@ def preview(caller: Caller, reach: Reach, pipeline_id: int | None) -> Preview:
     reaches.check(reach)
     # Matching reads only an event's reach, pipeline and kinds.
     unsaved = EventRow._make([None] * len(EventRow._fields))._replace(reach=reaches.as_document(reach))
-    only_id = reach.pipeline_id if isinstance(reach, Stretch) else pipeline_id
+    only_id = reach.pipeline_id if isinstance(reach, ChainageRange) else pipeline_id
     reached: set[int] = set()
     with caller.store.read() as connection:
         for each in pipelines.one_or_all_ids(caller, connection, only_id):

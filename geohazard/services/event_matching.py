@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from geohazard.refusal import Message, msg
 from geohazard.risk import reach as reaches
-from geohazard.risk.reach import Reach, Stretch
+from geohazard.risk.reach import ChainageRange, Reach
 from geohazard.risk.selection import Box
 from geohazard.services import clock, event_clearing, event_settings, notices
 from geohazard.store import event_lists, event_points, events, merges, pipelines, points
@@ -29,7 +29,7 @@ def reached(connection: Connection, event: EventRow) -> set[int]:
     reach = reaches.from_document(event.reach)
     if reach is None:
         return set()
-    if isinstance(reach, Stretch):
+    if isinstance(reach, ChainageRange):
         return _covered(reach, event_points.candidates(connection, event, None, reach.ends_km()))
     return _covered(reach, event_points.candidates(connection, event, reaches.box_of(reach), None))
 

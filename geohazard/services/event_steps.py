@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from geohazard.refusal import Conflict, Forbidden, Refusal, msg
 from geohazard.risk.events import Cause, day_on_site
-from geohazard.risk.reach import Reach, Stretch
+from geohazard.risk.reach import ChainageRange, Reach
 from geohazard.risk.submission import MAX_NOTE_LENGTH
 from geohazard.risk.text import optional_text
 from geohazard.services import clock, event_views, pipelines
@@ -53,7 +53,7 @@ def declare_event(
         raise Refusal.at("occurred_at", msg("lies in the future"))
     details = {"note": note} if (note := optional_text("note", note, MAX_NOTE_LENGTH)) else {}
     with caller.store.write() as connection:
-        if pipeline_id is None and not isinstance(reach, Stretch):
+        if pipeline_id is None and not isinstance(reach, ChainageRange):
             pipeline_id = _only_pipeline(caller, connection)
         facts = occurred_at, first_day, last_day, reach, details, pipeline_id, tuple(kinds_left_out), name
         event_id = record_event(caller, connection, EventDraft("declared", None, cause, *facts)).event_id

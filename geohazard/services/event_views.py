@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from geohazard.refusal import Message, NotFound, msg
 from geohazard.risk import reach as reaches
-from geohazard.risk.reach import Reach, Stretch
+from geohazard.risk.reach import ChainageRange, Reach
 from geohazard.services import clock, event_matching, pipelines
 from geohazard.services.caller import Caller
 from geohazard.store import audit, event_lists, events, pipeline_limits, users
@@ -41,7 +41,7 @@ class Summary(NamedTuple):
     def outline(self) -> dict[str, Any] | None:
         """GeoJSON of a circle or an area."""
         reach = self.reach
-        if reach is None or isinstance(reach, Stretch):
+        if reach is None or isinstance(reach, ChainageRange):
             return None
         return dict(shapely.geometry.mapping(reaches.outline(reach)))
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.risk import reach as reaches
 from geohazard.risk.events import CAUSES, Cause, EventSettings, Kind
-from geohazard.risk.reach import Area, Circle, Reach, Stretch
+from geohazard.risk.reach import Area, ChainageRange, Circle, Reach
 from geohazard.risk.selection import Box
 from geohazard.risk.text import optional_text
 from geohazard.services import clock, event_matching, event_settings, notices, pipelines, rules
@@ -22,10 +22,10 @@ from geohazard.store.events import SUBJECT, EventRow
 
 __all__ = [
     "Area",
+    "ChainageRange",
     "Circle",
     "EventDraft",
     "Recorded",
-    "Stretch",
     "hold",
     "record_event",
     "record_events",
@@ -150,7 +150,7 @@ def _row(caller: Caller, draft: EventDraft, settings: EventSettings, now: dateti
         first_day=draft.first_day,
         last_day=draft.last_day,
         reach=reaches.as_document(draft.reach),
-        pipeline_id=draft.reach.pipeline_id if isinstance(draft.reach, Stretch) else draft.pipeline_id,
+        pipeline_id=draft.reach.pipeline_id if isinstance(draft.reach, ChainageRange) else draft.pipeline_id,
         kinds_left_out=sorted(draft.kinds_left_out),
         details=dict(draft.details),
         west=box[0],

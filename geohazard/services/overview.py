@@ -23,7 +23,7 @@ _STRETCH_LENGTHS_KM = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 Counts = dict[str, int]  # points in every grade, worst first
 
 
-class Stretch(NamedTuple):
+class CountedStretch(NamedTuple):
     pipeline: str
     from_km: int
     to_km: int  # not included
@@ -43,7 +43,7 @@ class Overview(NamedTuple):
     counts: Counts
     by_pipeline: dict[str, Counts]
     by_kind: dict[str, Counts]  # worst first
-    stretches: list[Stretch]  # along one pipeline, or the worst of several
+    stretches: list[CountedStretch]  # along one pipeline, or the worst of several
     without_chainage: int
     attention: Attention
     trend: list[Month]
@@ -119,7 +119,9 @@ def _worst_first(counts: Counts) -> list[int]:
     return [-points for points in counts.values()]
 
 
-def _stretches(names: dict[int, str], kilometres: Sequence[tuple[int, int, str, int]]) -> list[Stretch]:
+def _stretches(
+    names: dict[int, str], kilometres: Sequence[tuple[int, int, str, int]]
+) -> list[CountedStretch]:
     if not kilometres:
         return []
     first, last = min(row[1] for row in kilometres), max(row[1] for row in kilometres)
@@ -128,7 +130,7 @@ def _stretches(names: dict[int, str], kilometres: Sequence[tuple[int, int, str, 
     counted: dict[tuple[str, int], Counts] = defaultdict(_no_points)
     for pipeline_id, km, grade, points in kilometres:
         counted[names[pipeline_id], km - km % length_km][grade] += points
-    found = [Stretch(name, km, km + length_km, counted[name, km]) for name, km in sorted(counted)]
+    found = [CountedStretch(name, km, km + length_km, counted[name, km]) for name, km in sorted(counted)]
     if len(names) > 1:
         return sorted(found, key=lambda stretch: _worst_first(stretch.counts))[:MOST_STRETCHES]
     return found

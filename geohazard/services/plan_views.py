@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.risk.catalogue import Catalogue
-from geohazard.risk.plan import Choices, Details, Item, Offer, Site, Totals
+from geohazard.risk.plan import Choices, Details, Offer, PlanItem, Site, Totals
 from geohazard.risk.records import MAX_NAME_LENGTH
 from geohazard.risk.standard import Standard
 from geohazard.risk.text import required_text
@@ -48,7 +48,7 @@ class Plan(NamedTuple):
 class Comparison(NamedTuple):
     plans: list[Plan]
     shared_items: int
-    differences: list[tuple[Site, list[Item | None]]]  # what each plan does at the point
+    differences: list[tuple[Site, list[PlanItem | None]]]  # what each plan does at the point
 
 
 def list_plans(caller: Caller) -> list[ListedPlan]:

@@ -108,7 +108,15 @@ def approve_plan(caller: Caller, plan_id: int, version: int) -> None:
             raise Refusal(msg("the plan holds no measure, so there is nothing to approve"))
         _check_still_true(caller, connection, row, totals, details)
         items = [
-            (site.id, offer.key, offer.label, offer.cost, offer.after.p_r, offer.after.e, offer.after.grade)
+            work_orders.WorkItem(
+                point_id=site.id,
+                option_key=offer.key,
+                label=offer.label,
+                cost=offer.cost,
+                p_r_after=offer.after.p_r,
+                e_after=offer.after.e,
+                grade_after=offer.after.grade,
+            )
             for site, offer, _ in details.items
         ]
         work_orders.open_for_plan(caller, connection, plan_id, items)

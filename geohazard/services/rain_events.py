@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from geohazard.risk.rain import KnownSpell, Series, Spell, identify, spells
 from geohazard.services import event_settings, events
 from geohazard.services.caller import Caller
-from geohazard.services.events import Circle, EventDraft, Stretch
+from geohazard.services.events import ChainageRange, Circle, EventDraft
 from geohazard.store import events as event_table
 from geohazard.store import rain as rain_table
 from geohazard.store.rain import GaugeRow
@@ -45,7 +45,7 @@ def _cut_after(spell: Spell, ends: Collection[date]) -> Iterator[Spell]:
 def _draft(
     gauge: GaugeRow, series: Series, source_id: str, spell: Spell, left_out: tuple[str, ...]
 ) -> EventDraft:
-    reach: Stretch | Circle = Stretch(gauge.pipeline_id, None, None)
+    reach: ChainageRange | Circle = ChainageRange(gauge.pipeline_id, None, None)
     if gauge.lon is not None and gauge.lat is not None:
         reach = Circle(gauge.lon, gauge.lat, gauge.radius_km)
     details = {

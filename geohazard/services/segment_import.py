@@ -3,7 +3,7 @@
 from geohazard.files.headers import fold, joined, ranked
 from geohazard.files.records import OTHER, Field, Record, chainages, read_records
 from geohazard.refusal import Problem, Refusal, msg
-from geohazard.risk.segments import KM_DECIMALS, MOST_SEGMENTS, SLACK_KM, Stretch, flaws, too_many
+from geohazard.risk.segments import KM_DECIMALS, MOST_SEGMENTS, SLACK_KM, SegmentSpan, flaws, too_many
 from geohazard.services import pipelines
 from geohazard.services.caller import Caller
 from geohazard.services.import_summary import ImportSummary
@@ -64,18 +64,18 @@ def import_segments(caller: Caller, request: RowImport) -> ImportSummary:
     return summary
 
 
-def _stretch(record: Record, stored: Stretch | None) -> Stretch:
+def _stretch(record: Record, stored: SegmentSpan | None) -> SegmentSpan:
     values = record.values
     given = {name.removeprefix(OTHER): text for name, text in values.items() if name.startswith(OTHER)}
     attributes = {
         name: text for name, text in ((stored.attributes if stored else {}) | given).items() if text
     }
-    return Stretch(
+    return SegmentSpan(
         values["code"], round(values["from"], KM_DECIMALS), round(values["to"], KM_DECIMALS), attributes
     )
 
 
-def _problem(stretch: Stretch, row: int, route_km: tuple[float, float] | None) -> Problem | None:
+def _problem(stretch: SegmentSpan, row: int, route_km: tuple[float, float] | None) -> Problem | None:
     if stretch.to_km <= stretch.from_km:
         return Problem(msg("a segment must end after it starts"), row, "to")
     if route_km and (stretch.from_km >= route_km[1] or stretch.to_km <= route_km[0]):
@@ -85,7 +85,7 @@ def _problem(stretch: Stretch, row: int, route_km: tuple[float, float] | None) -
     return None
 
 
-def _warnings(stretches: list[Stretch], route_km: tuple[float, float] | None) -> list[str]:
+def _warnings(stretches: list[SegmentSpan], route_km: tuple[float, float] | None) -> list[str]:
     found = flaws(stretches, route_km)
     warnings: list[str] = []
     for flaw in found[:_MOST_FLAWS_NAMED]:

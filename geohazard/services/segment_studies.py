@@ -7,7 +7,7 @@ from functools import cached_property
 from geohazard.refusal import NotFound, msg
 from geohazard.risk.studies.completeness import outcome_of
 from geohazard.risk.studies.inputs import Inputs
-from geohazard.risk.studies.shape import Missing, Outcome, SegmentMethod, SegmentResult
+from geohazard.risk.studies.shape import Missing, SegmentMethod, SegmentResult, StudyOutcome
 from geohazard.services import pipelines, studies
 from geohazard.services.caller import Caller
 from geohazard.services.checks import stale_edit
@@ -34,13 +34,13 @@ class SegmentStudy:
         return Inputs.read(self.stored.inputs)
 
     @cached_property
-    def outcome(self) -> Outcome | None:
+    def outcome(self) -> StudyOutcome | None:
         """As it was computed when the study was saved."""
         results = self.stored.results
         if results is None:
             return None
         segments = [SegmentResult(*each) for each in results["segments"]]
-        return Outcome(segments, results["summary"], unpacked(results["warnings"]))
+        return StudyOutcome(segments, results["summary"], unpacked(results["warnings"]))
 
     @cached_property
     def missing(self) -> list[Missing]:

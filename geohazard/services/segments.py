@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.risk import segments
-from geohazard.risk.segments import KM_DECIMALS, Flaw, Stretch
+from geohazard.risk.segments import KM_DECIMALS, Flaw, SegmentSpan
 from geohazard.risk.standard import GRADE_ORDER, GRADES, UNASSESSED
 from geohazard.services import pipelines, placing
 from geohazard.services.caller import Caller
@@ -69,7 +69,9 @@ def show_layout(caller: Caller, pipeline_id: int, page: slice) -> Layout:
     )
 
 
-def _with_points(key: int, stretch: Stretch, chainages: dict[int, list[float]], followed: bool) -> Segment:
+def _with_points(
+    key: int, stretch: SegmentSpan, chainages: dict[int, list[float]], followed: bool
+) -> Segment:
     """A point on a joint belongs to the segment that starts there."""
     end = bisect_left if followed else bisect_right
     counts = {
@@ -88,18 +90,18 @@ def route_ends_km(caller: Caller, connection: Connection, pipeline_id: int) -> t
 def cut_segments(caller: Caller, pipeline_id: int, length_km: float) -> int:
     """Cuts the segments, or the route if there are none. Returns how many there now are."""
 
-    def cut(connection: Connection, stored: list[Stretch]) -> list[Stretch]:
+    def cut(connection: Connection, stored: list[SegmentSpan]) -> list[SegmentSpan]:
         if stored:
             return segments.cut(stored, length_km)
         if (route_km := route_ends_km(caller, connection, pipeline_id)) is None:
             raise Refusal(msg("there is nothing to cut; import the pipeline's route or its segments first"))
-        return segments.cut([Stretch("S", *route_km, {})], length_km)
+        return segments.cut([SegmentSpan("S", *route_km, {})], length_km)
 
     return _rework(caller, pipeline_id, "cut_segments", cut)
 
 
 def split_segments(caller: Caller, pipeline_id: int, names: Sequence[str]) -> int:
-    def split(_: Connection, stored: list[Stretch]) -> list[Stretch]:
+    def split(_: Connection, stored: list[SegmentSpan]) -> list[SegmentSpan]:
         if not names or not set(names) <= {name for each in stored for name in each.attributes}:
             raise Refusal(msg("choose one or more of the segments' attributes"))
         return segments.split(stored, names)
@@ -110,7 +112,7 @@ def split_segments(caller: Caller, pipeline_id: int, names: Sequence[str]) -> in
 def remove_segments(caller: Caller, pipeline_id: int, code: str | None = None) -> int:
     """Removes the segment with that code, or all of them."""
 
-    def remove(_: Connection, stored: list[Stretch]) -> list[Stretch]:
+    def remove(_: Connection, stored: list[SegmentSpan]) -> list[SegmentSpan]:
         kept = [each for each in stored if code not in (None, each.code)]
         if len(kept) == len(stored):
             raise NotFound(msg("there is no such segment; it may already have been removed"))
@@ -123,7 +125,7 @@ def _rework(
     caller: Caller,
     pipeline_id: int,
     action: str,
-    change: Callable[[Connection, list[Stretch]], list[Stretch]],
+    change: Callable[[Connection, list[SegmentSpan]], list[SegmentSpan]],
 ) -> int:
     caller.require("planner")
     with caller.store.write() as connection:

@@ -20,7 +20,7 @@ _SUBJECT = "weight round"
 _MAX_NAME_LENGTH = 100
 
 
-class Item(NamedTuple):
+class ComparedItem(NamedTuple):
     id: str
     label: Text
     help: Text
@@ -36,7 +36,7 @@ class Expert(NamedTuple):
 
 class RoundView(NamedTuple):
     round: Round
-    items: list[Item]
+    items: list[ComparedItem]
     experts: list[Expert]
     counted: list[Expert]
     combined: Combined | None
@@ -184,7 +184,7 @@ def _view(caller: Caller, connection: Connection, round_id: int) -> RoundView:
     kind = rules.in_force(caller.store, connection).catalogue.kinds_by_id.get(found.kind)
     in_force = {index.id: index.weight for index in kind.indexes_by_part[found.part]} if kind else {}
     items = [
-        Item(each["id"], Text(**each["label"]), Text(**each["help"]), in_force.get(each["id"]))
+        ComparedItem(each["id"], Text(**each["label"]), Text(**each["help"]), in_force.get(each["id"]))
         for each in found.indexes
     ]
     sheets = stored.sheets(connection, round_id)

@@ -1,6 +1,6 @@
 """Opening work orders, and what other parts ask about them. An order never changes a score."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection
@@ -20,7 +20,7 @@ from geohazard.store.work_lists import ListedOrder as ListedOrder
 from geohazard.store.work_lists import WorkFilter as WorkFilter
 
 
-class Item(NamedTuple):
+class WorkItem(NamedTuple):
     """Work at one point, with the score that it should bring."""
 
     point_id: int
@@ -46,14 +46,14 @@ class WorkFigures(NamedTuple):
 
 
 def open_for_plan(
-    caller: Caller, connection: Connection, plan_id: int, items: Iterable[Sequence[Any]]
+    caller: Caller, connection: Connection, plan_id: int, items: Sequence[WorkItem]
 ) -> list[int]:
-    """Each item holds the fields of `Item`. The orders start approved. Returns their ids."""
+    """The orders start approved. Returns their ids."""
     work_roles.require(caller, connection, "approve")
-    return insert(caller, connection, [Item(*item) for item in items], state="approved", plan_id=plan_id)
+    return insert(caller, connection, items, state="approved", plan_id=plan_id)
 
 
-def insert(caller: Caller, connection: Connection, items: Sequence[Item], **given: Any) -> list[int]:
+def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **given: Any) -> list[int]:
     """`given` sets columns of every order. Without a deadline, a high point's is its date for mitigation."""
     if not items:
         return []
@@ -101,7 +101,7 @@ def insert(caller: Caller, connection: Connection, items: Sequence[Item], **give
     return order_ids
 
 
-def _lock_and_check(caller: Caller, connection: Connection, items: Sequence[Item]) -> None:
+def _lock_and_check(caller: Caller, connection: Connection, items: Sequence[WorkItem]) -> None:
     point_ids = [item.point_id for item in items]
     seen = set(pipelines.visible_ids(caller, connection))
     locked = {point.id: point for point in point_table.by_ids(connection, point_ids, lock=True)}

@@ -15,7 +15,7 @@ from geohazard.risk.work import STEPS
 from geohazard.services import clock, merging, options, points, rules, standing, work_orders, work_roles
 from geohazard.services.caller import Caller
 from geohazard.services.checks import stale_edit
-from geohazard.services.work_orders import SUBJECT, Item, OrderRow
+from geohazard.services.work_orders import SUBJECT, OrderRow, WorkItem
 from geohazard.store import work
 from geohazard.store.rows import PointRow
 
@@ -42,20 +42,20 @@ def propose(
         item = _item_of_option(caller, point_id, option_key, cost)
     else:
         title = required_text("title", title, MAX_TITLE_LENGTH)
-        item = Item(point_id, None, Text(en=title, zh=title), cost)
+        item = WorkItem(point_id, None, Text(en=title, zh=title), cost)
     with caller.store.write() as connection:
         work_roles.require(caller, connection, "propose")
         points.with_id(caller, connection, point_id)
         return work_orders.insert(caller, connection, [item], state="proposed", **given)[0]
 
 
-def _item_of_option(caller: Caller, point_id: int, key: str, cost: float | None) -> Item:
+def _item_of_option(caller: Caller, point_id: int, key: str, cost: float | None) -> WorkItem:
     option = next((each for each in options.options_for_point(caller, point_id) if each.key == key), None)
     if option is None:
         raise Refusal.at("option", msg("this measure is no longer an option for the point"))
     after = option.after
     cost = option.cost if cost is None else cost
-    return Item(point_id, key, option.label, cost, after.p_r, after.e, after.grade, option.is_monitoring)
+    return WorkItem(point_id, key, option.label, cost, after.p_r, after.e, after.grade, option.is_monitoring)
 
 
 def edit_order(

@@ -4,29 +4,29 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection, delete, select
 
-from geohazard.risk.segments import Stretch
+from geohazard.risk.segments import SegmentSpan
 from geohazard.store.bulk import in_chunks
 from geohazard.store.dialects import upsert
 from geohazard.store.segment_tables import segments
 from geohazard.store.tables import scores
 
 
-def of_pipeline(connection: Connection, pipeline_id: int) -> dict[int, Stretch]:
+def of_pipeline(connection: Connection, pipeline_id: int) -> dict[int, SegmentSpan]:
     """By id, in order of chainage."""
-    query = select(segments.c.id, *(segments.c[name] for name in Stretch._fields))
+    query = select(segments.c.id, *(segments.c[name] for name in SegmentSpan._fields))
     query = query.where(segments.c.pipeline_id == pipeline_id)
     rows = connection.execute(query.order_by(segments.c.from_km, segments.c.to_km, segments.c.code))
-    return {row[0]: Stretch(*row[1:]) for row in rows}
+    return {row[0]: SegmentSpan(*row[1:]) for row in rows}
 
 
 def pipeline_ids(connection: Connection) -> set[int]:
     return set(connection.scalars(select(segments.c.pipeline_id).distinct()))
 
 
-def put(connection: Connection, pipeline_id: int, stretches: Sequence[Stretch]) -> None:
+def put(connection: Connection, pipeline_id: int, stretches: Sequence[SegmentSpan]) -> None:
     if stretches:
         statement = upsert(connection, segments)
-        changes = {name: statement.excluded[name] for name in Stretch._fields[1:]}
+        changes = {name: statement.excluded[name] for name in SegmentSpan._fields[1:]}
         connection.execute(
             statement.on_conflict_do_update(index_elements=["pipeline_id", "code"], set_=changes),
             [{"pipeline_id": pipeline_id} | each._asdict() for each in stretches],

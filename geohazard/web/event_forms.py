@@ -11,7 +11,7 @@ from flask import request
 from geohazard.files.cells import parse_chainage_km
 from geohazard.refusal import Refusal, msg
 from geohazard.risk import reach as reaches
-from geohazard.risk.reach import Area, Circle, Reach, Stretch
+from geohazard.risk.reach import Area, ChainageRange, Circle, Reach
 from geohazard.web.form_fields import number, parsed
 
 MOST_CORNERS = 2000
@@ -72,10 +72,10 @@ def _circle() -> Circle:
     return Circle(*map(_required_number, ("lon", "lat", "radius_km")))
 
 
-def _stretch() -> Stretch:
+def _stretch() -> ChainageRange:
     if (chosen := pipeline_id()) is None:
         raise Refusal.at("pipeline", msg("choose the pipeline of the stretch, or click it on the map"))
-    return Stretch(chosen, parsed("from", parse_chainage_km), parsed("to", parse_chainage_km))
+    return ChainageRange(chosen, parsed("from", parse_chainage_km), parsed("to", parse_chainage_km))
 
 
 def _pairs(field: str) -> list[tuple[float, float]]:

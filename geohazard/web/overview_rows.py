@@ -10,7 +10,7 @@ from geohazard.risk.money import money_in
 from geohazard.risk.records import UNCLASSIFIED
 from geohazard.risk.standard import GRADES
 from geohazard.risk.work import COMMITTED
-from geohazard.services.overview import Counts, Overview, Stretch
+from geohazard.services.overview import CountedStretch, Counts, Overview
 from geohazard.web.language import Language, translate
 
 
@@ -67,7 +67,7 @@ def list_address(overview: Overview, path: str, **filters: object) -> str:
     return f"{path}?{urlencode(scope | filters, doseq=True)}".rstrip("?")
 
 
-def _stretch_row(stretch: Stretch, with_pipeline: bool) -> CountRow:
+def _stretch_row(stretch: CountedStretch, with_pipeline: bool) -> CountRow:
     label = f"K{stretch.from_km}–K{stretch.to_km}"
     # A list includes its `to`, but a point at that very chainage is counted in the next stretch.
     ends = {"from": str(stretch.from_km), "to": f"{stretch.to_km - 1e-9:.9f}"}

@@ -3,7 +3,7 @@
 from geohazard.files.plain_csv import Cell
 from geohazard.files.plain_xlsx import Sheet
 from geohazard.refusal import Message, msg
-from geohazard.risk.plan import Item, Reason, Site
+from geohazard.risk.plan import PlanItem, Reason, Site
 from geohazard.services.plan_views import Plan, Solved
 from geohazard.web import formats
 from geohazard.web.grades import grade_label
@@ -34,7 +34,7 @@ def sheets_of(plan: Plan, solved: Solved) -> list[Sheet]:
         where = formats.chainage(site.chainage_km)
         return [site.code, site.name, kind, where, grade_label(before.grade), before.p_r, before.e]
 
-    def of_item(item: Item) -> list[Cell]:
+    def of_item(item: PlanItem) -> list[Cell]:
         site, offer, is_pinned = item
         notes = [
             (is_pinned, _("Pinned")),

@@ -1,6 +1,6 @@
 """What a phone is told of the open call-outs."""
 
-from geohazard.risk.reach import Stretch
+from geohazard.risk.reach import ChainageRange
 from geohazard.services import accounts, assignments, call_outs, event_steps
 from geohazard.services.caller import Caller
 from tests.support.register import scored_row
@@ -13,7 +13,7 @@ def test_each_event_gives_its_worst_points_and_then_the_inspectors_own(admin, re
     code_of = {point.id: point.code for point in register.ranking()}
     user = accounts.add_user(admin, "walker", "inspector", None)
     assignments.assign(admin, 1, user.id, 4, 8)
-    whole, start = (event_steps.declare_event(admin, "storm", Stretch(1, 0, end)) for end in (8, 1.5))
+    whole, start = (event_steps.declare_event(admin, "storm", ChainageRange(1, 0, end)) for end in (8, 1.5))
     monkeypatch.setattr(call_outs, "MOST_ON_A_PHONE", 2)
 
     def told(caller):

@@ -12,7 +12,7 @@ from geohazard.risk.geodesy import ELLIPSOID
 from geohazard.services import accounts, assignments, clock, event_settings, merging, retiring
 from geohazard.services.event_steps import assign_points, close_event, declare_event, move_deadline
 from geohazard.services.event_views import events_with_codes, list_points, show_event
-from geohazard.services.events import Area, Circle, EventDraft, Stretch, record_events, withdraw_event
+from geohazard.services.events import Area, ChainageRange, Circle, EventDraft, record_events, withdraw_event
 from geohazard.services.inspections import review_inspection, submit_inspection
 from tests.support.register import answers, scored_row, submission
 
@@ -105,7 +105,7 @@ def test_revision_keeps_visits_and_a_moved_deadline(planner, register):
 
 def test_rain_that_goes_on_needs_a_later_visit(planner, register):
     register.rows(scored_row("a", 0.01), scored_row("mine", 0.01, kind="mining_collapse"))
-    whole = Stretch(register["a"].pipeline_id)
+    whole = ChainageRange(register["a"].pipeline_id)
     rain = EventDraft("rain", "r", "storm", None, DAY, DAY, whole, kinds_left_out=["mining_collapse"])
     visit(planner, "a", "2026-06-11", answers=answers("worst"))
     ((event_id, _),) = record(planner, rain)
@@ -198,7 +198,7 @@ def test_stretches_assign_until_a_planner_does(planner, admin, register):
         accounts.add_user(admin, name, "inspector", None)
     li, wu = (user_id for user_id, _ in assignments.show_roster(planner, line).inspectors)
     assignments.assign(planner, line, li, 0, 3)
-    event_id = declare_event(planner, "blasting", Stretch(line, 0, 6))
+    event_id = declare_event(planner, "blasting", ChainageRange(line, 0, 6))
 
     def assignees():
         return [point.assignee for point in list_points(planner, event_id)[0]]

@@ -1,7 +1,7 @@
 import pytest
 
 from geohazard.refusal import Conflict, Forbidden, Refusal
-from geohazard.risk.segments import Flaw, Stretch, cut, flaws, split
+from geohazard.risk.segments import Flaw, SegmentSpan, cut, flaws, split
 from geohazard.services import segments
 from geohazard.services.geology import geology_table, set_geology_table
 from geohazard.services.pipelines import list_pipelines
@@ -62,9 +62,13 @@ def test_an_unassessed_point_does_not_hide_behind_a_low_one(register, planner, l
 
 
 def test_split_overlays_layers_and_joins_equal_neighbours():
-    walls = [Stretch("a", 0, 2, {"wall": "8", "by": "x"}), Stretch("b", 2, 5, {"wall": "8", "by": "y"})]
+    walls = [
+        SegmentSpan("a", 0, 2, {"wall": "8", "by": "x"}),
+        SegmentSpan("b", 2, 5, {"wall": "8", "by": "y"}),
+    ]
     assert split(
-        [*walls, Stretch("c", 3, 6, {"coat": "PE"}), Stretch("d", 7, 8, {"coat": "PE"})], ["wall", "coat"]
+        [*walls, SegmentSpan("c", 3, 6, {"coat": "PE"}), SegmentSpan("d", 7, 8, {"coat": "PE"})],
+        ["wall", "coat"],
     ) == [
         ("S-1", 0, 3, {"wall": "8"}),
         ("S-2", 3, 5, {"wall": "8", "by": "y", "coat": "PE"}),
@@ -72,11 +76,11 @@ def test_split_overlays_layers_and_joins_equal_neighbours():
         ("S-4", 7, 8, {"coat": "PE"}),
     ]
     with pytest.raises(Refusal, match="differ in wall"):
-        split([*walls, Stretch("c", 1, 2, {"wall": "9"})], ["wall"])
+        split([*walls, SegmentSpan("c", 1, 2, {"wall": "9"})], ["wall"])
 
 
 def test_cut_leaves_no_sliver_and_takes_no_code_twice():
-    pieces = cut([Stretch("A", 0.1, 0.4, {}), Stretch("A-1", 1, 1.1, {})], 0.1)
+    pieces = cut([SegmentSpan("A", 0.1, 0.4, {}), SegmentSpan("A-1", 1, 1.1, {})], 0.1)
     assert [each[:3] for each in pieces] == [
         ("A-1a", 0.1, 0.2),
         ("A-2", 0.2, 0.3),
@@ -86,7 +90,7 @@ def test_cut_leaves_no_sliver_and_takes_no_code_twice():
 
 
 def test_a_nested_segment_makes_no_gap():
-    nested = [Stretch("A", 1, 9, {}), Stretch("B", 2, 3, {}), Stretch("C", 9, 10, {})]
+    nested = [SegmentSpan("A", 1, 9, {}), SegmentSpan("B", 2, 3, {}), SegmentSpan("C", 9, 10, {})]
     assert flaws(nested, (0, 10)) == [Flaw(0, 1), Flaw(2, 3, ("A", "B"))]
 
 

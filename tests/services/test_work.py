@@ -137,7 +137,9 @@ def test_roles_are_data(planner, inspector, admin, running):
 
 def test_figures_and_flags(register, planner, high, running):
     register.rows(scored_row("002", 0.8), scored_row("003", 0.7))
-    item = (register["002"].id, "key", Text(en="Piles", zh="桩"), 500, 0.1, 84, "moderate")
+    item = work_orders.WorkItem(
+        register["002"].id, "key", Text(en="Piles", zh="桩"), 500, 0.1, 84, "moderate"
+    )
     with planner.store.write() as connection:
         (planned,) = work_orders.open_for_plan(planner, connection, 7, [item])
     with pytest.raises(Conflict, match="already has"), planner.store.write() as connection:

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from playwright.sync_api import expect
 
-from geohazard.risk.reach import Stretch
+from geohazard.risk.reach import ChainageRange
 from geohazard.services import clock, event_settings, event_steps, event_views, pipelines
 from geohazard.services.caller import Caller
 from geohazard.web.site import site_of
@@ -34,7 +34,9 @@ def office(app, tmp_path):
 
 @pytest.fixture
 def storm(office):
-    return event_steps.declare_event(office, "storm", Stretch(pipelines.list_pipelines(office)[0].id, 0, 6))
+    return event_steps.declare_event(
+        office, "storm", ChainageRange(pipelines.list_pipelines(office)[0].id, 0, 6)
+    )
 
 
 def listed(office, event_id):

@@ -27,7 +27,7 @@ def line(register, planner):
         scored_row("c", 0.01, kind="debris_flow", lat=38.001),
     )
     register.rows(scored_row("other", 0.5), pipeline="Other")
-    item = work_orders.Item(register["a"].id, None, Text(en="Catch fence", zh="拦石网"), 1200)
+    item = work_orders.WorkItem(register["a"].id, None, Text(en="Catch fence", zh="拦石网"), 1200)
     with planner.store.write() as connection:
         work_orders.insert(planner, connection, [item], state="approved")
     return register["a"]

@@ -14,9 +14,9 @@ from geohazard.risk.studies.shape import (
     Group,
     Level,
     NodeField,
-    Outcome,
     SegmentMethod,
     SegmentResult,
+    StudyOutcome,
     Tier,
 )
 
@@ -79,7 +79,7 @@ def _column(variable: Node, section: Text) -> Column:
     )
 
 
-def _compute(inputs: Inputs) -> Outcome:
+def _compute(inputs: Inputs) -> StudyOutcome:
     weights: dict[str, float] = {}
     warnings: list[str] = []
     for group in _groups(inputs):
@@ -99,7 +99,7 @@ def _compute(inputs: Inputs) -> Outcome:
         msg(warning.template, **warning.values | {"name": names[str(warning.values["name"])]})
         for warning in result.warnings
     ]
-    return Outcome(list(_segment_results(inputs, result)), {"weights": weights}, warnings)
+    return StudyOutcome(list(_segment_results(inputs, result)), {"weights": weights}, warnings)
 
 
 def _criterion(node: Node, weights: dict[str, float], inputs: Inputs) -> Criterion:

@@ -7,10 +7,10 @@ from geohazard.collector import collecting_seldom
 from geohazard.refusal import Refusal, msg
 from geohazard.risk.pairwise import pairs_of
 from geohazard.risk.studies.inputs import Inputs
-from geohazard.risk.studies.shape import Missing, Outcome, SegmentMethod
+from geohazard.risk.studies.shape import Missing, SegmentMethod, StudyOutcome
 
 
-def outcome_of(method: SegmentMethod, inputs: Inputs) -> tuple[Outcome | None, list[Missing]]:
+def outcome_of(method: SegmentMethod, inputs: Inputs) -> tuple[StudyOutcome | None, list[Missing]]:
     """The results, or else why there are none."""
     missing = [
         *_in_indexes(method, inputs),

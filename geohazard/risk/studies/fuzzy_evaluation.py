@@ -26,9 +26,9 @@ from geohazard.risk.studies.shape import (
     Level,
     Missing,
     NodeField,
-    Outcome,
     SegmentMethod,
     SegmentResult,
+    StudyOutcome,
     Tier,
 )
 
@@ -94,7 +94,7 @@ def _missing(inputs: Inputs) -> list[Missing]:
     return missing
 
 
-def _compute(inputs: Inputs) -> Outcome:
+def _compute(inputs: Inputs) -> StudyOutcome:
     history = History.read(inputs.own)
     criteria, *of_indexes = _groups(inputs)
     typed = criteria.typed_weights(inputs)
@@ -115,7 +115,7 @@ def _compute(inputs: Inputs) -> Outcome:
     ]
     summary = _line(inputs, result) | _weights(result)
     summary |= {"alpha": history.alpha, "probabilities": probabilities, "weights_typed": bool(typed)}
-    return Outcome(_segments(inputs, result, index_scores), summary, warnings)
+    return StudyOutcome(_segments(inputs, result, index_scores), summary, warnings)
 
 
 def _segments(inputs: Inputs, result: FuzzyEvaluation, index_scores: Floats) -> list[SegmentResult]:

@@ -18,9 +18,9 @@ from geohazard.risk.studies.shape import (
     Group,
     Level,
     NodeField,
-    Outcome,
     SegmentMethod,
     SegmentResult,
+    StudyOutcome,
     Tier,
 )
 
@@ -96,7 +96,7 @@ def _triangular_matrix(inputs: Inputs) -> list[list[list[float]]]:
     return matrix
 
 
-def _compute(inputs: Inputs) -> Outcome:
+def _compute(inputs: Inputs) -> StudyOutcome:
     weighting = fuzzy_ahp(_triangular_matrix(inputs))
     result = kent(
         weighting.weights,
@@ -127,7 +127,9 @@ def _compute(inputs: Inputs) -> Outcome:
         "rates": list(rates.rates) if rates else None,
         "probabilities": list(rates.probabilities) if rates else None,
     }
-    return Outcome(segments, summary, [*weighting.warnings, *_history_warnings(inputs, weighting.weights)])
+    return StudyOutcome(
+        segments, summary, [*weighting.warnings, *_history_warnings(inputs, weighting.weights)]
+    )
 
 
 def _level(risk: float, overall: float) -> str:

@@ -126,7 +126,7 @@ class SegmentResult(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StudyOutcome:
     segments: Sequence[SegmentResult]  # in the order of the inputs
     summary: Mapping[str, Any] = field(default_factory=dict)  # of the whole study, such as weights, as JSON
     warnings: Sequence[str] = ()  # made with `msg`
@@ -142,7 +142,7 @@ class SegmentMethod:
     tiers: tuple[Tier, ...]
     groups: Callable[[Inputs], Sequence[Group]]  # these two must bear an index system that is unfinished
     columns: Callable[[Inputs], Sequence[Column]]
-    compute: Callable[[Inputs], Outcome]  # called only when nothing is missing; a `Refusal` is shown
+    compute: Callable[[Inputs], StudyOutcome]  # called only when nothing is missing; a `Refusal` is shown
     own_step: Message | None = None  # the title of its own section
     missing: Callable[[Inputs], Sequence[Missing]] = lambda inputs: ()  # beyond what the frame finds
     score_decimals: int = 3

@@ -11,7 +11,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from geohazard.refusal import Refusal, msg
 from geohazard.risk.events import Cause, EventSettings, Kind
-from geohazard.risk.reach import Area, Circle, Reach, Stretch
+from geohazard.risk.reach import Area, ChainageRange, Circle, Reach
 from geohazard.risk.submission import Line
 from geohazard.services import event_settings, event_steps, event_views
 from geohazard.web.access import allow, current_caller
@@ -153,7 +153,7 @@ def _reach(body: Declaration, pipeline_id: int | None) -> Reach:
     if body.stretch:
         if pipeline_id is None:
             raise Refusal.at("pipeline", msg("a stretch needs its pipeline"))
-        return Stretch(pipeline_id, body.stretch.from_km, body.stretch.to_km)
+        return ChainageRange(pipeline_id, body.stretch.from_km, body.stretch.to_km)
     with np.errstate(over="ignore", invalid="ignore"):  # a number past a float's range gives no shape
         shape = shapely.from_geojson(json.dumps(body.area), on_invalid="ignore")
     return Area(b"" if shape is None else shape.wkb)

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.risk.events import Cause
-from geohazard.risk.reach import Reach, Stretch, outline
+from geohazard.risk.reach import ChainageRange, Reach, outline
 from geohazard.risk.standard import GRADE_ORDER
 from geohazard.services import call_outs, event_settings, event_steps, event_views, pipelines
 from geohazard.services.rules import current_rules
@@ -32,7 +32,7 @@ def drawn(reach: Reach | None) -> dict[str, Any]:
     """As static/js/events/reach.js takes it. A circle goes as its true outline, which Mercator stretches."""
     if reach is None:
         return {}
-    if isinstance(reach, Stretch):
+    if isinstance(reach, ChainageRange):
         return {"stretch": list(reach)}
     return {"area": outline(reach).__geo_interface__}
 
