@@ -9,12 +9,13 @@ from sqlalchemy import Connection
 
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
 from geohazard.risk.analyses import back_analysis, scenarios
+from geohazard.risk.analyses.analysis_types import AnalysisType, AnalysisTypes
 from geohazard.risk.analyses.inputs import FORMAT, Inputs, read_inputs
 from geohazard.risk.analyses.results import Result, Strength
-from geohazard.risk.analyses.sorts import SORTS, Sort
 from geohazard.risk.analyses.stability import Limits, evidence
 from geohazard.risk.text import optional_text
 from geohazard.services import clock, pipelines, points
+from geohazard.services.analysis_types import analysis_types
 from geohazard.services.caller import Caller
 from geohazard.services.checks import stale_edit
 from geohazard.services.stored_messages import packed, unpacked
@@ -30,7 +31,7 @@ class Analysis(NamedTuple):
     """The figures are those that were saved; the classes follow the limits in force."""
 
     row: AnalysisRow
-    sort: Sort
+    analysis_type: AnalysisType
     result: Result
 
 
@@ -56,7 +57,7 @@ def save_analysis(caller: Caller, point_id: int, document: Mapping[str, Any], na
         analysis_id = analyses.add(
             connection,
             point_id=point_id,
-            sort=inputs.sort.id,
+            sort=inputs.analysis_type.id,
             name=name,
             author=caller.name,
             created_at=clock.now(),
@@ -64,13 +65,19 @@ def save_analysis(caller: Caller, point_id: int, document: Mapping[str, Any], na
             results={"format": FORMAT, "result": packed(_plain(result))},
             **evidence([(scenario.factor, scenario.reaches_pipe) for scenario in result.scenarios]),
         )
-        caller.audit(connection, "add", "analysis", analysis_id, point_id=point_id, sort=inputs.sort.id)
+        caller.audit(
+            connection, "add", "analysis", analysis_id, point_id=point_id, sort=inputs.analysis_type.id
+        )
     return analysis_id
 
 
 def show_analysis(caller: Caller, analysis_id: int) -> Analysis:
     with caller.store.read() as connection:
-        return _shown(_with_id(caller, connection, analysis_id), analyses.limits(connection))
+        return _shown(
+            _with_id(caller, connection, analysis_id),
+            analyses.limits(connection),
+            analysis_types(caller.store),
+        )
 
 
 def copy_analysis(caller: Caller, analysis_id: int) -> dict[str, Any]:
@@ -82,8 +89,8 @@ def list_analyses(caller: Caller, point_id: int) -> list[Analysis]:
     """Newest first, withdrawn ones included."""
     with caller.store.read() as connection:
         points.with_id(caller, connection, point_id)
-        limits = analyses.limits(connection)
-        return [_shown(row, limits) for row in analyses.of_point(connection, point_id)]
+        limits, types = analyses.limits(connection), analysis_types(caller.store)
+        return [_shown(row, limits, types) for row in analyses.of_point(connection, point_id)]
 
 
 def withdraw_analysis(caller: Caller, analysis_id: int) -> None:
@@ -100,7 +107,7 @@ def back_calculate(
 ) -> list[Strength]:
     """The strengths at which that scenario has that factor of safety."""
     caller.require("viewer")
-    return back_analysis.strengths_for(read_inputs(document), scenario, factor)
+    return back_analysis.strengths_for(read_inputs(document, analysis_types(caller.store)), scenario, factor)
 
 
 def show_limits(caller: Caller) -> Limits:
@@ -127,7 +134,7 @@ def _read(caller: Caller, point_id: int, document: Mapping[str, Any]) -> tuple[I
             caller, connection, points.with_id(caller, connection, point_id).pipeline_id
         )
         limits = analyses.limits(connection)
-    inputs = read_inputs(document)
+    inputs = read_inputs(document, analysis_types(caller.store))
     if pipeline.diameter_mm and "cover_m" in inputs.values:
         inputs.values.setdefault("pipe_diameter_mm", pipeline.diameter_mm)
     return inputs, limits
@@ -147,10 +154,10 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
-def _shown(row: AnalysisRow, limits: Limits) -> Analysis:
+def _shown(row: AnalysisRow, limits: Limits, types: AnalysisTypes) -> Analysis:
     result = Result.from_document(unpacked(row.results["result"]))
     classed = [
         each if each.factor is None else replace(each, stability=limits.class_of(each.factor))
         for each in result.scenarios
     ]
-    return Analysis(row, SORTS[row.sort], replace(result, scenarios=classed))
+    return Analysis(row, types[row.sort], replace(result, scenarios=classed))

@@ -7,43 +7,49 @@ from typing import Any, Self
 from geohazard.files.numerals import parse_number
 from geohazard.files.section_text import read_section, write_section
 from geohazard.refusal import Problem, Refusal
+from geohazard.risk.analyses.analysis_types import AnalysisType
 from geohazard.risk.analyses.fields import Field
-from geohazard.risk.analyses.sorts import Sort
 
 Texts = dict[str, str]
 
 
 @dataclass
 class AnalysisForm:
-    sort: Sort
+    analysis_type: AnalysisType
     own: Texts
     rows: list[Texts]
 
     @classmethod
-    def empty(cls, sort: Sort) -> Self:
-        defaults = {field.key: field.default for field in sort.fields}
-        return cls(sort, _written(sort.fields, defaults), [{}] if sort.rows_key else [])
+    def empty(cls, analysis_type: AnalysisType) -> Self:
+        defaults = {field.key: field.default for field in analysis_type.fields}
+        return cls(
+            analysis_type, _written(analysis_type.fields, defaults), [{}] if analysis_type.rows_key else []
+        )
 
     @classmethod
-    def holding(cls, sort: Sort, document: Mapping[str, Any]) -> Self:
-        rows = document.get(sort.rows_key or "", [])
-        return cls(sort, _written(sort.fields, document), [_written(sort.row_fields, row) for row in rows])
+    def holding(cls, analysis_type: AnalysisType, document: Mapping[str, Any]) -> Self:
+        rows = document.get(analysis_type.rows_key or "", [])
+        return cls(
+            analysis_type,
+            _written(analysis_type.fields, document),
+            [_written(analysis_type.row_fields, row) for row in rows],
+        )
 
     @classmethod
-    def sent(cls, sort: Sort, sent: Mapping[str, str]) -> Self:
-        form = cls(sort, {field.key: sent.get(field.key, "") for field in sort.fields}, [])
+    def sent(cls, analysis_type: AnalysisType, sent: Mapping[str, str]) -> Self:
+        form = cls(analysis_type, {field.key: sent.get(field.key, "") for field in analysis_type.fields}, [])
         # One row too many is read, so that it is refused rather than dropped.
-        for number in range(1, sort.most_rows + 2):
-            names = {field.key: form.prefix(number) + field.key for field in sort.row_fields}
+        for number in range(1, analysis_type.most_rows + 2):
+            names = {field.key: form.prefix(number) + field.key for field in analysis_type.row_fields}
             if any(name in sent for name in names.values()):
                 form.rows.append({key: sent.get(name, "") for key, name in names.items()})
         return form
 
     def prefix(self, row_number: int) -> str:
-        return f"{self.sort.rows_key}[{row_number}]."
+        return f"{self.analysis_type.rows_key}[{row_number}]."
 
     def add_row(self) -> None:
-        if len(self.rows) < self.sort.most_rows:
+        if len(self.rows) < self.analysis_type.most_rows:
             self.rows.append({})
 
     def remove_row(self, number: int) -> None:
@@ -53,10 +59,10 @@ class AnalysisForm:
     def read(self) -> tuple[dict[str, Any], list[Problem]]:
         """An unreadable text is left out and reported. It must never be taken for a blank."""
         problems: list[Problem] = []
-        document = {"sort": self.sort.id, **_read(self.sort.fields, self.own, "", problems)}
-        if self.sort.rows_key:
-            document[self.sort.rows_key] = [
-                _read(self.sort.row_fields, row, self.prefix(number), problems)
+        document = {"sort": self.analysis_type.id, **_read(self.analysis_type.fields, self.own, "", problems)}
+        if self.analysis_type.rows_key:
+            document[self.analysis_type.rows_key] = [
+                _read(self.analysis_type.row_fields, row, self.prefix(number), problems)
                 for number, row in enumerate(self.rows, 1)
             ]
         return document, problems

@@ -5,9 +5,9 @@ from decimal import ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
 from geohazard.refusal import Problem, msg
+from geohazard.risk.analyses.analysis_types import AnalysisType
 from geohazard.risk.analyses.fields import GROUPS, Field
 from geohazard.risk.analyses.results import CLASSES, SCENARIOS, Figure, Influence, Result, Scenario
-from geohazard.risk.analyses.sorts import Sort
 from geohazard.web.formats import UNKNOWN, sentence
 from geohazard.web.language import pick, translate
 
@@ -57,31 +57,33 @@ def remarks(result: Result) -> list[str]:
     return [sentence(translate(result.unchecked)), *lines] if result.unchecked else lines
 
 
-def field_names(sort: Sort) -> dict[str, str]:
+def field_names(analysis_type: AnalysisType) -> dict[str, str]:
     """What to call each control, by its name."""
-    names = {field.key: field_name(field) for field in sort.fields}
-    for number in range(1, sort.most_rows + 1):
-        row = f"{pick(sort.row_label)} {number}"
+    names = {field.key: field_name(field) for field in analysis_type.fields}
+    for number in range(1, analysis_type.most_rows + 1):
+        row = f"{pick(analysis_type.row_label)} {number}"
         names |= {
-            f"{sort.rows_key}[{number}].{field.key}": f"{row} · {field_name(field)}"
-            for field in sort.row_fields
+            f"{analysis_type.rows_key}[{number}].{field.key}": f"{row} · {field_name(field)}"
+            for field in analysis_type.row_fields
         }
     return names
 
 
-def described(sort: Sort, problem: Problem) -> str:
-    name, cause = field_names(sort).get(problem.column or ""), translate(problem.message)
+def described(analysis_type: AnalysisType, problem: Problem) -> str:
+    name, cause = field_names(analysis_type).get(problem.column or ""), translate(problem.message)
     return _about(name, cause) if name else sentence(cause)
 
 
-def influence_bars(sort: Sort, influences: Sequence[Influence], middle: float) -> list[Bar]:
+def influence_bars(analysis_type: AnalysisType, influences: Sequence[Influence], middle: float) -> list[Bar]:
     pairs = [(each.factor_lower, each.factor_higher) for each in influences]
     widest = max((abs(end - middle) for pair in pairs for end in pair if end is not None), default=0) or 1
-    names = field_names(sort)
+    names = field_names(analysis_type)
     return [
         Bar(
-            names.get(f"{sort.rows_key}[{each.row}].{each.key}" if each.row else each.key)
-            or next((field_name(field) for field in sort.row_fields if field.key == each.key), each.key),
+            names.get(f"{analysis_type.rows_key}[{each.row}].{each.key}" if each.row else each.key)
+            or next(
+                (field_name(field) for field in analysis_type.row_fields if field.key == each.key), each.key
+            ),
             [
                 (end, 50 if end is None else round(50 + _HALF_BAR * (end - middle) / widest, 2))
                 for end in pair

@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 from flask import request
 
-from geohazard.risk.analyses.sorts import SORTS
+from geohazard.services.analysis_types import analysis_types
 from geohazard.services.audit_trail import Entry
 from geohazard.services.studies import REPAIR
 from geohazard.services.study_methods import segment_methods
 from geohazard.web import work_labels
+from geohazard.web.access import current_caller
 from geohazard.web.audit_labels import ACTIONS, DETAILS, EVENT_SOURCES, STATUSES, SUBJECTS
 from geohazard.web.formats import UNKNOWN, kind_label
 from geohazard.web.grades import GRADES, grade_label
@@ -111,8 +112,8 @@ def _word(subject: str, key: str, stored: str) -> str:
         return translate(STATUSES.get(stored, stored))
     if key == "grade" and stored in GRADES:
         return grade_label(stored)
-    if key == "sort" and stored in SORTS:
-        return pick(SORTS[stored].label)
+    if key == "sort" and (analysis_type := analysis_types(current_caller().store).get(stored)):
+        return pick(analysis_type.label)
     if key == "method" and stored == REPAIR:
         return _("Interval AHP for a repair job")
     if key == "method" and (method := segment_methods().get(stored)):

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from importlib import import_module
 
 import pytest
 
@@ -8,14 +9,15 @@ from geohazard.resources import SEED
 from geohazard.risk.analyses.back_analysis import strengths_for
 from geohazard.risk.analyses.inputs import read_inputs
 from geohazard.risk.analyses.scenarios import analyse
-from geohazard.risk.analyses.sorts import SORTS
 from geohazard.risk.analyses.stability import Limits
 from geohazard.services import analyses, analysis_flags
+from geohazard.services.analysis_types import analysis_types
 from tests.support.register import scored_row
 
 EXAMPLES = {
     each["inputs"]["sort"]: each["inputs"] for each in json.loads((SEED / "demo_analyses.json").read_text())
 }
+TYPES = {sort: import_module(f"geohazard.risk.analyses.types.{sort}").TYPE for sort in EXAMPLES}
 SLOPE = {
     "sort": "infinite_slope",
     "slope_deg": 35,
@@ -29,11 +31,15 @@ SLOPE = {
 
 
 def worked(document):
-    return analyse(read_inputs(document), Limits())
+    return analyse(read_inputs(document, TYPES), Limits())
 
 
 def flagged(caller):
     return [flag.code for flag in analysis_flags.list_flags(caller).flags]
+
+
+def test_every_type_that_is_offered_has_an_example(viewer):
+    assert analysis_types(viewer.store) == TYPES
 
 
 def test_three_scenarios_match_the_equation():
@@ -59,11 +65,11 @@ def test_whether_the_pipe_is_reached(cover_m, reaches):
     assert worked(SLOPE | {"cover_m": cover_m}).scenarios[0].reaches_pipe is reaches
 
 
-@pytest.mark.parametrize("sort", SORTS)
+@pytest.mark.parametrize("sort", TYPES)
 def test_any_one_input_may_be_missing_while_it_is_typed(sort):
     assert not worked(EXAMPLES[sort]).problems
     assert worked({"sort": sort}).problems
-    for field in SORTS[sort].fields:
+    for field in TYPES[sort].fields:
         if field.required:
             result = worked(EXAMPLES[sort] | {field.key: None})
             assert ([problem.column for problem in result.problems], result.scenarios) == ([field.key], [])
@@ -80,13 +86,13 @@ def test_in_dry_sand_the_unit_weight_does_not_matter():
     "sort", ["infinite_slope", "planar_slide", "transfer", "rock_sliding", "rock_falling"]
 )
 def test_a_back_calculated_strength_gives_the_factor(sort):
-    for strength in strengths_for(read_inputs(EXAMPLES[sort]), "rainstorm", 1.2):
+    for strength in strengths_for(read_inputs(EXAMPLES[sort], TYPES), "rainstorm", 1.2):
         changed = EXAMPLES[sort] | {f"rain_{figure.key}": figure.value for figure in strength.figures}
         assert worked(changed).scenarios[1].factor == pytest.approx(1.2, abs=2e-4)
 
 
 def test_back_calculation_says_why_there_is_no_strength():
-    cohesion, *_ = strengths_for(read_inputs(SLOPE), "natural", 0.5)
+    cohesion, *_ = strengths_for(read_inputs(SLOPE, TYPES), "natural", 0.5)
     assert not cohesion.figures
     assert "even without" in cohesion.refusal
 

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from geohazard.risk.analyses.results import Drawing
-from geohazard.risk.analyses.sorts import SORTS
 from geohazard.services import analyses, pipelines
+from geohazard.services.analysis_types import analysis_types
 from geohazard.services.impact_circle import impact_circle
 from geohazard.web.analysis_wording import factor
 from geohazard.web.section_drawing import lay_out
@@ -54,11 +54,11 @@ def test_a_gas_line_shows_its_impact_radius(small_line, client_as):
 
 
 @on_sqlite
-def test_refuse_save_back_calculate_copy_and_withdraw(small_line, client_as):
+def test_refuse_save_back_calculate_copy_and_withdraw(store, small_line, client_as):
     planner, new = client_as("planner"), small_line.path("scored", "/analyses/new")
     sand = form_of(planner.get(f"{new}?sort=infinite_slope")) | SAND
     assert "Methods that fit" in planner.get(new).text
-    for sort in SORTS:
+    for sort in analysis_types(store):
         assert "Still to fill in" in planner.get(f"{new}?sort={sort}").text
 
     # An unreadable optional figure must not pass for a blank.

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from math import atan, degrees, radians, tan
 
 from geohazard.refusal import Refusal, msg
-from geohazard.risk.analyses.calculation import calculate
 from geohazard.risk.analyses.conditions import values_in
-from geohazard.risk.analyses.fields import COHESION, FRICTION
-from geohazard.risk.analyses.inputs import Inputs, Values
+from geohazard.risk.analyses.fields import COHESION, FRICTION, Values
+from geohazard.risk.analyses.inputs import Inputs
 from geohazard.risk.analyses.results import SCENARIOS, Figure, Strength
 
 _COHESION, _FRICTION, _TENSILE = "cohesion_kpa", "friction_deg", "tensile_strength_kpa"
@@ -25,17 +24,10 @@ def strengths_for(inputs: Inputs, scenario: str, factor: float) -> list[Strength
         raise Refusal.at("scenario", msg("must be one of: %(choices)s", choices=", ".join(SCENARIOS)))
     if not 0.5 <= factor <= 5:
         raise Refusal.at("factor", msg("must be from %(low)s to %(high)s", low=0.5, high=5))
-    if inputs.sort.id in ("rock_toppling", "rock_impact"):
+    if not inputs.analysis_type.strengths:
         raise Refusal(msg("no strength enters this method, so none can be back-calculated"))
-    ways: list[tuple[str, tuple[str, ...]]] = [
-        (msg("Cohesion alone"), (_COHESION,)),
-        (msg("Friction alone"), (_FRICTION,)),
-        (msg("Both in proportion"), (_COHESION, _FRICTION)),
-    ]
-    if inputs.sort.id == "rock_falling":
-        ways = [(_LABELS[_TENSILE], (_TENSILE,))]
     values, found = values_in(inputs, scenario), []
-    for label, keys in ways:
+    for label, keys in inputs.analysis_type.strengths:
         try:
             found.append(Strength(label, _figures(inputs, values, keys, factor)))
         except Refusal as refusal:
@@ -44,7 +36,7 @@ def strengths_for(inputs: Inputs, scenario: str, factor: float) -> list[Strength
 
 
 def _figures(inputs: Inputs, values: Values, keys: tuple[str, ...], wanted: float) -> list[Figure]:
-    rows_key = inputs.sort.rows_key
+    rows_key = inputs.analysis_type.rows_key
     rows = values[rows_key] if rows_key else [values]
     starts = [{key: tan(radians(row[key])) if key == _FRICTION else row[key] for key in keys} for row in rows]
     if not any(value for start in starts for value in start.values()):
@@ -62,7 +54,7 @@ def _figures(inputs: Inputs, values: Values, keys: tuple[str, ...], wanted: floa
 
     def excess(by: float) -> float:
         changed = values | {rows_key: scaled(by)} if rows_key else scaled(by)[0]
-        return (calculate(inputs.sort.id, changed, factor_only=True).factor or 0) - wanted
+        return (inputs.analysis_type.factor_of(changed) or 0) - wanted
 
     most = min(_HIGHEST[key] / value for start in starts for key, value in start.items() if value)
     return [

@@ -1,10 +1,11 @@
 """What can be typed into an analysis, as data from which a form is drawn."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from geohazard.risk.catalogue import Text
 
+Values = dict[str, Any]  # by the key of each field
 Group = Literal["section", "ground", "pipe", "rainstorm", "earthquake"]
 RAIN = "rain_"  # before a key, it names the figure that takes that key's place in the rainstorm
 
@@ -64,6 +65,10 @@ SOIL_IN_RAIN = tuple(field.in_rain() for field in SOIL)
 HEIGHT = number("height_m", "Height", "高度", "m", 0.01, 2000)
 WEIGHT = number("weight_kn_m", "Weight", "重量", "kN/m", 0.001, 1e8)
 SLIP_LENGTH = number("length_m", "Length of the slip surface", "滑面长度", "m", 0.01, 10_000)
+DIP = number("dip_deg", "Dip of the slip surface", "滑面倾角", "°", 0, 89)
+UPLIFT = number(
+    "uplift_kn_m", "Water force on the slip surface", "滑面扬压力", "kN/m", 0, 1e8, "ground"
+).optional("Blank: dry.", "留空则无地下水。")
 CRACK_DEPTH = number("crack_depth_m", "Depth of the crack", "裂缝深度", "m", 0, 2000)
 CRACK_WATER = number("crack_water_m", "Water in the crack", "裂缝充水高度", "m", 0, 2000, "ground", 0)
 FULL_CRACK = CRACK_WATER.in_rain("Blank: the crack is full.", "留空则裂缝充满水。")

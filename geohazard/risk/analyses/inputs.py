@@ -5,49 +5,52 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from geohazard.refusal import Problem, Refusal, msg
-from geohazard.risk.analyses.fields import Field
-from geohazard.risk.analyses.sorts import SORTS, Sort
+from geohazard.risk.analyses.analysis_types import AnalysisType, AnalysisTypes
+from geohazard.risk.analyses.fields import Field, Values
 
 FORMAT = 1
 MOST_LINE_POINTS = 200
-
-Values = dict[str, Any]
 
 
 class Inputs(NamedTuple):
     """`values` holds only what passed. A problem's column is KEY, or `layers[1].KEY` counted from 1."""
 
-    sort: Sort
+    analysis_type: AnalysisType
     values: Values
     problems: list[Problem]
 
     def document(self) -> Values:
-        return {"format": FORMAT, "sort": self.sort.id, **self.values}
+        return {"format": FORMAT, "sort": self.analysis_type.id, **self.values}
 
 
-def read_inputs(document: Mapping[str, Any]) -> Inputs:
+def read_inputs(document: Mapping[str, Any], types: AnalysisTypes) -> Inputs:
     """Keeps what it can, so that a section can be drawn while it is typed. None is a blank."""
-    sort = SORTS.get(str(document.get("sort")))
-    if sort is None:
-        raise Refusal.at("sort", msg("must be one of: %(choices)s", choices=", ".join(SORTS)))
+    analysis_type = types.get(str(document.get("sort")))
+    if analysis_type is None:
+        raise Refusal.at("sort", msg("must be one of: %(choices)s", choices=", ".join(types)))
     if document.get("format", FORMAT) != FORMAT:
         raise Refusal.at("format", msg("must be one of: %(choices)s", choices=FORMAT))
     problems: list[Problem] = []
-    own = {key: value for key, value in document.items() if key not in ("format", "sort", sort.rows_key)}
-    values = _checked(sort.fields, own, "", problems)
-    if key := sort.rows_key:
+    own = {
+        key: value for key, value in document.items() if key not in ("format", "sort", analysis_type.rows_key)
+    }
+    values = _checked(analysis_type.fields, own, "", problems)
+    if key := analysis_type.rows_key:
         rows = document.get(key)
         if not (
             isinstance(rows, list)
-            and 0 < len(rows) <= sort.most_rows
+            and 0 < len(rows) <= analysis_type.most_rows
             and all(isinstance(row, dict) for row in rows)
         ):
-            problems.append(Problem(msg("needs from 1 to %(most)s rows", most=sort.most_rows), column=key))
+            problems.append(
+                Problem(msg("needs from 1 to %(most)s rows", most=analysis_type.most_rows), column=key)
+            )
             rows = []
         values[key] = [
-            _checked(sort.row_fields, row, f"{key}[{place}].", problems) for place, row in enumerate(rows, 1)
+            _checked(analysis_type.row_fields, row, f"{key}[{place}].", problems)
+            for place, row in enumerate(rows, 1)
         ]
-    return Inputs(sort, values, problems)
+    return Inputs(analysis_type, values, problems)
 
 
 def _checked(

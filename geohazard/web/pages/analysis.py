@@ -26,19 +26,17 @@ _LARGEST_FACTOR = 100  # so that "1,050" is read as 1.05
 @blueprint.get("/analyses/<int:analysis_id>")
 @allow("viewer")
 def show(analysis_id: int) -> ResponseReturnValue:
-    row, sort, result = analyses.show_analysis(current_caller(), analysis_id)
+    row, analysis_type, result = analyses.show_analysis(current_caller(), analysis_id)
     middle = (result.worst.factor or 0) if result.worst else 0
     return render_template(
         "analyses/analysis.html",
         card=points.show_point(current_caller(), row.point_id),
         row=row,
-        sort=sort,
+        analysis_type=analysis_type,
         result=result,
-        form=AnalysisForm.holding(sort, row.inputs),
-        bars=influence_bars(sort, result.influences[:_MOST_BARS], middle),
-        has_strength=any(
-            field.key in ("cohesion_kpa", "tensile_strength_kpa") for field in sort.fields + sort.row_fields
-        ),
+        form=AnalysisForm.holding(analysis_type, row.inputs),
+        bars=influence_bars(analysis_type, result.influences[:_MOST_BARS], middle),
+        has_strength=bool(analysis_type.strengths),
         scenario_options=[(key, pick(label)) for key, label in SCENARIOS.items()],
         **_back_calculation(row.inputs),
     )

@@ -4,8 +4,8 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import Refusal
-from geohazard.risk.analyses.sorts import SORTS
 from geohazard.services import analyses, analysis_flags
+from geohazard.services.analysis_types import analysis_types
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import page_asked
 from geohazard.web.forms import refused_form
@@ -60,5 +60,5 @@ def _context() -> dict[str, object]:
     caller = current_caller()
     return {
         "listed": analysis_flags.list_flags(caller, page_asked()),
-        "sorts": SORTS,
+        "sorts": analysis_types(caller.store),
     }

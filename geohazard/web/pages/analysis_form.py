@@ -6,8 +6,9 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import NotFound, Refusal, msg
-from geohazard.risk.analyses.sorts import SORTS, Sort
+from geohazard.risk.analyses.analysis_types import AnalysisType
 from geohazard.services import analyses, points
+from geohazard.services.analysis_types import analysis_types
 from geohazard.services.points import PointCard
 from geohazard.web import analysis_wording
 from geohazard.web.access import allow, current_caller
@@ -17,33 +18,25 @@ from geohazard.web.language import _
 
 blueprint = Blueprint("analysis_form", __name__)
 
-_IN_SOIL = ("transfer", "bishop", "infinite_slope", "transfer_blocks")
-_FITTING = {
-    "clay_landslide": _IN_SOIL,
-    "debris_landslide": _IN_SOIL,
-    "loess_landslide": _IN_SOIL,
-    "rock_landslide": ("planar_slide", "transfer", "transfer_blocks"),
-    "rockfall": ("rock_sliding", "rock_toppling", "rock_falling", "rock_impact", "planar_slide"),
-}
-
 
 @blueprint.get("/points/<int:point_id>/analyses/new")
 @allow("planner")
 def new(point_id: int) -> ResponseReturnValue:
     card = points.show_point(current_caller(), point_id)
     if "sort" in request.args:
-        return render_template("analyses/form.html", **_context(card, AnalysisForm.empty(_sort())))
-    fitting = [SORTS[each] for each in _FITTING.get(card.point.kind, ())]
-    others = [sort for sort in SORTS.values() if sort not in fitting]
+        return render_template("analyses/form.html", **_context(card, AnalysisForm.empty(_chosen_type())))
+    types, kind = analysis_types(current_caller().store).values(), card.point.kind
+    fitting = sorted((each for each in types if kind in each.fits), key=lambda each: each.fits[kind])
+    others = [each for each in types if each not in fitting]
     return render_template("analyses/choose.html", card=card, fitting=fitting, others=others)
 
 
 @blueprint.get("/analyses/<int:analysis_id>/copy")
 @allow("planner")
 def copy(analysis_id: int) -> ResponseReturnValue:
-    row, sort, _result = analyses.show_analysis(current_caller(), analysis_id)
+    row, analysis_type, _result = analyses.show_analysis(current_caller(), analysis_id)
     card = points.show_point(current_caller(), row.point_id)
-    form = AnalysisForm.holding(sort, analyses.copy_analysis(current_caller(), analysis_id))
+    form = AnalysisForm.holding(analysis_type, analyses.copy_analysis(current_caller(), analysis_id))
     return render_template("analyses/form.html", **_context(card, form) | {"name": row.name})
 
 
@@ -51,7 +44,7 @@ def copy(analysis_id: int) -> ResponseReturnValue:
 @allow("planner")
 def save(point_id: int) -> ResponseReturnValue:
     caller, sent = current_caller(), request.form
-    card, form = points.show_point(caller, point_id), AnalysisForm.sent(_sort(), sent)
+    card, form = points.show_point(caller, point_id), AnalysisForm.sent(_chosen_type(), sent)
     if "add_row" in sent or "remove_row" in sent:
         if "add_row" in sent:
             form.add_row()
@@ -72,20 +65,20 @@ def save(point_id: int) -> ResponseReturnValue:
 @allow("planner")
 def preview(point_id: int) -> dict[str, str]:
     """The drawing and the factors for the form as it stands. Nothing is stored."""
-    shown = _preview(point_id, AnalysisForm.sent(_sort(), request.form))
+    shown = _preview(point_id, AnalysisForm.sent(_chosen_type(), request.form))
     return {"html": render_template("analyses/preview.html", **shown)}
 
 
-def _sort() -> Sort:
-    if sort := SORTS.get(request.values.get("sort", "")):
-        return sort
+def _chosen_type() -> AnalysisType:
+    if analysis_type := analysis_types(current_caller().store).get(request.values.get("sort", "")):
+        return analysis_type
     raise NotFound(msg("there is no such method"))
 
 
 def _preview(point_id: int, form: AnalysisForm) -> dict[str, Any]:
     document, unreadable = form.read()
     result = analyses.try_analysis(current_caller(), point_id, document, influences=False)
-    texts, names = form.texts(), analysis_wording.field_names(form.sort)
+    texts, names = form.texts(), analysis_wording.field_names(form.analysis_type)
     faults, blanks = list(unreadable), []
     for problem in result.problems:
         column = problem.column or ""
@@ -94,7 +87,7 @@ def _preview(point_id: int, form: AnalysisForm) -> dict[str, Any]:
             blanks += [] if texts.get(column, "").strip() else [names[column]]
         else:
             faults.append(problem)
-    described = [analysis_wording.described(form.sort, fault) for fault in faults]
+    described = [analysis_wording.described(form.analysis_type, fault) for fault in faults]
     return {"result": result, "faults": described, "blanks": blanks}
 
 
@@ -103,6 +96,6 @@ def _context(card: PointCard, form: AnalysisForm) -> dict[str, Any]:
         "card": card,
         "form": form,
         "name": request.form.get("name"),
-        "spread_keys": [field.key for field in form.sort.row_fields if field.key.startswith("sd_")],
+        "spread_keys": [field.key for field in form.analysis_type.row_fields if field.key.startswith("sd_")],
         **_preview(card.point.id, form),
     }

@@ -1,0 +1,1 @@
+"""The types of analysis, one to a module, each as its `TYPE`."""
