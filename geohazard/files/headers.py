@@ -7,6 +7,9 @@ from functools import lru_cache
 
 from geohazard.refusal import Refusal, msg
 
+# A file of rejected rows opens with these two, which are left out when it comes back.
+REJECTION_HEADERS = {"en": ("Rejected row", "Why rejected"), "zh": ("被拒行号", "被拒原因")}
+
 _PRIME = re.compile(r"(?<![a-z])([hv])\s*['’‘′ʹ`´]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _BRACKETED = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from geohazard.files.export.reading import is_ours, marked_attributes
 from geohazard.files.headers import (
+    REJECTION_HEADERS,
     best_column,
     find_column,
     fold,
@@ -59,8 +60,6 @@ _DATE_OF_SCORES = ranked("date 日期")
 _FIELDS = (*_NAMES, "lon", "lat")
 _COMPUTED = {"pipeline", "offsetm", "nextdue", "pr", "prmin", "e", "grade", "provisional"}
 _OF_OUR_EXPORTS = {"kindwording", "synthetic"}
-# A file of rejected rows opens with these two, which are left out when it comes back.
-REJECTION_HEADERS = {"en": ("Rejected row", "Why rejected"), "zh": ("被拒行号", "被拒原因")}
 REJECTION_NAMES = {fold(header) for pair in REJECTION_HEADERS.values() for header in pair}
 _SIZE_UNIT = re.compile(r"[\d万×x]*(?:[kc]?m[23]?|ft[23]?|ha|(?:平方|立方)?(?:千?米|公里)|方|亩|公顷)")
 # An inventory may well have a "Block size" or a "Catchment area" of its own, but hardly this many.

@@ -16,8 +16,7 @@ from geohazard.files.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, co
 from geohazard.files.positions import PositionReader
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Problem, Refusal, msg
-from geohazard.risk.records import MAX_NAME_LENGTH
-from geohazard.risk.text import optional_text
+from geohazard.risk.text import MAX_NAME_LENGTH, optional_text
 
 MOST_ROWS = 1_000_000
 OTHER = "other:"

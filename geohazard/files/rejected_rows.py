@@ -6,8 +6,7 @@ from typing import IO, NamedTuple
 
 import xlsxwriter
 
-from geohazard.files.headers import unique_names
-from geohazard.files.point_fields import REJECTION_HEADERS
+from geohazard.files.headers import REJECTION_HEADERS, unique_names
 from geohazard.files.table import Geometry
 
 _ROWS_OF_A_SHEET = 1_048_575  # below the header

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from geohazard.risk.text import MAX_NAME_LENGTH as MAX_NAME_LENGTH
+
 UNCLASSIFIED = "unclassified"
 MAX_CODE_LENGTH = 100
-MAX_NAME_LENGTH = 500
 
 # Index id -> state id; PH, SP, DI, RC -> state id or number; H, H_prime, S, V, V_prime -> number.
 # "Cannot tell" is an absent key.

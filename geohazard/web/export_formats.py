@@ -2,7 +2,8 @@
 
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from pkgutil import resolve_name
+from typing import Literal, NamedTuple
 
 from geohazard.files.export.contents import Export, Legend
 from geohazard.refusal import Message, Refusal, msg
@@ -17,51 +18,66 @@ class Format(NamedTuple):
     name: str
     purpose: Message
     media_type: str
+    writer: str  # named, not imported: no format should pay for the libraries of the others
+    takes: tuple[
+        Literal["legend", "language"], ...
+    ] = ()  # the writer's arguments after the export and the path
+    other_endings: tuple[str, ...] = ()
 
 
 FORMATS = {
-    "xlsx": Format("XLSX", msg("Excel workbook"), XLSX_TYPE),
-    "csv": Format("CSV", msg("Any spreadsheet"), "text/csv"),
-    "gpkg": Format("GeoPackage", msg("Desktop GIS"), "application/geopackage+sqlite3"),
-    "geojson": Format("GeoJSON", msg("Web maps and scripts"), "application/geo+json"),
-    "kml": Format("KML", msg("Google Earth"), "application/vnd.google-earth.kml+xml"),
-    "gpx": Format("GPX", msg("GPS receivers"), "application/gpx+xml"),
-    "html": Format("HTML", msg("A map that works offline"), "text/html"),
+    "xlsx": Format("XLSX", msg("Excel workbook"), XLSX_TYPE, "geohazard.files.export.sheets:write_xlsx"),
+    "csv": Format("CSV", msg("Any spreadsheet"), "text/csv", "geohazard.files.export.sheets:write_csv"),
+    "gpkg": Format(
+        "GeoPackage",
+        msg("Desktop GIS"),
+        "application/geopackage+sqlite3",
+        "geohazard.files.export.geopackage:write_geopackage",
+    ),
+    "geojson": Format(
+        "GeoJSON",
+        msg("Web maps and scripts"),
+        "application/geo+json",
+        "geohazard.files.export.geojson:write_geojson",
+        other_endings=("json",),
+    ),
+    "kml": Format(
+        "KML",
+        msg("Google Earth"),
+        "application/vnd.google-earth.kml+xml",
+        "geohazard.files.export.markup:write_kml",
+        takes=("legend",),
+    ),
+    "gpx": Format(
+        "GPX",
+        msg("GPS receivers"),
+        "application/gpx+xml",
+        "geohazard.files.export.markup:write_gpx",
+        takes=("legend",),
+    ),
+    "html": Format(
+        "HTML",
+        msg("A map that works offline"),
+        "text/html",
+        "geohazard.web.export_map:write_map",
+        takes=("legend", "language"),
+        other_endings=("htm",),
+    ),
 }
-_OTHER_ENDINGS = {"json": "geojson", "htm": "html"}
 
 
 def writer_for(ending: str, language: Language) -> Writer:
     ending = ending.lower().removeprefix(".")
-    ending = _OTHER_ENDINGS.get(ending, ending)
-    if ending not in FORMATS:
-        endings = ", ".join(f".{known}" for known in FORMATS)
-        raise Refusal(msg("the file's name must end in one of: %(endings)s", endings=endings))
-    return partial(_write, ending, language)
+    for usual, format in FORMATS.items():
+        if ending in (usual, *format.other_endings):
+            return partial(_write, format, language)
+    endings = ", ".join(f".{known}" for known in FORMATS)
+    raise Refusal(msg("the file's name must end in one of: %(endings)s", endings=endings))
 
 
-def _write(ending: str, language: Language, export: Export, path: Path) -> None:
-    # Imported late: no format should pay for the libraries of the others.
-    if ending in ("csv", "xlsx"):
-        from geohazard.files.export.sheets import write_csv, write_xlsx
-
-        (write_csv if ending == "csv" else write_xlsx)(export, path)
-    elif ending == "geojson":
-        from geohazard.files.export.geojson import write_geojson
-
-        write_geojson(export, path)
-    elif ending == "gpkg":
-        from geohazard.files.export.geopackage import write_geopackage
-
-        write_geopackage(export, path)
-    elif ending == "html":
-        from geohazard.web.export_map import write_map
-
-        write_map(export, path, _legend(export, language), language)
-    else:
-        from geohazard.files.export.markup import write_gpx, write_kml
-
-        (write_kml if ending == "kml" else write_gpx)(export, path, _legend(export, language))
+def _write(format: Format, language: Language, export: Export, path: Path) -> None:
+    extras = [_legend(export, language) if name == "legend" else language for name in format.takes]
+    resolve_name(format.writer)(export, path, *extras)
 
 
 def _legend(export: Export, language: Language) -> Legend:
