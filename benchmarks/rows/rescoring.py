@@ -7,7 +7,7 @@ from benchmarks.bench import Bench
 from benchmarks.measuring import Row, versus
 from geohazard.risk.scoring import Scorer
 from geohazard.services import rescoring, rules
-from geohazard.store import tallies
+from geohazard.store.transaction import transaction_of
 from tests.support.other_rules import with_other_weights
 
 
@@ -21,7 +21,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         with caller.store.write(dry_run=True) as connection:
             started = time.perf_counter()
             rescoring.rescore_all(connection, new)
-            tallies.flush(connection)
+            transaction_of(connection).finish(connection)
             seconds = time.perf_counter() - started
         times = versus(seconds, import_cost.seconds)
         yield Row(

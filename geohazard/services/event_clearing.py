@@ -1,4 +1,4 @@
-"""Which visit clears a point of a call-out. `standing.refresh` asks whenever a point's record changes."""
+"""Which visit clears a point of a call-out."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -10,7 +10,7 @@ from geohazard.risk.standard import GRADE_ORDER, UNASSESSED
 from geohazard.store import bulk, event_points, events, inspections, scores
 from geohazard.store.event_points import Called
 from geohazard.store.events import EventRow
-from geohazard.store.rows import InspectionRow, ScoreRow, recency
+from geohazard.store.rows import InspectionRow, PointRow, ScoreRow, recency
 
 Histories = Mapping[int, Sequence[InspectionRow]]
 
@@ -29,10 +29,12 @@ def clears(event: EventRow, visit: InspectionRow, lon: float) -> bool:
     return comes_after(ended_at, last_day, visit.inspected_on, observed_at)
 
 
-def _judged(event: EventRow, row: Called, score: ScoreRow | None, history: Sequence[InspectionRow]) -> Called:
-    if score is None:
+def _judged(
+    event: EventRow, row: Called, in_service: PointRow | ScoreRow | None, history: Sequence[InspectionRow]
+) -> Called:
+    if in_service is None:
         return row._replace(state="retired")
-    after = [visit for visit in history if clears(event, visit, score.lon)]
+    after = [visit for visit in history if clears(event, visit, in_service.lon)]
     if not after:
         return row._replace(state="waiting", inspection_id=None)
     # The record shows the visit that set the grade, where one did.
@@ -41,21 +43,17 @@ def _judged(event: EventRow, row: Called, score: ScoreRow | None, history: Seque
 
 
 def follow_visits(
-    connection: Connection, histories: Histories, point_ids: Sequence[int], routine: Mapping[int, ScoreRow]
+    connection: Connection, points: Sequence[PointRow], histories: Histories
 ) -> dict[int, date]:
-    """`routine` holds the new scores of those locked points that are in service, before any call-out.
-
-    Returns the points that still wait, each with the day since when.
-    """
-    rows = event_points.in_open_events(connection, point_ids)
+    """Judge these locked points again. Returns those that still wait, each with the day since when."""
+    rows = event_points.in_open_events(connection, [point.id for point in points])
+    live = {point.id: point for point in points if point.retired_at is None}
     by_id = {event.id: event for event in events.by_ids(connection, {row.event_id for row in rows})}
     waiting: dict[int, date] = {}
     changed = []
     for row in rows:
-        event, score = by_id[row.event_id], routine.get(row.point_id)
-        after = _judged(event, row, score, histories[row.point_id])
-        if score:
-            after = after._replace(routine_due=score.next_due)
+        event = by_id[row.event_id]
+        after = _judged(event, row, live.get(row.point_id), histories[row.point_id])
         if after.state == "waiting":
             waiting[row.point_id] = min(event.due_on, waiting.get(row.point_id, date.max))
         if after != row:

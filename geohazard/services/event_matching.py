@@ -1,6 +1,7 @@
 """Which points an event calls out, kept true as events are revised and as points come and go."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from geohazard.refusal import Message, msg
 from geohazard.risk import reach as reaches
 from geohazard.risk.reach import ChainageRange, Reach
 from geohazard.risk.selection import Box
-from geohazard.services import clock, event_clearing, event_settings, notices
+from geohazard.services import clock, event_clearing, event_settings, notices, standing
 from geohazard.store import event_lists, event_points, events, merges, pipelines, points
 from geohazard.store.events import EventRow, State
 from geohazard.store.rows import ScoreRow
@@ -55,25 +56,35 @@ def _state_by_age(connection: Connection, event: EventRow) -> State:
     return "history" if is_old else "open"
 
 
-def call_out(connection: Connection, event: EventRow, wanted: set[int]) -> EventRow:
-    """Make these the points of a locked event that is not closed. Those already visited stay."""
+def call_out(
+    connection: Connection, event: EventRow, wanted: set[int], was_due_on: date | None = None
+) -> EventRow:
+    """Make these the points of a locked event that is not closed. Those already visited stay.
+
+    `was_due_on` is the event's `due_on` before a revision.
+    """
     held = event_points.states(connection, event.id)
     if event.state != "open":
         event_points.remove(connection, event.id, held)
         return _start(connection, event, wanted)
     event_points.lock_points(connection, wanted | held.keys())
-    held = event_points.states(connection, event.id)  # again, now that no visit can be arriving
-    dropped = {point_id for point_id, state in held.items() if state == "waiting"} - wanted
-    event_points.set_due_dates(connection, event.id, dropped, leaving=True)
+    waited = event_points.waiting(connection, event.id)  # only now can no visit be arriving
+    held = event_points.states(connection, event.id)
+    dropped, joined = waited - wanted, wanted - held.keys()
     event_points.remove(connection, event.id, dropped)
-    joined = wanted - held.keys()
-    if not (kept := wanted | (held.keys() - dropped)):
+    if wanted or held.keys() - dropped:
+        event_points.add(connection, event.id, joined)
+        event_clearing.credit_visits(
+            connection, event, event_points.perhaps_visited(connection, event), joined
+        )
+    else:
         event = event._replace(state="quiet")
         events.save(connection, event)
-        return event
-    event_points.add(connection, event.id, joined)
-    event_clearing.credit_visits(connection, event, event_points.perhaps_visited(connection, event), joined)
-    event_points.set_due_dates(connection, event.id, kept, leaving=False)
+    waiting, was_due_on = event_points.waiting(connection, event.id), was_due_on or event.due_on
+    standing.bring_forward(connection, waiting, event.due_on)
+    standing.release_due_date(
+        connection, waited if event.due_on > was_due_on else waited - waiting, was_due_on
+    )
     if joined:
         _announce(connection, event, is_new=False)
     return event
@@ -91,7 +102,7 @@ def _start(connection: Connection, event: EventRow, wanted: set[int]) -> EventRo
         event_clearing.credit_visits(
             connection, event, event_points.perhaps_visited(connection, event), wanted
         )
-        event_points.set_due_dates(connection, event.id, wanted, leaving=False)
+        standing.bring_forward(connection, event_points.waiting(connection, event.id), event.due_on)
         _announce(connection, event, is_new=True)
     return event
 
@@ -160,5 +171,5 @@ def _join(connection: Connection, event_id: int, point_ids: set[int]) -> bool:
         event_points.add(connection, event_id, joined)
     if event.state == "open":
         event_clearing.credit_visits(connection, event, joined, joined)
-        event_points.set_due_dates(connection, event_id, joined, leaving=False)
+        standing.bring_forward(connection, event_points.waiting(connection, event_id, joined), event.due_on)
     return event.state not in ("closed", "withdrawn")

@@ -10,7 +10,7 @@ from geohazard.risk.events import Cause, day_on_site
 from geohazard.risk.reach import ChainageRange, Reach
 from geohazard.risk.submission import MAX_NOTE_LENGTH
 from geohazard.risk.text import optional_text
-from geohazard.services import clock, event_views, pipelines
+from geohazard.services import clock, event_views, pipelines, standing
 from geohazard.services.caller import Caller
 from geohazard.services.checks import stale_edit
 from geohazard.services.events import EventDraft, hold, record_event
@@ -141,15 +141,14 @@ def close_event(caller: Caller, event_id: int, version: int | None = None, note:
     with caller.store.write() as connection:
         event = _open_in_full(caller, connection, event_id, version)
         event_points.lock_points(connection, event_points.states(connection, event_id))
-        states = event_points.states(connection, event_id)
-        waiting = [point_id for point_id, state in states.items() if state == "waiting"]
+        waiting = event_points.waiting(connection, event_id)
         if waiting and not note:
             cause = msg("say why it closes with points not visited (%(count)s)", count=len(waiting))
             raise Refusal.at("note", cause)
-        event_points.set_due_dates(connection, event_id, waiting, leaving=True)
         event_points.freeze(connection, event_id, event_lists.ASSIGNEE)
         closed = event._replace(
             state="closed", closed_by=caller.name, closed_at=clock.now(), closing_note=note
         )
         events.save(connection, closed)
+        standing.release_due_date(connection, waiting, event.due_on)
         caller.audit(connection, "close", SUBJECT, event_id, not_visited=len(waiting), note=note)

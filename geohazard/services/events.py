@@ -180,7 +180,7 @@ def _revise(caller: Caller, connection: Connection, event_id: int, row: EventRow
     if after.state == "open":
         wanted |= event_matching.stand_ins(connection, after)
     if after.state != "closed":
-        return event_matching.call_out(connection, after, wanted)
+        return event_matching.call_out(connection, after, wanted, before.due_on)
     if wanted and (after.last_day > before.last_day or wanted - event_matching.reached(connection, before)):
         # The record stays as it was closed, so the rest needs an event of its own.
         message = msg(

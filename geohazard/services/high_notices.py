@@ -1,16 +1,16 @@
 """Points that have turned high. A transaction gives one notice for each pipeline, however many they are."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
 from urllib.parse import urlencode
 
 from sqlalchemy import Connection
 
 from geohazard.refusal import Message, msg
 from geohazard.services.notices import notify
+from geohazard.services.score_followers import ScoreFollower, WrittenScores
 from geohazard.store import pipelines
-from geohazard.store.database import before_commit
 from geohazard.store.rows import ScoreRow
+from geohazard.store.transaction import transaction_of
 
 _HIGH = 0
 
@@ -37,18 +37,14 @@ class _NewlyHigh:
             )
 
 
-def note(connection: Connection, old: Mapping[int, ScoreRow], new: Iterable[ScoreRow]) -> None:
-    found = [
-        score
-        for score in new
-        if _HIGH in (score.grade_rank, score.pending_rank) and _is_news(old.get(score.point_id), score)
-    ]
-    if found:
-        newly = before_commit(connection, _NewlyHigh)
-        for score in found:
-            group = score.pipeline_id, score.grade_rank != _HIGH
-            newly.counts[group] += 1
-            newly.last[group] = score
+class HighNoticeFollower(ScoreFollower):
+    def after_write(self, connection: Connection, written: WrittenScores) -> None:
+        for point_id, score in written.new.items():
+            if _HIGH in (score.grade_rank, score.pending_rank) and _is_news(written.old.get(point_id), score):
+                newly = transaction_of(connection).before_commit(_NewlyHigh)
+                group = score.pipeline_id, score.grade_rank != _HIGH
+                newly.counts[group] += 1
+                newly.last[group] = score
 
 
 def _is_news(old: ScoreRow | None, new: ScoreRow) -> bool:

@@ -15,7 +15,7 @@ from geohazard.risk.route import Route
 from geohazard.services import pipelines, placing, rules
 from geohazard.services.caller import Caller
 from geohazard.services.import_summary import ImportSummary
-from geohazard.services.route_import import marker_warnings, relocate_points
+from geohazard.services.route_import import marker_warnings, tell_followers
 from geohazard.services.row_import import RowImport
 from geohazard.services.rules import Rules
 from geohazard.store import markers as marker_table
@@ -87,7 +87,7 @@ def _locked_route(caller: Caller, connection: Connection, pipeline_id: int) -> R
 
 def _save(connection: Connection, current: Rules, pipeline_id: int, route: Route, kept: list[Marker]) -> None:
     marker_table.replace(connection, pipeline_id, kept)
-    relocate_points(connection, current, pipeline_id, markers.calibrate(route, kept))
+    tell_followers(connection, current, pipeline_id, markers.calibrate(route, kept))
 
 
 def _sift(route: Route, records: Sequence[Record], stored: list[Sited]) -> tuple[list[Sited], list[Problem]]:

@@ -1,20 +1,18 @@
 """Storing a register's rows in bulk: new points are added, and known ones take what is new."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from geohazard.risk.records import UNCLASSIFIED, PointRecord
 from geohazard.risk.scoring import Score
-from geohazard.services import clock, event_matching, high_notices, points, standing
+from geohazard.services import clock, points, standing
 from geohazard.services.caller import Caller
 from geohazard.services.placing import Place
 from geohazard.services.rules import Rules
-from geohazard.store import audit, inspections, merges, scores
+from geohazard.store import audit, inspections, merges
 from geohazard.store import points as point_table
-from geohazard.store.backlog import once_stored
 from geohazard.store.rows import InspectionRow, PointRow, ScoreRow
 
 # About a centimetre: the rounding of an export is no move.
@@ -68,15 +66,7 @@ class PointWriter:
         ]
         point_table.add(self._connection, rows)
         visits = self._add_visits(rows, records, results, visit_ids)
-        score_rows = []
-        for point, score in zip(rows, results, strict=True):
-            visit = visits.get(point.id)
-            decider = visit if visit and visit.answers else None
-            history = (visit,) if visit else ()
-            score_rows.append(standing.score_row(self._rules, point, history, decider, score, self._today))
-        scores.replace(self._connection, [], score_rows)
-        high_notices.note(self._connection, {}, score_rows)
-        once_stored(self._connection, partial(event_matching.admit, self._connection, score_rows))
+        score_rows = standing.score_new_points(self._connection, self._rules, rows, visits, results)
         return list(zip(rows, score_rows, strict=True))
 
     def update(self, batch: Sequence[Placed], known: Mapping[str, PointRow]) -> list[Update]:

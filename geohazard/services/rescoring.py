@@ -70,20 +70,18 @@ def rescore_all(
 
     Most points only get new figures. Those whose grade, cell or due date may move go the full way.
     """
-    versions = rules.catalogue_version, rules.standard_version
     keeps_schedule = all(
         _schedule(stored_rules(connection, *used)) == _schedule(rules)
         for used in score_sweep.versions_used(connection)
     )
     figures: list[Figures] = []
-    with score_sweep.setting_all_figures(connection):
+    with standing.renewing_figures(connection, rules) as write_figures:
         for swept in score_sweep.sweep(connection):
-            score_sweep.set_figures(connection, *versions, figures)  # the last ones, while these are scored
+            write_figures(figures)  # the last ones, while these are scored
             figures, moved_ids = _rescored(rules, swept) if keeps_schedule else ([], list(swept.point_ids))
             standing.refresh(connection, rules, points.by_ids(connection, moved_ids, lock=True))
             on_progress(swept.share_done)
-        score_sweep.set_figures(connection, *versions, figures)
-    score_sweep.set_versions_of_unscored(connection, *versions)
+        write_figures(figures)
 
 
 def _rescored(rules: Rules, swept: Swept) -> tuple[list[Figures], list[int]]:

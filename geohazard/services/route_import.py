@@ -12,12 +12,12 @@ from geohazard.refusal import Refusal, msg
 from geohazard.risk import markers
 from geohazard.risk.route import Route
 from geohazard.risk.route_joining import WIDEST_GAP_M
-from geohazard.services import pipelines, placing, points, rules, standing
+from geohazard.services import pipelines, placing, rules
 from geohazard.services.caller import Caller
+from geohazard.services.route_followers import route_followers
 from geohazard.services.rules import Rules
 from geohazard.store import markers as marker_table
 from geohazard.store import pipelines as pipeline_table
-from geohazard.store import points as point_table
 from geohazard.store.dialects import lock
 
 _MOST_STRETCHES_NAMED = 5
@@ -47,7 +47,7 @@ def import_route(
         if old is None or not np.array_equal(old.coordinates, route.coordinates):
             route = _calibrated(route, marker_table.of_pipeline(connection, pipeline.id), warnings)
             store_route(caller, connection, pipeline.id, route, source_file or path.name)
-            relocate_points(connection, current, pipeline.id, route)
+            tell_followers(connection, current, pipeline.id, route)
     return {"pipeline": pipeline.name, "length_km": round(route.length_km, 3), "warnings": warnings}
 
 
@@ -94,10 +94,6 @@ def store_route(caller: Caller, connection: Connection, pipeline_id: int, route:
     caller.audit(connection, "import_route", "pipeline", pipeline_id, file=source, length_km=route.length_km)
 
 
-def relocate_points(connection: Connection, current: Rules, pipeline_id: int, route: Route) -> None:
-    for point_ids in point_table.ids_in_chunks(connection, pipeline_id):
-        rows = point_table.by_ids(connection, point_ids, lock=True)
-        places = placing.places_of(route, [row.lon for row in rows], [row.lat for row in rows])
-        rows = list(map(points.moved, rows, places))
-        point_table.save(connection, rows, only=("chainage_km", "offset_m"))
-        standing.refresh(connection, current, rows)
+def tell_followers(connection: Connection, current: Rules, pipeline_id: int, route: Route) -> None:
+    for follow in route_followers(connection):
+        follow(connection, current, pipeline_id, route)

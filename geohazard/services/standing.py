@@ -1,29 +1,34 @@
 """From a point's inspections to its current score. Every change of a score goes through here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
-from operator import attrgetter
+from functools import partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from geohazard.risk.records import UNCLASSIFIED, Answers
-from geohazard.risk.scoring import Score
-from geohazard.risk.standard import GRADE_ORDER, UNASSESSED
-from geohazard.services import clock, event_clearing, event_matching, high_notices, work_verification
-from geohazard.services.rules import Rules
-from geohazard.store import inspections, scores, work
+from geohazard.risk.scoring import NO_SCORE, Score
+from geohazard.risk.standard import GRADE_ORDER
+from geohazard.services import clock, due_dates
+from geohazard.services.rules import Rules, held_in_force
+from geohazard.services.score_followers import PointsToScore, WrittenScores, followers_of
+from geohazard.store import bulk, inspections, score_writes, scores
+from geohazard.store import points as point_table
 from geohazard.store.rows import InspectionRow, PointRow, ScoreRow, Status, recency
+from geohazard.store.score_sweep import Figures
+from geohazard.store.transaction import transaction_of
 
 _RANK: Mapping[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
 
 
 def deciding(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
     """The inspection that sets the point's risk."""
-    return max(_usable(point, history), key=recency, default=None)
+    return max(usable_inspections(point, history), key=recency, default=None)
 
 
-def _usable(point: PointRow, history: Sequence[InspectionRow]) -> list[InspectionRow]:
+def usable_inspections(point: PointRow, history: Sequence[InspectionRow]) -> list[InspectionRow]:
     """Answers given for another kind do not count. Parts that were scored before the kind was settled do."""
     return [
         visit
@@ -85,25 +90,89 @@ def refresh(
     live = [point for point in points if point.retired_at is None]
     deciders = [deciding(point, histories[point.id]) for point in live]
     results = _scores_of(rules, live, deciders, scored)
-    today = clock.today()
+    batch = PointsToScore(points, histories, are_new=False)
+    _write(connection, rules, batch, zip(live, deciders, results, strict=True), old)
+
+
+def score_new_points(
+    connection: Connection,
+    rules: Rules,
+    points: Sequence[PointRow],
+    visits: Mapping[int, InspectionRow],
+    results: Sequence[Score],
+) -> list[ScoreRow]:
+    """`refresh` without its queries, for points just added with at most one accepted visit, already scored."""
+    if not points:
+        return []
+    firsts = [visits.get(point.id) for point in points]
+    histories = {point.id: (visit,) if visit else () for point, visit in zip(points, firsts, strict=True)}
+    deciders = [visit if visit and visit.answers else None for visit in firsts]
+    batch = PointsToScore(points, histories, are_new=True)
+    return _write(connection, rules, batch, zip(points, deciders, results, strict=True), {})
+
+
+def _write(
+    connection: Connection,
+    rules: Rules,
+    batch: PointsToScore,
+    live: Iterator[tuple[PointRow, InspectionRow | None, Score]],
+    old: Mapping[int, ScoreRow],
+) -> list[ScoreRow]:
+    followers, today = followers_of(connection), clock.today()
+    due_by = due_dates.earliest_demanded(follower.before_write(connection, batch) for follower in followers)
     new = {
-        point.id: score_row(rules, point, histories[point.id], decider, score, today, old.get(point.id))
-        for point, decider, score in zip(live, deciders, results, strict=True)
+        point.id: score_row(
+            rules,
+            point,
+            batch.histories[point.id],
+            decider,
+            score,
+            today,
+            old.get(point.id),
+            due_by.get(point.id),
+        )
+        for point, decider, score in live
     }
-    for point_id, done_on in _verify_work(connection, live, histories).items():
-        new[point_id] = new[point_id]._replace(next_due=min(done_on, new[point_id].next_due))
-    for point_id, called_on in event_clearing.follow_visits(connection, histories, point_ids, new).items():
-        new[point_id] = new[point_id]._replace(next_due=min(called_on, new[point_id].next_due))
-    high_notices.note(connection, old, new.values())
-    scores.replace(
+    score_writes.replace(
         connection,
         [row for point_id, row in old.items() if new.get(point_id) != row],
         [row for point_id, row in new.items() if old.get(point_id) != row],
     )
-    event_matching.hand_over(connection, [point_id for point_id in old if point_id not in new])
-    event_matching.admit(
-        connection, [row for row in new.values() if _is_placed_anew(row, old.get(row.point_id))]
-    )
+    for follower in followers:
+        tell = partial(follower.after_write, connection, WrittenScores(old, new))
+        if batch.are_new:
+            transaction_of(connection).once_stored(tell)
+        else:
+            tell()
+    return list(new.values())
+
+
+def bring_forward(connection: Connection, point_ids: Collection[int], day: date) -> None:
+    """Make these locked points due by this day, without scoring them or calling any follower.
+
+    The date lasts only as long as the caller's own follower demands it.
+    """
+    score_writes.bring_forward(connection, point_ids, day)
+
+
+def release_due_date(connection: Connection, point_ids: Collection[int], day: date) -> None:
+    """A follower no longer demands this day of these locked points. Those whose date it set get theirs anew."""
+    for some in bulk.in_chunks(point_ids):
+        if due_ids := scores.due_on(connection, some, day):
+            rules = held_in_force(transaction_of(connection).store, connection)
+            refresh(connection, rules, point_table.by_ids(connection, due_ids))
+
+
+@contextmanager
+def renewing_figures(connection: Connection, rules: Rules) -> Iterator[Callable[[Sequence[Figures]], None]]:
+    """For new rules. Yields the writer for points that keep their grade, cell and due date.
+
+    No follower hears of those. Every other scored point must be refreshed inside the block.
+    """
+    versions = rules.catalogue_version, rules.standard_version
+    with score_writes.setting_all_figures(connection):
+        yield partial(score_writes.set_figures, connection, *versions)
+    score_writes.set_versions_of_unscored(connection, *versions)
 
 
 def _scores_of(
@@ -112,27 +181,16 @@ def _scores_of(
     deciders: Sequence[InspectionRow | None],
     scored: Mapping[tuple[str, int], Score],
 ) -> list[Score]:
-    known = [each and scored.get((point.kind, each.id)) for point, each in zip(points, deciders, strict=True)]
-    others = [each.answers if each and not score else {} for each, score in zip(deciders, known, strict=True)]
-    fresh = rules.scorer.score_many([point.kind for point in points], others)
-    return [score or other for score, other in zip(known, fresh, strict=True)]
-
-
-def _is_placed_anew(new: ScoreRow, old: ScoreRow | None) -> bool:
-    placing = attrgetter("lon", "lat", "chainage_km", "kind")
-    return old is None or placing(new) != placing(old)
-
-
-def _verify_work(
-    connection: Connection, points: Sequence[PointRow], histories: Mapping[int, Sequence[InspectionRow]]
-) -> dict[int, date]:
-    by_id = {point.id: point for point in points}
-    done = work.of_points(connection, by_id, ["done"])
-    usable = {
-        order.point_id: sorted(_usable(by_id[order.point_id], histories[order.point_id]), key=recency)
-        for order in done
+    keys = [(point.kind, each.id) if each else None for point, each in zip(points, deciders, strict=True)]
+    lacking = {
+        key: each.answers
+        for key, each in zip(keys, deciders, strict=True)
+        if key and each and key not in scored
     }
-    return work_verification.verify(connection, done, usable)
+    if lacking:
+        fresh = rules.scorer.score_many([kind for kind, _ in lacking], list(lacking.values()))
+        scored = {**scored, **dict(zip(lacking, fresh, strict=True))}
+    return [scored[key] if key else NO_SCORE for key in keys]
 
 
 def score_row(
@@ -143,6 +201,7 @@ def score_row(
     score: Score,
     today: date,
     old: ScoreRow | None = None,
+    demanded_by: date | None = None,
 ) -> ScoreRow:
     visited_on: date | None = None
     pending_rank: int | None = None
@@ -152,10 +211,6 @@ def score_row(
             pending_rank = rank if pending_rank is None else min(rank, pending_rank)
         elif visit.status == "accepted" and visit.inspected_on:
             visited_on = max(visit.inspected_on, visited_on or date.min)
-    if visited_on is None or score.grade == UNASSESSED:
-        next_due = point.visit_asked_on
-    else:
-        next_due = rules.standard.next_due(visited_on, score.grade, score.relies_on_works)
     return ScoreRow(
         point.id,
         point.pipeline_id,
@@ -174,7 +229,7 @@ def score_row(
         score.provisional,
         decider.id if decider else None,
         visited_on,
-        next_due,
+        due_dates.next_due(rules.standard, point, visited_on, score, demanded_by),
         _high_since(decider, today, old) if decider and score.grade == "high" else None,
         pending_rank,
         rules.catalogue_version,
@@ -199,7 +254,7 @@ def backdate_high(connection: Connection, point_id: int, high_since: date | None
     """Neither a merge nor a spell in retirement restarts the clock for mitigation."""
     score = scores.of_points(connection, [point_id]).get(point_id)
     if high_since and score and score.high_since and high_since < score.high_since:
-        scores.replace(connection, [score], [score._replace(high_since=high_since)])
+        score_writes.replace(connection, [score], [score._replace(high_since=high_since)])
 
 
 def score_of(rules: Rules, point: PointRow, history: Sequence[InspectionRow]) -> Score:

@@ -1,4 +1,4 @@
-"""Only an inspection verifies work. `standing.refresh` calls this whenever a point's record changes."""
+"""Only an inspection verifies work. Until one does, the point is due for it."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -7,12 +7,29 @@ from sqlalchemy import Connection
 
 from geohazard.risk.standard import UNASSESSED
 from geohazard.risk.work import follows_work
+from geohazard.services import standing
+from geohazard.services.score_followers import Demands, PointsToScore, ScoreFollower
 from geohazard.store import audit, work
-from geohazard.store.rows import InspectionRow
+from geohazard.store.rows import InspectionRow, recency
 from geohazard.store.work import OrderRow
 
 
-def verify(
+class WorkFollower(ScoreFollower):
+    def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
+        if batch.are_new:
+            return Demands()
+        live = {point.id: point for point in batch.points if point.retired_at is None}
+        done = work.of_points(connection, live, ["done"])
+        scoring = {
+            point_id: sorted(
+                standing.usable_inspections(live[point_id], batch.histories[point_id]), key=recency
+            )
+            for point_id in {order.point_id for order in done}
+        }
+        return Demands(due_by=_verify(connection, done, scoring))
+
+
+def _verify(
     connection: Connection, done: Sequence[OrderRow], scoring: Mapping[int, Sequence[InspectionRow]]
 ) -> dict[int, date]:
     """`scoring` holds each locked point's inspections that can set its risk, oldest first.

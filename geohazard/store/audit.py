@@ -1,11 +1,12 @@
 """The audit trail: who did what to which thing, and when."""
 
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select
 
+from geohazard.services import clock
 from geohazard.store.fixed import Fixed
 from geohazard.store.tables import audit
 
@@ -31,7 +32,7 @@ def record(
     details_by_id: Mapping[Any, Mapping[str, Any]],
 ) -> None:
     """One row for each subject id."""
-    shared = {"at": datetime.now(UTC), "actor": actor, "action": action, "subject": subject}
+    shared = {"at": clock.now(), "actor": actor, "action": action, "subject": subject}
     rows = [shared | {"subject_id": key, "details": details} for key, details in details_by_id.items()]
     if len(rows) == 1:
         _ADD_ONE.run(connection, **rows[0])

@@ -4,9 +4,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
 
 from sqlalchemy import Connection, event
+
+from geohazard.store.transaction import transaction_of
 
 
 class Backlog:
@@ -15,32 +16,29 @@ class Backlog:
     def __init__(self, sender: ThreadPoolExecutor) -> None:
         self._sender = sender
         self._writes: deque[Future[object]] = deque()
-        self.next_steps: list[Callable[[], None]] = []
+        self._next_steps: list[Callable[[], None]] = []
 
     def add(self, write: Callable[[], object]) -> None:
-        if self.next_steps:
+        if self._next_steps:
             self.wait()
         self._writes.append(self._sender.submit(write))
 
+    def then(self, step: Callable[[], None]) -> None:
+        self._next_steps.append(step)
+
     def wait(self, *_: object) -> None:
         """Raises what the first write to fail raised."""
-        while self._writes or self.next_steps:
+        while self._writes or self._next_steps:
             while self._writes:
                 self._writes.popleft().result()
-            steps, self.next_steps = self.next_steps, []
+            steps, self._next_steps = self._next_steps, []
             for step in steps:
                 step()
 
 
 def backlog_of(connection: Connection) -> Backlog | None:
-    return connection.get_execution_options().get("backlog")
-
-
-def driver_cursor(connection: Connection) -> Any:
-    """For a statement that goes past SQLAlchemy, once all earlier writes are in."""
-    if backlog := backlog_of(connection):
-        backlog.wait()
-    return connection.connection.cursor()
+    under_way = transaction_of(connection).under_way
+    return under_way if isinstance(under_way, Backlog) else None
 
 
 def send(connection: Connection, write: Callable[[], object]) -> None:
@@ -51,14 +49,6 @@ def send(connection: Connection, write: Callable[[], object]) -> None:
         write()
 
 
-def once_stored(connection: Connection, step: Callable[[], None]) -> None:
-    """Take a step now or, rather than wait for a backlog, just before the next statement."""
-    if backlog := backlog_of(connection):
-        backlog.next_steps.append(step)
-    else:
-        step()
-
-
 @contextmanager
 def writing_behind(connection: Connection) -> Iterator[None]:
     """Here bulk writes return before their rows are stored. Any other statement waits for them first."""
@@ -66,8 +56,8 @@ def writing_behind(connection: Connection) -> Iterator[None]:
         yield
         return
     sender = ThreadPoolExecutor(1, "backlog")
-    backlog = Backlog(sender)
-    connection.execution_options(backlog=backlog)
+    transaction = transaction_of(connection)
+    transaction.under_way = backlog = Backlog(sender)
     event.listen(connection, "before_cursor_execute", wait := backlog.wait)
     try:
         yield
@@ -75,4 +65,4 @@ def writing_behind(connection: Connection) -> Iterator[None]:
     finally:
         sender.shutdown(cancel_futures=True)  # nothing may be sent after a rollback
         event.remove(connection, "before_cursor_execute", wait)
-        connection.execution_options(backlog=None)
+        transaction.under_way = None

@@ -1,16 +1,17 @@
 """An open store, and its transactions."""
 
 import sqlite3
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlalchemy import Connection, exc
 
 from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.settings import Settings
-from geohazard.store import engines, migration, tallies
+from geohazard.store import engines, migration
 from geohazard.store.dialects import is_postgis
+from geohazard.store.transaction import Transaction
 
 _SQLITE_FAULTS = {
     sqlite3.SQLITE_BUSY,
@@ -25,8 +26,6 @@ _UNIQUE_VIOLATION = "23505"
 _NUMBER_OUT_OF_RANGE = "22003"
 _NOT_A_CHARACTER = "22021"  # a NUL in a binary COPY, which the driver does not check
 _LOCK_NOT_AVAILABLE = "55P03"
-
-_Step = TypeVar("_Step", bound=Callable[[Connection], None])
 
 
 class Store:
@@ -48,7 +47,7 @@ class Store:
         with faults_named(), self.engine.connect() as connection:
             if is_postgis(connection):
                 connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
-            yield connection
+            yield Transaction(self).attach_to(connection)
 
     @contextmanager
     def glance(self) -> Iterator[Connection]:
@@ -56,30 +55,22 @@ class Store:
         with faults_named(), self.engine.connect() as connection:
             if is_postgis(connection):
                 connection.execution_options(isolation_level="AUTOCOMMIT")
-            yield connection
+            yield Transaction(self).attach_to(connection)
 
     @contextmanager
     def write(self, *, dry_run: bool = False) -> Iterator[Connection]:
         """A transaction that is stored whole or not at all."""
         with faults_named(), self.engine.connect() as connection:
-            connection.execution_options(writes=True, tally_changes=tallies.Changes(), last_steps={})
-            connection.begin()
+            transaction = Transaction(self, writes=True)
+            transaction.attach_to(connection).begin()
             yield connection
             if not dry_run:
-                for step in connection.get_execution_options()["last_steps"].values():
-                    step(connection)
-                tallies.flush(connection)
+                transaction.finish(connection)
                 connection.commit()
 
     def close(self) -> None:
         self.engine.dispose()
         self.sign_in_engine.dispose()
-
-
-def before_commit(connection: Connection, kind: Callable[[], _Step]) -> _Step:
-    """This transaction's one `kind`, which is called just before it commits."""
-    steps: dict[Callable[[], _Step], _Step] = connection.get_execution_options()["last_steps"]
-    return steps.setdefault(kind, kind())
 
 
 @contextmanager

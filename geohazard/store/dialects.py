@@ -17,7 +17,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
-from geohazard.store.backlog import driver_cursor
+from geohazard.store.transaction import driver_cursor
 
 _SHORT_WAIT_MS = 250
 

@@ -14,6 +14,7 @@ from sqlalchemy.pool import ConnectionPoolEntry
 
 from geohazard.refusal import Refusal, msg
 from geohazard.settings import Settings
+from geohazard.store.transaction import transaction_of
 
 EMBEDDED_FILE = "geohazard.sqlite"
 SIGN_IN_FILE = "sign_ins.sqlite"
@@ -130,5 +131,4 @@ def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
 
 def _begin_sqlite(connection: Connection) -> None:
     # A transaction that reads first and writes later fails at once when another wrote between.
-    writes = connection.get_execution_options().get("writes")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if transaction_of(connection).writes else "BEGIN")

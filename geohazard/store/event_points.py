@@ -1,22 +1,10 @@
-"""Writing the points of a call-out, and their due dates, a whole call-out at a time."""
+"""Writing the points of a call-out, a whole call-out at a time."""
 
 from collections.abc import Collection, Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    bindparam,
-    case,
-    delete,
-    func,
-    insert,
-    literal,
-    or_,
-    select,
-    update,
-)
+from sqlalchemy import Connection, bindparam, delete, func, insert, literal, or_, select, update
 
 from geohazard.risk.selection import Box
 from geohazard.store.bulk import in_chunks
@@ -42,7 +30,6 @@ class Called(NamedTuple):
     state: PointState
     assignee_id: int | None
     inspection_id: int | None
-    routine_due: date
     rank_before: int
     p_r_before: float | None
 
@@ -78,20 +65,17 @@ def states(connection: Connection, event_id: int, only: Collection[int] | None =
     return {row[0]: row[1] for row in connection.execute(query)}
 
 
+def waiting(connection: Connection, event_id: int, only: Collection[int] | None = None) -> set[int]:
+    query = select(_called.point_id).where(_called.event_id == event_id, _called.state == "waiting")
+    if only is not None:
+        query = query.where(among(connection, _called.point_id, only))
+    return set(connection.scalars(query).all())
+
+
 def lock_points(connection: Connection, point_ids: Collection[int]) -> None:
     if is_postgis(connection) and point_ids:
         query = select(points.c.id).where(among(connection, points.c.id, point_ids)).order_by(points.c.id)
         connection.execute(query.with_for_update(key_share=True))
-
-
-def _routine_due(connection: Connection) -> ColumnElement[Any]:
-    """For the row of `scores` at hand. Another open call-out may already have brought its date forward."""
-    open_ids = connection.scalars(select(events.c.id).where(events.c.state == "open")).all()
-    is_open = among(
-        connection, _called.event_id + 0, open_ids
-    )  # the sum keeps the planner on the point's index
-    kept = select(func.min(_called.routine_due)).where(_called.point_id == scores.c.point_id, is_open)
-    return func.coalesce(kept.correlate(scores).scalar_subquery(), scores.c.next_due)
 
 
 def add(connection: Connection, event_id: int, point_ids: Collection[int]) -> None:
@@ -100,7 +84,6 @@ def add(connection: Connection, event_id: int, point_ids: Collection[int]) -> No
         "point_id": scores.c.point_id,
         "pipeline_id": scores.c.pipeline_id,
         "state": literal("waiting"),
-        "routine_due": _routine_due(connection),
         "rank_before": scores.c.grade_rank,
         "p_r_before": scores.c.p_r,
     }
@@ -115,24 +98,6 @@ def remove(connection: Connection, event_id: int, point_ids: Collection[int]) ->
     for some in in_chunks(point_ids):
         chosen = _called.event_id == event_id, among(connection, _called.point_id, some)
         connection.execute(delete(event_points).where(*chosen))
-
-
-def set_due_dates(
-    connection: Connection, event_id: int, point_ids: Collection[int], *, leaving: bool
-) -> None:
-    """The earliest of the routine date and those of the open call-outs in which each locked point waits."""
-    is_own = _called.event_id == event_id
-    waits = (events.c.state == "open") & (_called.state == "waiting")
-    routine = func.min(case((is_own, _called.routine_due)))
-    called_on = func.min(case((waits & ~is_own if leaving else waits, events.c.due_on)))
-    earliest = func.least if is_postgis(connection) else func.min
-    dates = select(_called.point_id, earliest(routine, func.coalesce(called_on, date.max)).label("due"))
-    dates = dates.join_from(event_points, events).group_by(_called.point_id).having(routine.is_not(None))
-    for some in in_chunks(point_ids):
-        new = dates.where(among(connection, _called.point_id, some)).subquery().c
-        changed = scores.c.point_id == new.point_id, scores.c.next_due != new.due
-        chosen = among(connection, scores.c.point_id, some)  # or PostgreSQL may read every score to join them
-        connection.execute(update(scores).where(chosen, *changed).values(next_due=new.due))
 
 
 _IN_OPEN_EVENTS = Keyed(

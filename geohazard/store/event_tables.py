@@ -57,7 +57,6 @@ event_points = Table(
     Column("state", Text, nullable=False),
     Column("assignee_id", Id),  # empty while the stretches decide
     Column("inspection_id", Id),  # the visit that cleared it
-    Column("routine_due", Date, nullable=False),  # without any call-out; kept in step while the event is open
     Column("rank_before", SmallInteger, nullable=False),
     Column("p_r_before", Double),
     # The point as it was when the event closed.

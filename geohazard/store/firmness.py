@@ -1,12 +1,13 @@
 """Runs that varied the weights, and what each found for each point."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, and_, delete, func, insert, or_, select
 
 from geohazard.risk.firmness import TOP, Firmness
+from geohazard.services import clock
 from geohazard.store import bulk
 from geohazard.store.dialects import among, contains
 from geohazard.store.tables import pipelines, points, scores
@@ -48,7 +49,7 @@ def count_scored(connection: Connection, pipeline_ids: Sequence[int]) -> int:
 
 
 def add(connection: Connection, found: Firmness, **values: Any) -> int:
-    statement = insert(firmness_runs).values(made_at=datetime.now(UTC), **values)
+    statement = insert(firmness_runs).values(made_at=clock.now(), **values)
     run_id: int = connection.execute(statement.returning(firmness_runs.c.id)).scalar_one()
     for start in range(0, len(found.point_id), _CHUNK_ROWS):
         rows = zip(*(column[start : start + _CHUNK_ROWS].tolist() for column in found), strict=True)

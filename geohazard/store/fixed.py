@@ -20,8 +20,8 @@ from sqlalchemy import (
     bindparam,
 )
 
-from geohazard.store.backlog import backlog_of
 from geohazard.store.dialects import is_postgis
+from geohazard.store.transaction import transaction_of
 
 Statement = Select[*tuple[Any, ...]] | Insert | Update | Delete
 Rows = Sequence[Sequence[Any]]
@@ -83,8 +83,7 @@ class _Compiled:
             parameters[name] = encode(parameters[name])
         if not connection.in_transaction():
             connection.begin()
-        if backlog := backlog_of(connection):
-            backlog.wait()
+        transaction_of(connection).wait_for_writes()
         driver: Any = connection.connection.driver_connection
         try:
             # A cursor that runs the same text again keeps what it has learnt about the types.

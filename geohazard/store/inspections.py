@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import UTC, datetime
 
 from sqlalchemy import Connection, bindparam, select, update
 
+from geohazard.services import clock
 from geohazard.store import bulk
 from geohazard.store.fixed import Fixed, Keyed
 from geohazard.store.rows import InspectionRow, Status
@@ -44,5 +44,5 @@ def set_review(
     connection.execute(
         update(inspections)
         .where(inspections.c.id == inspection_id)
-        .values(status=status, reviewer=reviewer, reviewed_at=datetime.now(UTC), review_note=note)
+        .values(status=status, reviewer=reviewer, reviewed_at=clock.now(), review_note=note)
     )

@@ -1,10 +1,11 @@
 """The state of jobs."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, or_, select, update
 
+from geohazard.services import clock
 from geohazard.store.job_tables import jobs
 
 State = Literal["queued", "running", "done", "refused", "failed"]
@@ -26,7 +27,7 @@ class StoredJob(NamedTuple):
 
 
 def add(connection: Connection, **values: Any) -> StoredJob:
-    statement = insert(jobs).values(created_at=datetime.now(UTC), state="queued", attempts=0, **values)
+    statement = insert(jobs).values(created_at=clock.now(), state="queued", attempts=0, **values)
     return StoredJob._make(connection.execute(statement.returning(jobs)).one())
 
 
@@ -53,7 +54,7 @@ def finish(connection: Connection, job_id: int, state: State, outcome: Any) -> N
     """Of two attempts that overlap, the first to end gives the outcome, unless only the other did the work."""
     replaced = (*UNFINISHED, "refused", "failed") if state == "done" else UNFINISHED
     statement = update(jobs).where(jobs.c.id == job_id, jobs.c.state.in_(replaced))
-    connection.execute(statement.values(state=state, outcome=outcome, finished_at=datetime.now(UTC)))
+    connection.execute(statement.values(state=state, outcome=outcome, finished_at=clock.now()))
 
 
 def count_by_state(connection: Connection, since: datetime) -> dict[str, int]:

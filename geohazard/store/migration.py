@@ -14,6 +14,7 @@ from sqlalchemy import Connection, Engine, exc, inspect, text
 from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.resources import MIGRATIONS
 from geohazard.store.dialects import is_postgis, lock
+from geohazard.store.transaction import Transaction
 
 # Alembic keeps the connection that it works on in a global.
 _ALEMBIC = threading.Lock()
@@ -56,7 +57,7 @@ def upgrade(engine: Engine, target: str | None = None) -> None:
 @contextmanager
 def changing_tables(engine: Engine) -> Iterator[Connection]:
     """A transaction in which to create and drop tables, one process at a time."""
-    with engine.connect().execution_options(writes=True) as connection:
+    with Transaction(writes=True).attach_to(engine.connect()) as connection:
         try:
             if not is_postgis(connection):
                 # With foreign keys on, rebuilding a table deletes its children. A transaction ignores the pragma.

@@ -1,7 +1,7 @@
 """Pipelines, with their routes and stations."""
 
 from collections.abc import Collection
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from sqlalchemy import Connection, Select, delete, insert, literal, select, update
 
+from geohazard.services import clock
 from geohazard.store.fixed import Fixed, Keyed
 from geohazard.store.pipeline_limits import sees
 from geohazard.store.rows import PipelineRow, StationRow
@@ -68,7 +69,7 @@ def replace_route(
     connection: Connection, pipeline_id: int, coordinates: NDArray[np.float64], length_km: float, source: str
 ) -> None:
     """The old route stays, marked as replaced."""
-    now = datetime.now(UTC)
+    now = clock.now()
     current = (routes.c.pipeline_id == pipeline_id) & routes.c.replaced_at.is_(None)
     connection.execute(update(routes).where(current).values(replaced_at=now))
     wkb = shapely.to_wkb(shapely.linestrings(coordinates))

@@ -1,11 +1,12 @@
 """Drafts of the catalogue and the standard, and what a change to the catalogue would touch."""
 
 from collections.abc import Collection
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select
 
+from geohazard.services import clock
 from geohazard.store.rule_draft_tables import rule_drafts
 from geohazard.store.rule_versions import Name
 from geohazard.store.tables import points, scores
@@ -28,7 +29,7 @@ def of(connection: Connection, name: Name) -> DraftRow | None:
 def put(
     connection: Connection, name: Name, revision: int, base_version: int | None, author: str, document: Any
 ) -> None:
-    row = DraftRow(name, revision, base_version, author, datetime.now(UTC), document)
+    row = DraftRow(name, revision, base_version, author, clock.now(), document)
     connection.execute(delete(rule_drafts).where(rule_drafts.c.name == name))
     connection.execute(insert(rule_drafts).values(row._asdict()))
 

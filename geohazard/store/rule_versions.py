@@ -1,10 +1,11 @@
 """Published versions of the catalogue and of the grading standard. None is ever changed."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select
 
+from geohazard.services import clock
 from geohazard.store.fixed import Fixed
 from geohazard.store.tables import rule_versions
 
@@ -35,7 +36,7 @@ def add(
             document=document,
             author=author,
             note=note,
-            published_at=datetime.now(UTC),
+            published_at=clock.now(),
         )
     )
 

@@ -1,16 +1,12 @@
-"""Every current score with the answers behind it, and new figures for many at once."""
+"""Every current score with the answers behind it."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
 from typing import NamedTuple
 
 from pydantic_core import from_json
-from sqlalchemy import Connection, Text, cast, func, select, update
+from sqlalchemy import Connection, Text, cast, func, select
 
 from geohazard.risk.records import Answers
-from geohazard.store.backlog import send, writing_behind
-from geohazard.store.dialects import is_postgis
 from geohazard.store.tables import inspections, scores
 
 _CHUNK_ROWS = 10_000
@@ -49,46 +45,6 @@ def sweep(connection: Connection) -> Iterator[Swept]:
             yield Swept._make((*zip(*rows, strict=True), min(1, (start + _CHUNK_ROWS) / last_id)))
 
 
-@contextmanager
-def setting_all_figures(connection: Connection) -> Iterator[None]:
-    """SQLite builds the ranking's indexes anew sooner than it mends them, and its readers do not notice."""
-    ranking = [] if is_postgis(connection) else [ix for ix in scores.indexes if "minus_risk" in ix.columns]
-    for index in ranking:
-        index.drop(connection)
-    with writing_behind(connection):
-        yield
-    for index in sorted(ranking, key=lambda index: str(index.name)):
-        index.create(connection)
-
-
-def set_figures(
-    connection: Connection, catalogue_version: int, standard_version: int, rows: Sequence[Figures]
-) -> None:
-    """For points that keep their grade and their cell."""
-    if not rows:
-        return
-    head = f"UPDATE scores SET catalogue_version = {catalogue_version:d}, standard_version = {standard_version:d}"
-    cursor = connection.connection.cursor()
-    if is_postgis(connection):
-        write = partial(
-            cursor.execute,
-            f"{head}, minus_risk = a, p_r = b, p_r_min = c, e = d "
-            "FROM unnest(%b::float8[], %b::float8[], %b::float8[], %b::float8[], %b::bigint[]) "
-            "AS given (a, b, c, d, id) WHERE point_id = id AND point_id BETWEEN %s AND %s",
-            [*map(list, zip(*rows, strict=True)), min(row[-1] for row in rows), max(row[-1] for row in rows)],
-        )
-        send(connection, write)
-    else:
-        cursor.executemany(f"{head}, minus_risk = ?, p_r = ?, p_r_min = ?, e = ? WHERE point_id = ?", rows)
-
-
 def versions_used(connection: Connection) -> list[tuple[int, int]]:
     query = select(scores.c.catalogue_version, scores.c.standard_version).distinct()
     return [(catalogue, standard) for catalogue, standard in connection.execute(query)]
-
-
-def set_versions_of_unscored(connection: Connection, catalogue_version: int, standard_version: int) -> None:
-    statement = update(scores).where(scores.c.inspection_id.is_(None))
-    connection.execute(
-        statement.values(catalogue_version=catalogue_version, standard_version=standard_version)
-    )

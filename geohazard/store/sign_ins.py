@@ -14,6 +14,7 @@ from sqlalchemy import Column, Connection, MetaData, Table, Text, delete, insert
 from geohazard.store.columns import Id, Moment
 from geohazard.store.database import Store, faults_named
 from geohazard.store.dialects import lock
+from geohazard.store.transaction import Transaction
 
 _metadata = MetaData()
 
@@ -97,9 +98,11 @@ def remove_attempts_until(connection: Connection, moment: datetime) -> None:
 @contextmanager
 def _only_writer(store: Store) -> Iterator[Connection]:
     with faults_named(), store.sign_in_engine.connect() as connection:
-        connection.execution_options(writes=True).begin()
+        transaction = Transaction(store, writes=True)
+        transaction.attach_to(connection).begin()
         lock(connection, "sign-ins")
         yield connection
+        transaction.finish(connection)
         connection.commit()
 
 

@@ -17,6 +17,7 @@ from sqlalchemy import Connection
 from geohazard.store import bulk
 from geohazard.store.rows import ScoreRow
 from geohazard.store.tables import tallies
+from geohazard.store.transaction import transaction_of
 
 # Finest first; each grid's cell is four times as wide as the one before.
 MAP_GRIDS = (15, 13, 11, 9, 7, 5, 3)  # numbered by their tile level
@@ -65,6 +66,13 @@ class Changes:
             else:
                 _add(self.in_matrix, (score.consequence_rank, score.probability_rank, *group), sign, 0, 0)
 
+    def __call__(self, connection: Connection) -> None:
+        """Coarse cells are shared by all writers, so they are written last, and in one order by everyone."""
+        ordered = heapq.merge(*self.set_aside, _taken(self), key=_place)
+        summed = (_summed(list(same)) for _, same in groupby(ordered, _place))
+        while rows := list(islice(summed, _ROWS_AT_ONCE)):
+            bulk.accumulate(connection, tallies, rows)
+
 
 def _add(totals: Totals, cell: Cell, points: float, lon_sum: float, lat_sum: float) -> None:
     total = totals.get(cell)
@@ -77,22 +85,12 @@ def _add(totals: Totals, cell: Cell, points: float, lon_sum: float, lat_sum: flo
 
 
 def note(connection: Connection, removed: Iterable[ScoreRow], added: Iterable[ScoreRow]) -> None:
-    changes: Changes = connection.get_execution_options()["tally_changes"]
+    changes = transaction_of(connection).before_commit(Changes, last=True)
     changes.count(removed, -1)
     changes.count(added, +1)
     if len(changes.on_map) > _MOST_CELLS_HELD:
         # To a file: written to the table now, they would keep every other writer waiting until the commit.
         changes.set_aside.append(_through_a_file(_taken(changes)))
-
-
-def flush(connection: Connection) -> None:
-    """Coarse cells are shared by all writers, so they are written last, and in one order by everyone."""
-    changes: Changes = connection.get_execution_options()["tally_changes"]
-    ordered = heapq.merge(*changes.set_aside, _taken(changes), key=_place)
-    changes.set_aside = []
-    summed = (_summed(list(same)) for _, same in groupby(ordered, _place))
-    while rows := list(islice(summed, _ROWS_AT_ONCE)):
-        bulk.accumulate(connection, tallies, rows)
 
 
 def _place(row: Row) -> tuple[int, Row]:

@@ -1,10 +1,11 @@
 """Rounds of comparisons, and each expert's sheet in them."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
 
+from geohazard.services import clock
 from geohazard.store.weight_tables import weight_rounds, weight_sheets
 
 
@@ -47,7 +48,7 @@ def by_id(connection: Connection, round_id: int) -> Round | None:
 
 
 def add(connection: Connection, **values: Any) -> int:
-    statement = insert(weight_rounds).values(opened_at=datetime.now(UTC), version=1, **values)
+    statement = insert(weight_rounds).values(opened_at=clock.now(), version=1, **values)
     return int(connection.execute(statement.returning(weight_rounds.c.id)).scalar_one())
 
 
