@@ -12,9 +12,12 @@ function fault({ files, dataset }) {
   return t("Together these are more than %(most)s MB. Choose fewer.", { most: dataset.mostBytesInAll / MB - 1 });
 }
 
+function check(input) {
+  input.setCustomValidity(fault(input));
+  if (input.validity.customError) input.reportValidity();
+}
+
 for (const input of document.querySelectorAll("input[data-most-mb]")) {
-  input.addEventListener("change", () => {
-    input.setCustomValidity(fault(input));
-    if (input.validity.customError) input.reportValidity();
-  });
+  input.addEventListener("change", () => check(input));
+  check(input); // files may have been chosen before this script came
 }

@@ -13,3 +13,6 @@ for (const link of document.querySelectorAll("a[data-language]")) {
 
 // On a slow link someone may be typing already, and the rest would land in another field.
 if (document.activeElement === document.body) document.querySelector("form .is-invalid")?.focus();
+
+// A menu that was clicked before Bootstrap came is still shut. Focus from the keyboard would be visible.
+document.querySelector('[data-bs-toggle][aria-expanded="false"]:focus:not(:focus-visible)')?.click();

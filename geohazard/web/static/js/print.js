@@ -1,3 +1,6 @@
+// The Print button of a sheet.
+
+import { enableButton } from "./early.js";
 import "./scrolling.js";
 
-document.getElementById("print").addEventListener("click", () => window.print());
+enableButton("print", () => window.print());

@@ -1,5 +1,6 @@
 // The analysis form. The server draws the section, so that page and print show the same one.
 
+import { replayChanges } from "../early.js";
 import { fetchJson } from "../http.js";
 
 const PAUSE_MS = 300;
@@ -30,13 +31,8 @@ function changed() {
   timer = setTimeout(showPreview, PAUSE_MS);
 }
 
-// Text may have been typed before this script arrived, or put back by the browser.
-function catchUp() {
-  if ([...form.querySelectorAll("input, textarea")].some((each) => each.value !== each.defaultValue)) changed();
-}
-
-catchUp();
-window.addEventListener("pageshow", catchUp);
 form.addEventListener("input", changed);
+replayChanges(form);
+window.addEventListener("pageshow", () => replayChanges(form)); // the Back button puts text back
 form.addEventListener("submit", () => (unsaved = false));
 window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

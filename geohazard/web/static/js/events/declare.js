@@ -1,5 +1,6 @@
 // Draws an event's reach. The form's fields are the truth: a click fills them in, and the map shows what they say.
 
+import { enableButton } from "../early.js";
 import { fetchJson } from "../http.js";
 import { dataOf, drawLine, fetchLine, mapOf, markReady, nearView, pointMark } from "../map/base.js";
 import { submitOnce } from "../submit_once.js";
@@ -155,7 +156,7 @@ document.getElementById("reach").addEventListener("input", () => {
   typing = setTimeout(update, TYPING_PAUSE_MS);
 });
 for (const choice of fields.shape) choice.addEventListener("change", update);
-document.getElementById("clear-reach").addEventListener("click", () => {
+enableButton("clear-reach", () => {
   for (const name of shape().names) fields[name].value = "";
   update();
 });

@@ -8,3 +8,4 @@ function addIndexes({ target }) {
 }
 
 for (const name of ["focusin", "pointerdown"]) table?.addEventListener(name, addIndexes);
+if (table?.contains(document.activeElement)) addIndexes({ target: document.activeElement }); // before this script came

@@ -7,6 +7,7 @@
 //   "point"   {point}              a point was opened, or closed (null)
 // A new layer is a module with one function that takes `page`, and a line in PARTS.
 
+import { enableButton, isChanged, replayChanges } from "../early.js";
 import { fetchJson } from "../http.js";
 import { addPointByClick } from "./add_point.js";
 import { filtersOf, readView, writeAddress } from "./address.js";
@@ -129,6 +130,7 @@ form.addEventListener("change", ({ target }) => {
   else refreshSoon();
   map.fire("filters");
 });
-document.getElementById("map-whole").addEventListener("click", () => guard(() => open(null)));
+enableButton("map-whole", () => guard(() => open(null)));
 fault.querySelector("button").addEventListener("click", () => window.location.reload());
-guard(() => open(readView()));
+replayChanges(form);
+if (!isChanged(form.elements.pipeline)) guard(() => open(readView())); // or the change has opened it

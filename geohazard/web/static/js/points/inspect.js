@@ -1,5 +1,6 @@
 // The inspection form. The server works out the score, so that it is the one that will be stored.
 
+import { replayChanges } from "../early.js";
 import { fetchJson } from "../http.js";
 
 const form = document.getElementById("inspection");
@@ -36,18 +37,19 @@ function answered() {
 }
 
 // Each of these says "as answered for its position", and would hold the score down once that has changed.
-function withdrawOutOfReach(changed) {
+// Of changes made before this script came the order is unknown, so the inspector's own ticks then stay.
+function withdrawOutOfReach({ target: changed, isTrusted }) {
   if (!offer?.closest("fieldset").contains(changed) || outOfReach.includes(changed)) return;
-  for (const input of outOfReach.filter((each) => each.checked)) {
+  for (const input of outOfReach.filter((each) => each.checked && (isTrusted || each.defaultChecked))) {
     input.closest("fieldset").querySelector('input[value=""]').checked = true;
   }
 }
 
-form.addEventListener("change", ({ target }) => {
+form.addEventListener("change", (event) => {
   unsaved = true;
-  if (!target.name.startsWith("answer.")) return;
+  if (!event.target.name.startsWith("answer.")) return;
   form.elements.visit_only.hidden = true; // one slip of the thumb would throw the answers away
-  withdrawOutOfReach(target);
+  withdrawOutOfReach(event);
   answered();
 });
 
@@ -62,10 +64,11 @@ form.addEventListener("submit", () => (unsaved = false));
 window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 // The Back button brings back ticks that the page was not drawn with.
 window.addEventListener("pageshow", answered);
+replayChanges(form);
 
 // The inspector's calendar can be a day off the server's.
 const day = form.elements.inspected_on;
-if (!unsaved && day.value === day.defaultValue) {
+if (!("refused" in form.dataset) && day.value === day.defaultValue) {
   const now = new Date();
   day.valueAsDate = new Date(Date.UTC(now.getFullYear(), now.getMonth(), now.getDate()));
 }

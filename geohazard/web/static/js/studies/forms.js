@@ -1,5 +1,7 @@
 // Asks before leaving a step that has unsaved changes.
 
+import { replayChanges } from "../early.js";
+
 for (const form of document.querySelectorAll(".study-form")) {
   let isChanged = false;
   form.addEventListener("input", () => (isChanged = true));
@@ -7,4 +9,5 @@ for (const form of document.querySelectorAll(".study-form")) {
   window.addEventListener("beforeunload", (event) => {
     if (isChanged) event.preventDefault();
   });
+  replayChanges(form);
 }
