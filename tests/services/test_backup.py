@@ -54,7 +54,8 @@ def a_write_before_each_table(store, monkeypatch):
         if table.name in ("attachments", "audit", "inspections", "scores", "tallies"):
             writer = threading.Thread(target=visit_with_photo, args=(admin, pipeline, next(numbers)))
             writer.start()
-            writer.join()
+            writer.join(60)
+            assert not writer.is_alive(), "the backup holds up a writer"
         return read_rows(connection, table)
 
     with monkeypatch.context() as patch:

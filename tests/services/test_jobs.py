@@ -27,13 +27,16 @@ def test_the_worker_runs_a_job_and_shows_its_progress(start, store, planner, vie
         on_progress(0.5)
         with store.write():  # as an import holds it
             while jobs.show_job(caller, job_id).progress != 0.5:
-                stop.wait(0.01)
+                assert not stop.wait(0.01), "the progress never showed"
         stop.set()
         return {"template": caller.name, "warning": msg("row %(row)s: %(cause)s", row=number, cause="x")}
 
     job_id = start(work)
     assert jobs.show_job(planner, job_id).state == "queued"
+    deadline = threading.Timer(60, stop.set)
+    deadline.start()
     worker.run_worker(store, stop)
+    deadline.cancel()
     result = jobs.show_job(planner, job_id).result
     assert result == {"template": "a planner", "warning": "row 7: x"}
     assert result["warning"].template == "row %(row)s: %(cause)s"

@@ -3,8 +3,11 @@
 import re
 from uuid import uuid4
 
+from flask import request
+
 from geohazard.services import work_roles
 from geohazard.services.caller import ROLES
+from geohazard.web.access import permission_of
 from tests.support.routes import methods_and_rules, paths_of
 from tests.support.web import on_sqlite
 
@@ -47,13 +50,30 @@ def expected(role, method, path):
     return "let in" if ROLES.index(role) >= ROLES.index(needed) else "403 for the role"
 
 
-def outcome(response):
+def outcome(response, reached_view):
     if response.status_code == 403 and "role does not allow" in response.text:
         return "403 for the role"
     if response.status_code in (401, 403) or response.status_code >= 500:
         return str(response.status_code)
-    is_sent_away = (response.location or "").startswith("/login")
-    return "sent to sign in" if is_sent_away else "let in"
+    if (response.location or "").startswith("/login"):
+        return "sent to sign in"
+    return "let in" if reached_view else f"{response.status_code} without reaching its view"
+
+
+def watch_views(app):
+    """The rules whose views ran. A 404 alone proves nothing: it may come before the gate, or from no route."""
+    reached = []
+
+    def watched(name, view):
+        def run(**arguments):
+            reached.append(request.url_rule.rule)
+            return view(**arguments)
+
+        run.permission = permission_of(app, name)
+        return run
+
+    app.view_functions.update({name: watched(name, view) for name, view in app.view_functions.items()})
+    return reached
 
 
 @on_sqlite
@@ -61,17 +81,19 @@ def test_every_route_with_every_role(app, admin, client_as):
     # An administrator may lower the steps of work this far. The tests of work cover their starting roles.
     work_roles.set_roles(admin, dict.fromkeys(work_roles.show_roles(admin), "inspector"))
     requests = [
-        (method, path)
+        (method, rule, path)
         for method, rule in methods_and_rules(app)
         for path in paths_of(rule, lambda name: uuid4() if name == "uuid" else 1)
     ]
     assert len(requests) > 250
-    wrong = []
+    wrong, reached = [], watch_views(app)
     for role in (None, *ROLES):
         client = client_as(role)
         headers = client.csrf_headers
-        for method, path in sorted(requests, key=lambda request: request[1] == "/logout"):
-            found = outcome(client.open(path, method=method, headers=headers, buffered=True))
+        for method, rule, path in sorted(requests, key=lambda each: each[2] == "/logout"):
+            reached.clear()
+            response = client.open(path, method=method, headers=headers, buffered=True)
+            found = outcome(response, reached == [rule])
             if path == "/logout" and role:  # it succeeds by leading to the sign-in page
                 found = "let in" if client.get("/").status_code == 302 else "still signed in"
             if found != expected(role, method, path):

@@ -76,7 +76,7 @@ def test_the_worker_and_the_metrics_outlive_a_lost_database(settings, database_l
     app = create_app(replace(settings, metrics_token="token"))
     store, stop, worked = site_of(app).store, threading.Event(), threading.Event()
     monkeypatch.setattr(worker, "CHORES", [(0.02, lambda store: (check_store(store), worked.set()))])
-    thread = threading.Thread(target=worker.run_worker, args=(store, stop))
+    thread = threading.Thread(target=worker.run_worker, args=(store, stop), daemon=True)
 
     def metrics():
         return app.test_client().get("/metrics", headers={"Authorization": "Bearer token"}).text
@@ -91,8 +91,9 @@ def test_the_worker_and_the_metrics_outlive_a_lost_database(settings, database_l
         assert "a chore failed" not in caplog.text
     finally:
         stop.set()
-        thread.join()
+        thread.join(60)
         store.close()
+    assert not thread.is_alive(), "the worker did not stop"
 
 
 @on_sqlite

@@ -6,13 +6,22 @@ pytestmark = on_sqlite
 ROCKFALL = "/catalogue/draft/kind?kind=rockfall"
 
 
-def test_a_viewer_reads_and_cannot_draft(client_as):
+def test_a_viewer_reads_and_cannot_draft(client_as, planner):
     client = client_as("viewer")
     page = client.get("/catalogue").text
     assert "Rockfall" in page
     assert "Start a draft" not in page
     assert client.get("/standard/draft").status_code == 403
     assert client.get("/standard?version=2").status_code == 404
+
+    rename = {"form": "kind", "revision": 0, "label.en": "Falls", "limits": "bracketed"}
+    refused = client.submit(ROCKFALL, rename)
+    assert (refused.status_code, "role does not allow" in refused.text) == (403, True)
+    assert not show_draft(planner, "catalogue").is_started
+    assert client_as("planner").submit(ROCKFALL, rename).status_code == 302  # so only the role was wrong
+    for path in ("/catalogue/preview", "/catalogue/discard", "/catalogue/upload", "/standard/draft"):
+        assert client.submit(path, {"revision": 1}).status_code == 403
+    assert show_draft(planner, "catalogue").is_started
 
 
 def test_the_forms_of_a_kind_change_only_what_was_edited(client_as, planner):
