@@ -5,8 +5,9 @@ SERVE_ARGS ?=
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo serve test lint benchmark faults system-packages
+.PHONY: demo serve test test-quick lint benchmark faults system-packages
 
 # The demo has a store of its own, so that synthetic points never mix with real ones.
 demo: .venv/has-product
@@ -17,7 +18,11 @@ serve: .venv/has-product
 	$(BIN)/geohazard serve $(SERVE_ARGS)
 
 test: .venv/has-test-tools system-packages
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
+	$(PYTEST) $(PYTEST_ARGS)
+
+# Needs neither Chromium nor PostGIS.
+test-quick: .venv/has-test-tools
+	$(PYTEST) -m "not (browser or postgis or slow)" $(PYTEST_ARGS)
 
 lint: .venv/has-test-tools
 	$(BIN)/ruff check .

@@ -22,6 +22,17 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "chromium_options" in item.fixturenames:
+            item.add_marker("browser")
+        parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        names = [each for each in parameters if isinstance(each, str)]
+        if "postgis_server" in item.fixturenames or "postgis" in names:
+            item.add_marker("postgis")
+
+
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all the imported libraries
 

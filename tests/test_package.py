@@ -12,6 +12,8 @@ import pytest
 
 from tests.support.served import Visitor, environment_for, served
 
+pytestmark = pytest.mark.slow
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 
 

@@ -19,7 +19,11 @@ from geohazard.services import accounts, tokens
 from tests.support.served import Visitor, environment_for
 from tests.support.web import PASSWORD, on_sqlite
 
-pytestmark = [on_sqlite, pytest.mark.skipif(sys.platform == "win32", reason="needs signals")]
+pytestmark = [
+    on_sqlite,
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs signals"),
+]
 
 METRICS_TOKEN = "for-prometheus"
 

@@ -9,6 +9,8 @@ from click.testing import CliRunner
 from geohazard.cli.main import main
 from tests.support.served import Visitor, served
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_demo_is_served_on_loopback_with_a_link_that_works_once(tmp_path):
     home = tmp_path / "home"

@@ -55,6 +55,7 @@ def test_localhost_is_not_bound_to_https(sqlite_settings):
     assert "Strict-Transport-Security" not in response.headers
 
 
+@pytest.mark.slow
 def test_the_real_server_believes_no_proxy_by_itself(sqlite_settings):
     with served([sys.executable, "-m", "geohazard"], sqlite_settings.home, "--no-worker") as server:
         asked = Request(f"{server['url']}/login", headers=FORWARDED)

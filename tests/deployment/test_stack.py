@@ -18,6 +18,8 @@ from tests.support.photos import photo, sha256
 from tests.support.s3 import running_s3, s3_settings
 from tests.support.stack import LONGEST_WAIT_S, Stack, eventually
 
+pytestmark = pytest.mark.slow
+
 ADMIN = {"username": "first", "password": "a long password"}
 
 
@@ -64,7 +66,7 @@ def empty_database(postgis_server):
 def test_the_database_password_is_made_once_and_reaches_the_driver(stack, postgis_server):
     made = []
     for _ in range(2):
-        assert stack.container("password").start().process.wait() == 0
+        assert stack.container("password").start().process.wait(60) == 0
         made.append((stack.secrets / "password").read_text().strip())
     assert made[0] == made[1]
     assert re.fullmatch("[0-9a-f]{64}", made[0])
