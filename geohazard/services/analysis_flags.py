@@ -3,6 +3,8 @@
 from math import ceil
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from geohazard.risk.text import required_text
 from geohazard.services import clock, pipelines, points
 from geohazard.services.caller import Caller
@@ -30,7 +32,15 @@ class PointFlag(NamedTuple):
 def flag_of_point(caller: Caller, point_id: int) -> PointFlag:
     with caller.store.read() as connection:
         points.with_id(caller, connection, point_id)
-        return PointFlag(analyses.flag_of(connection, point_id), analyses.clearances(connection, point_id))
+        return of_point(connection, point_id)
+
+
+def of_point(connection: Connection, point_id: int) -> PointFlag:
+    return PointFlag(analyses.flag_of(connection, point_id), analyses.clearances(connection, point_id))
+
+
+def count_flags(caller: Caller, connection: Connection) -> int:
+    return analyses.count_flags(connection, pipelines.visible_ids(caller, connection))
 
 
 def list_flags(caller: Caller, page: int = 1) -> FlagList:

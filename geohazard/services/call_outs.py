@@ -4,10 +4,12 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from geohazard.refusal import Refusal, msg
 from geohazard.risk import reach as reaches
 from geohazard.risk.reach import ChainageRange, Reach
-from geohazard.services import event_matching, event_views, pipelines, points
+from geohazard.services import event_matching, event_views, pipelines
 from geohazard.services.caller import Caller
 from geohazard.services.field_models import CalledOutPoint, FieldCallOut
 from geohazard.store import event_lists, events, scores
@@ -38,12 +40,10 @@ def preview(caller: Caller, reach: Reach, pipeline_id: int | None) -> Preview:
     return Preview(len(reached), list(drawn.values()))
 
 
-def awaiting(caller: Caller, point_id: int) -> list[EventRow]:
+def awaiting(connection: Connection, point_id: int) -> list[EventRow]:
     """The open events in which a point waits for its visit, soonest deadline first."""
-    with caller.store.read() as connection:
-        points.with_id(caller, connection, point_id)
-        event_ids = [each for each, _ in event_lists.waiting_in(connection, [point_id]).get(point_id, [])]
-        return sorted(events.by_ids(connection, event_ids), key=lambda event: event.deadline)
+    event_ids = [each for each, _ in event_lists.waiting_in(connection, [point_id]).get(point_id, [])]
+    return sorted(events.by_ids(connection, event_ids), key=lambda event: event.deadline)
 
 
 def check_answerable(caller: Caller, event_id: int, inspected_on: date) -> None:

@@ -1,5 +1,7 @@
 """The currency in which every cost and budget is stated."""
 
+from sqlalchemy import Connection
+
 from geohazard.refusal import Conflict, msg
 from geohazard.risk.text import required_text
 from geohazard.services.caller import Caller
@@ -14,7 +16,11 @@ _MOST_CHARACTERS = 8
 
 def currency(store: Store) -> str:
     with store.read() as connection:
-        return site_values.get(connection, _KEY) or STARTING_CURRENCY
+        return currency_in(connection)
+
+
+def currency_in(connection: Connection) -> str:
+    return site_values.get(connection, _KEY) or STARTING_CURRENCY
 
 
 def set_currency(caller: Caller, name: str | None, *, was: str) -> None:

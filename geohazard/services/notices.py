@@ -60,13 +60,15 @@ def notify(
 
 
 def count_unread(caller: Caller) -> int:
+    with caller.store.read() as connection:
+        return unread_in(caller, connection)
+
+
+def unread_in(caller: Caller, connection: Connection) -> int:
     """In one query, and no further than MOST_COUNTED."""
     if caller.user_id is None:
         return 0
-    with caller.store.read() as connection:
-        return notices.count_unread(
-            connection, caller.user_id, pipelines.visible_ids_query(caller), MOST_COUNTED
-        )
+    return notices.count_unread(connection, caller.user_id, pipelines.visible_ids_query(caller), MOST_COUNTED)
 
 
 def list_notices(caller: Caller, up_to_id: int | None = None) -> Inbox:

@@ -98,7 +98,11 @@ def visible_ids_query(caller: Caller) -> Select[Any]:
 
 def holds_synthetic_data(store: Store) -> bool:
     with store.read() as connection:
-        return any(pipeline.synthetic for pipeline in pipelines.every(connection))
+        return any_is_synthetic(connection)
+
+
+def any_is_synthetic(connection: Connection) -> bool:
+    return any(pipeline.synthetic for pipeline in pipelines.every(connection))
 
 
 def with_id(caller: Caller, connection: Connection, pipeline_id: int) -> PipelineRow:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
+from sqlalchemy import Connection
+
 from geohazard.methods.maintenance import GROUPS, INDEXES, MaintenanceResult
 from geohazard.refusal import NotFound, Problem, Refusal, msg
 from geohazard.resources import SEED
@@ -29,8 +31,19 @@ def list_repairs(caller: Caller, work_order_id: int | None = None) -> list[studi
     return [row for row in rows if row.method == studies.REPAIR]
 
 
+def newest_of_order(
+    caller: Caller, connection: Connection, work_order_id: int, count: int
+) -> list[RepairStudy]:
+    rows = studies.visible(caller, connection, work_order_id=work_order_id)
+    newest = [row for row in rows if row.method == studies.REPAIR][:count]
+    return [_assessed(studies.with_id(caller, connection, row.id)) for row in newest]
+
+
 def show_repair(caller: Caller, study_id: int) -> RepairStudy:
-    stored = studies.show_study(caller, study_id)
+    return _assessed(studies.show_study(caller, study_id))
+
+
+def _assessed(stored: studies.StoredStudy) -> RepairStudy:
     if stored.row.method != studies.REPAIR:
         raise NotFound(msg("there is no such study"))
     inputs = RepairInputs.read(stored.inputs)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from sqlalchemy import Connection
+
 from geohazard.refusal import NotFound, msg
 from geohazard.risk.studies.completeness import outcome_of
 from geohazard.risk.studies.inputs import Inputs
@@ -86,3 +88,13 @@ def _documents(method: SegmentMethod, inputs: Inputs) -> tuple[Json, Json | None
         "warnings": packed(list(outcome.warnings)),
     }
     return inputs.model_dump(mode="json"), results
+
+
+def list_with_results(caller: Caller) -> list[studies.StudyRow]:
+    with caller.store.read() as connection:
+        return with_results(caller, connection)
+
+
+def with_results(caller: Caller, connection: Connection) -> list[studies.StudyRow]:
+    methods = segment_methods()
+    return [row for row in studies.visible(caller, connection) if row.is_complete and row.method in methods]

@@ -23,8 +23,18 @@ def list_studies(
 ) -> list[StudyRow]:
     """Newest first."""
     with caller.store.read() as connection:
-        seen = [each.id for each in pipelines.visible(caller, connection) if pipeline_id in (None, each.id)]
-        return studies.of_pipelines(connection, seen, work_order_id)
+        return visible(caller, connection, pipeline_id, work_order_id=work_order_id)
+
+
+def visible(
+    caller: Caller,
+    connection: Connection,
+    pipeline_id: int | None = None,
+    *,
+    work_order_id: int | None = None,
+) -> list[StudyRow]:
+    seen = [each.id for each in pipelines.visible(caller, connection) if pipeline_id in (None, each.id)]
+    return studies.of_pipelines(connection, seen, work_order_id)
 
 
 def with_id(caller: Caller, connection: Connection, study_id: int) -> StoredStudy:

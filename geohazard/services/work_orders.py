@@ -9,7 +9,7 @@ from geohazard.refusal import Conflict, NotFound, msg
 from geohazard.risk.catalogue import Text
 from geohazard.risk.standard import GRADE_ORDER
 from geohazard.risk.work import OPEN, STATES
-from geohazard.services import clock, pipelines, points, rules, work_roles
+from geohazard.services import clock, pipelines, rules, work_roles
 from geohazard.services.caller import Caller
 from geohazard.store import audit, scores, work, work_lists
 from geohazard.store import points as point_table
@@ -134,10 +134,8 @@ def points_in_hand(connection: Connection, pipeline_id: int) -> dict[int, Litera
     return in_hand
 
 
-def orders_of_point(caller: Caller, point_id: int) -> list[ListedOrder]:
-    with caller.store.read() as connection:
-        points.with_id(caller, connection, point_id)
-        return work_lists.orders(connection, WorkFilter(point_id=point_id), clock.today())
+def of_point(connection: Connection, point_id: int) -> list[ListedOrder]:
+    return work_lists.orders(connection, WorkFilter(point_id=point_id), clock.today())
 
 
 def orders_of_plan(caller: Caller, plan_id: int) -> list[ListedOrder]:

@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from geohazard.risk.work import OPEN, steps_from
 from geohazard.services import clock, pipelines, points, work_orders, work_roles
 from geohazard.services.caller import Caller
@@ -52,11 +54,10 @@ def show_order(caller: Caller, order_id: int) -> OrderCard:
     return OrderCard(order, card, verifying, comments, history, steps, "edit" in allowed)
 
 
-def work_of_point(caller: Caller, point_id: int) -> PointWork:
-    orders = work_orders.orders_of_point(caller, point_id)
-    with caller.store.read() as connection:
-        accepted = acceptances.of_point(connection, point_id, clock.today())
-        return PointWork(orders, accepted, work_roles.allowed(caller, connection))
+def work_of_point(caller: Caller, connection: Connection, point_id: int) -> PointWork:
+    orders = work_orders.of_point(connection, point_id)
+    accepted = acceptances.of_point(connection, point_id, clock.today())
+    return PointWork(orders, accepted, work_roles.allowed(caller, connection))
 
 
 def list_orders(caller: Caller, wanted: WorkFilter, page: int = 1) -> list[ListedOrder]:

@@ -4,15 +4,10 @@ import math
 from datetime import UTC, datetime
 from decimal import ROUND_FLOOR, Decimal
 
-from flask import g
-
 from geohazard.risk.money import money_in
-from geohazard.risk.records import UNCLASSIFIED
 from geohazard.services.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
-from geohazard.services.currency import currency
-from geohazard.services.rules import current_rules
-from geohazard.web.access import current_caller
-from geohazard.web.language import _, pick
+from geohazard.web.frame import frame_value
+from geohazard.web.language import _
 
 UNKNOWN = "–"
 
@@ -43,9 +38,7 @@ def money(amount: float | None, unit: str | None = None) -> str:
     """Without a unit, in today's currency."""
     if amount is None:
         return UNKNOWN
-    if unit is None and "currency" not in g:
-        g.currency = currency(current_caller().store)
-    return money_in(g.currency if unit is None else unit, amount)
+    return money_in((frame_value("currency") or "") if unit is None else unit, amount)
 
 
 def moment(at: datetime | None) -> str:
@@ -66,10 +59,5 @@ def sentence(text: str) -> str:
 
 def kind_label(kind: str) -> str:
     """A kind that has left the catalogue shows its id."""
-    if kind == UNCLASSIFIED:
-        return _("Unclassified")
-    if "kind_labels" not in g:
-        catalogue = current_rules(current_caller()).catalogue
-        g.kind_labels = {each.id: pick(each.label) for each in catalogue.kinds}
-    label: str = g.kind_labels.get(kind, kind)
-    return label
+    labels: dict[str, str] = frame_value("kind_labels") or {}
+    return labels.get(kind, kind)

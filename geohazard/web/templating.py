@@ -1,18 +1,15 @@
-"""The filters and globals that every template and macro can use."""
+"""The filters and globals that every template and macro can use. None of them reads the store while a page renders."""
 
 from urllib.parse import parse_qsl, urlencode
 
 from flask import Flask, current_app, request
 
-from geohazard.refusal import Unavailable
-from geohazard.services.credentials import SHORTEST_PASSWORD
-from geohazard.services.pipelines import holds_synthetic_data
-from geohazard.web import access, formats, forms, grades, headers, language, navigation
+from geohazard.web import access, formats, forms, frame, grades, headers, language, navigation
 from geohazard.web.roles import ROLE_LABELS
-from geohazard.web.site import current_site
 
 
 def install(app: Flask) -> None:
+    frame.install(app)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.policies["ext.i18n.trimmed"] = True
     app.jinja_env.policies["json.dumps_kwargs"] = {"ensure_ascii": False}
@@ -32,7 +29,6 @@ def install(app: Flask) -> None:
     )
     app.jinja_env.globals.update(
         GRADES=grades.GRADES,
-        SHORTEST_PASSWORD=SHORTEST_PASSWORD,
         LANGUAGE_NAMES=language.LANGUAGE_NAMES,
         navigation=navigation,
         csp_nonce=headers.csp_nonce,
@@ -40,7 +36,7 @@ def install(app: Flask) -> None:
         current_language=language.current_language,
         grades_for_scripts=grades.grades_for_scripts,
         script_translations=language.script_translations,
-        shows_synthetic_data=_shows_synthetic_data,
+        can_change_shared=can_change_shared,
         address_with=address_with,
         address_in=address_in,
         is_conflict=forms.is_conflict,
@@ -75,8 +71,6 @@ def _can_be_opened(path: str) -> bool:
     return current_app.url_map.bind("").test(f"/{path}", "GET")
 
 
-def _shows_synthetic_data() -> bool:
-    try:
-        return holds_synthetic_data(current_site().store)
-    except Unavailable:
-        return False  # the page that says so must still render
+def can_change_shared() -> bool:
+    """Whether a page should offer changes to what all pipelines share."""
+    return access.current_caller().can("planner") and not frame.frame_value("is_limited")

@@ -15,6 +15,7 @@ from geohazard.services import accounts, credentials
 from geohazard.services.caller import Caller
 from geohazard.web.app import create_app
 from geohazard.web.site import site_of
+from tests.support.render_guard import RenderGuard
 from tests.support.web import PASSWORD, Client, WatchedPages, user_name
 
 
@@ -29,11 +30,19 @@ def compiled_templates(tmp_path_factory):
 
 
 @pytest.fixture
-def app(settings, cheap_passwords, compiled_templates):
+def render_guard():
+    guard = RenderGuard([])
+    yield guard
+    assert not guard.faults, "these templates reached the store; read it in the view, or in a panel's load"
+
+
+@pytest.fixture
+def app(settings, cheap_passwords, compiled_templates, render_guard, monkeypatch):
     app = create_app(replace(settings, base_maps="none"))
     app.jinja_env.bytecode_cache = compiled_templates
     app.testing = True
     app.test_client_class = Client
+    render_guard.watch(site_of(app).store, monkeypatch)
     yield app
     site_of(app).store.close()
 

@@ -4,7 +4,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import Refusal
-from geohazard.services import analyses, analysis_flags
+from geohazard.services import analysis_flags
 from geohazard.services.analysis_types import analysis_types
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import page_asked
@@ -12,21 +12,6 @@ from geohazard.web.forms import refused_form
 from geohazard.web.language import _
 
 blueprint = Blueprint("analysis_flags", __name__)
-
-
-@blueprint.app_template_global()
-def analyses_of_point(point_id: int) -> list[analyses.Analysis]:
-    return analyses.list_analyses(current_caller(), point_id)
-
-
-@blueprint.app_template_global()
-def analysis_flag_of(point_id: int) -> analysis_flags.PointFlag:
-    return analysis_flags.flag_of_point(current_caller(), point_id)
-
-
-@blueprint.app_template_global()
-def analysis_flag_count() -> int:
-    return analysis_flags.list_flags(current_caller()).total
 
 
 @blueprint.get("/review/analyses")

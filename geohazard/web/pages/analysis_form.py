@@ -14,6 +14,7 @@ from geohazard.web import analysis_wording
 from geohazard.web.access import allow, current_caller
 from geohazard.web.analysis_form import AnalysisForm
 from geohazard.web.forms import refused_form
+from geohazard.web.frame import render_fragment
 from geohazard.web.language import _
 
 blueprint = Blueprint("analysis_form", __name__)
@@ -66,7 +67,7 @@ def save(point_id: int) -> ResponseReturnValue:
 def preview(point_id: int) -> dict[str, str]:
     """The drawing and the factors for the form as it stands. Nothing is stored."""
     shown = _preview(point_id, AnalysisForm.sent(_chosen_type(), request.form))
-    return {"html": render_template("analyses/preview.html", **shown)}
+    return {"html": render_fragment("analyses/preview.html", **shown)}
 
 
 def _chosen_type() -> AnalysisType:

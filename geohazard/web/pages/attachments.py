@@ -1,13 +1,11 @@
 """A point's photos and documents, and two of its visits side by side."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.services import attachments, points, visit_comparison
-from geohazard.services.attachments import Attached
 from geohazard.web.access import allow, current_caller
 from geohazard.web.language import _
 from geohazard.web.photo_forms import attach_each
@@ -15,11 +13,6 @@ from geohazard.web.photo_forms import attach_each
 blueprint = Blueprint("attachments", __name__)
 blueprint.add_app_template_global(attachments.distance_m, "photo_distance_m")
 blueprint.add_app_template_global(lambda: attachments.MOST_MB, "most_attachment_mb")
-
-
-@blueprint.app_template_global()
-def attached_to(subject: str, subject_ids: Iterable[int]) -> dict[int, list[Attached]]:
-    return attachments.attached_to(current_caller(), subject, list(subject_ids))
 
 
 @blueprint.post("/points/<int:point_id>/files")
@@ -44,4 +37,6 @@ def compare(point_id: int) -> ResponseReturnValue:
     card = points.show_point(current_caller(), point_id)
     left_id, right_id = request.args.get("left", type=int), request.args.get("right", type=int)
     compared = visit_comparison.compare(card, left_id, right_id)
-    return render_template("points/compare.html", card=card, compared=compared)
+    visit_ids = [compared.left.id, compared.right.id] if compared else []
+    photos = attachments.attached_to(current_caller(), "inspection", visit_ids)
+    return render_template("points/compare.html", card=card, compared=compared, photos=photos)

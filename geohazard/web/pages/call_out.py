@@ -7,16 +7,15 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import Conflict, Refusal, msg
-from geohazard.services import call_outs, event_matching, event_steps, event_views, pipelines
+from geohazard.services import event_steps, event_views, pipelines
 from geohazard.services.rules import current_rules
 from geohazard.store.event_lists import CalledPoint, Only
-from geohazard.store.events import EventRow
 from geohazard.web import event_forms
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import sent_version
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.headers import csp_nonce
-from geohazard.web.language import _, current_language, translate
+from geohazard.web.language import _, current_language
 from geohazard.web.pages.events import CAUSE_LABELS, drawn
 from geohazard.web.pipeline_choice import pipeline_context
 from geohazard.web.report_sheet import sheet_context
@@ -24,13 +23,6 @@ from geohazard.web.report_sheet import sheet_context
 RECORD_ROWS = 1000
 
 blueprint = Blueprint("call_out", __name__, url_prefix="/events/<int:event_id>")
-
-
-@blueprint.app_template_global()
-def call_outs_of(point_id: int) -> list[tuple[EventRow, str]]:
-    """The events that wait for a visit to this point, each with its title."""
-    waiting = call_outs.awaiting(current_caller(), point_id)
-    return [(event, translate(event_matching.title(event))) for event in waiting]
 
 
 def _only() -> Only:

@@ -17,7 +17,9 @@ from geohazard.services.inspections import Receipt
 from geohazard.services.points import PointCard
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import refused_form
+from geohazard.web.frame import render_fragment
 from geohazard.web.language import _
+from geohazard.web.panels import load_panels
 from geohazard.web.photo_forms import FormFiles
 
 blueprint = Blueprint("inspection", __name__)
@@ -74,7 +76,7 @@ def score(point_id: int) -> dict[str, str]:
     """The score panel for the form as it stands. Nothing is stored."""
     card = points.show_point(current_caller(), point_id)
     why = inspection_form.preview(card, request.form.get("kind", card.point.kind), _ticked())
-    return {"html": render_template("points/live_score.html", why=why)}
+    return {"html": render_fragment("points/live_score.html", why=why)}
 
 
 def _ticked() -> dict[str, str]:
@@ -131,6 +133,7 @@ def _context(card: PointCard, kind_id: str, ticked: Mapping[str, str] | None, uu
         why = None  # an answer that the catalogue no longer has; the script asks again without it
     return {
         "card": card,
+        "panels": load_panels(card, "inspect.fields"),
         "kind_id": kind_id,
         "kind": kind,
         "start": start,

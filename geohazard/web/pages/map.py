@@ -17,6 +17,7 @@ from geohazard.store.ranking import RankedPoint
 from geohazard.web import formats
 from geohazard.web.access import allow, current_caller
 from geohazard.web.folium_map import MAX_ZOOM, map_parts
+from geohazard.web.panels import load_panels
 from geohazard.web.script_modules import modules_under
 
 # Only these are answered without reading every point in view.
@@ -37,6 +38,7 @@ def show() -> str:
     return render_template(
         "map.html",
         pipelines=known,
+        panels=load_panels(None, "map.choosers", "map.layers"),
         kinds=[*(kind.id for kind in current_rules(caller).catalogue.kinds), UNCLASSIFIED],
         selection=_selection(),
         has_points=extent is not None,

@@ -24,11 +24,6 @@ blueprint.add_app_template_global(is_movable, "is_movable_answer")
 blueprint.add_app_template_global(options.label_of, "measure_label")
 
 
-@blueprint.app_template_global()
-def measure_trials(point_id: int) -> list[options.Trial]:
-    return options.trials_for_point(current_caller(), point_id)
-
-
 @blueprint.get("/measures")
 @allow("viewer")
 def index() -> ResponseReturnValue:
@@ -108,7 +103,9 @@ def set_retired(measure_id: int, action: str) -> ResponseReturnValue:
 @allow("planner")
 def quote(point_id: int, measure_id: int) -> ResponseReturnValue:
     caller = current_caller()
-    trial = next((each for each in measure_trials(point_id) if each.measure.id == measure_id), None)
+    trial = next(
+        (each for each in options.trials_for_point(caller, point_id) if each.measure.id == measure_id), None
+    )
     if trial is None or trial.measure.point_id:
         raise NotFound(msg("this measure is not on the list for the point's kind"))
     context = {

@@ -4,23 +4,13 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Unauthorized
 
-from geohazard.refusal import Refusal, Unavailable
+from geohazard.refusal import Refusal
 from geohazard.services import mail_addresses, notices
-from geohazard.services.caller import Caller
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import refused_form
 from geohazard.web.language import _
 
 blueprint = Blueprint("notices", __name__)
-
-
-@blueprint.app_template_global()
-def unread_notices(caller: Caller) -> str:
-    try:
-        count = notices.count_unread(caller)
-    except Unavailable:
-        return ""  # the page that says so must still render
-    return f"{count - 1}+" if count == notices.MOST_COUNTED else str(count or "")
 
 
 @blueprint.get("/notices")

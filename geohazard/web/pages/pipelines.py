@@ -19,6 +19,7 @@ from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import file_on_disk, parsed, parsed_fields, sent_crs, sent_version
 from geohazard.web.forms import refused_form
 from geohazard.web.language import _, pick, translate
+from geohazard.web.panels import load_panels
 from geohazard.web.route_sketch import sketch_of
 
 _MOST_GAP_M = 100_000
@@ -70,6 +71,7 @@ def _shown(pipeline_id: int) -> dict[str, Any]:
     overview = pipeline_overview.show_overview(current_caller(), pipeline_id)
     return {
         "line": line,
+        "panels": load_panels(line.pipeline, "pipeline.actions", "pipeline.side"),
         "overview": overview,
         "markers": markers.list_markers(current_caller(), pipeline_id),
         "sketch": sketch_of(line),

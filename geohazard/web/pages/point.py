@@ -7,13 +7,14 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import NotFound, Refusal, msg
-from geohazard.services import clock, inspections, point_explanation, point_history, points
+from geohazard.services import attachments, clock, inspections, point_explanation, point_history, points
 from geohazard.services import review as review_service
 from geohazard.services.points import PointCard
 from geohazard.web import history_chart
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _
+from geohazard.web.panels import load_panels
 
 blueprint = Blueprint("point", __name__)
 
@@ -42,8 +43,13 @@ def review(point_id: int, uuid: UUID) -> ResponseReturnValue:
 
 
 def _context(card: PointCard) -> dict[str, Any]:
-    history = point_history.history_of(current_caller(), card)
+    caller, point_id = current_caller(), card.point.id
+    history = point_history.history_of(caller, card)
+    sections = () if history.survivor else ("point.alerts", "point.main", "point.side")
     return {
+        "panels": load_panels(card, "point.actions", *sections),
+        "point_files": attachments.attached_to(caller, "point", [point_id])[point_id],
+        "photos": attachments.attached_to(caller, "inspection", [visit.id for visit in card.inspections]),
         "card": card,
         "point": card.point,
         "why": point_explanation.explain_point(card),

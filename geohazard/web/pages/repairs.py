@@ -25,14 +25,6 @@ from geohazard.web.pairwise_form import read_comparisons
 blueprint = Blueprint("repairs", __name__, url_prefix="/studies/repair")
 
 
-@blueprint.app_template_global()
-def repairs_of_order(order_id: int) -> list[repair_studies.RepairStudy]:
-    """The newest few, with their results."""
-    caller = current_caller()
-    rows = repair_studies.list_repairs(caller, order_id)[:3]
-    return [repair_studies.show_repair(caller, row.id) for row in rows]
-
-
 def _index_context() -> dict[str, Any]:
     caller, order_id = current_caller(), request.args.get("order", type=int)
     return {

@@ -5,12 +5,13 @@ from pathlib import Path
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geohazard.services import options, pipelines, point_explanation, points, work_orders
+from geohazard.services import attachments, pipelines, point_explanation, points
 from geohazard.services.overview import show_overview
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import download
 from geohazard.web.headers import csp_nonce
 from geohazard.web.language import current_language
+from geohazard.web.panels import load_panels
 from geohazard.web.report_files import MEDIA_TYPES, write_report
 from geohazard.web.report_html import report_html
 from geohazard.web.report_sheet import sheet_context
@@ -33,8 +34,9 @@ def card(point_id: int) -> ResponseReturnValue:
         why=point_explanation.explain_point(card),
         mitigate_by=point_explanation.mitigate_by(card),
         answer_lines=point_explanation.answer_lines,
-        orders=work_orders.orders_of_point(caller, point_id),
-        options=options.options_for_point(caller, point_id),
+        point_files=attachments.attached_to(caller, "point", [point_id])[point_id],
+        visit_files=attachments.attached_to(caller, "inspection", [visit.id for visit in card.inspections]),
+        panels=load_panels(card, "card.findings", "card.treatment"),
     )
 
 

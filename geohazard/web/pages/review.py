@@ -7,11 +7,12 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import Refusal
-from geohazard.services import point_explanation, review
+from geohazard.services import attachments, point_explanation, review
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import page_asked
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _
+from geohazard.web.panels import load_panels
 
 blueprint = Blueprint("review", __name__)
 
@@ -56,8 +57,12 @@ def accept_unchanged() -> ResponseReturnValue:
 
 
 def _context() -> dict[str, Any]:
+    caller = current_caller()
+    shown = review.show_queue(caller, page_asked())
     return {
-        "queue": review.show_queue(current_caller(), page_asked()),
+        "queue": shown,
+        "photos": attachments.attached_to(caller, "inspection", [item.visit.id for item in shown.waiting]),
+        "panels": load_panels(None, "review.actions"),
         "answer_lines": point_explanation.answer_lines,
         "changed_answers": point_explanation.changed_answers,
     }

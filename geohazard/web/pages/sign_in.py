@@ -7,11 +7,13 @@ from flask.typing import ResponseReturnValue
 
 from geohazard.refusal import Refusal, Unavailable
 from geohazard.services import sign_in
+from geohazard.services.credentials import SHORTEST_PASSWORD
 from geohazard.web.access import allow, begin_session, caller_if_any, end_session, public
 from geohazard.web.forms import new_password, refused_form
 from geohazard.web.site import current_site
 
 blueprint = Blueprint("sign_in", __name__)
+blueprint.record_once(lambda state: state.app.jinja_env.globals.update(SHORTEST_PASSWORD=SHORTEST_PASSWORD))
 
 # Browsers read a backslash as a slash and drop tabs and line breaks, so "/\host" would leave the site.
 _OWN_PATH = re.compile(r"/(?!/)[^\\\x00-\x1f\x7f]*")

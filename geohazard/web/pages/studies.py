@@ -15,6 +15,7 @@ from geohazard.web.form_fields import sent_version
 from geohazard.web.forms import refused_form
 from geohazard.web.language import _
 from geohazard.web.pipeline_choice import pipeline_asked
+from geohazard.web.shown_study import ShownStudy, shown_study
 
 blueprint = Blueprint("studies", __name__, url_prefix="/studies")
 blueprint.add_app_template_filter(study_forms.worded, "worded")
@@ -55,7 +56,20 @@ def new() -> ResponseReturnValue:
 def show(study_id: int) -> ResponseReturnValue:
     if studies.show_study(current_caller(), study_id).row.method == studies.REPAIR:
         return redirect(url_for("repairs.show", study_id=study_id))
-    return render_template("studies/results.html", study=show_segment_study(current_caller(), study_id))
+    study = show_segment_study(current_caller(), study_id)
+    shown = shown_study(study) if study.outcome else None
+    stretch = _stretch_on_route(shown) if shown else None
+    return render_template("studies/results.html", study=study, shown=shown, stretch=stretch)
+
+
+def _stretch_on_route(shown: ShownStudy) -> tuple[float, float] | None:
+    """The chainages between which a map can draw the study."""
+    route = pipelines.show_line(current_caller(), shown.study.pipeline.id).route
+    if route is None or not shown.is_on_route:
+        return None
+    from_km = max(route.start_km, min(each.from_km for each in shown.segments))
+    to_km = min(route.end_km, max(each.to_km for each in shown.segments))
+    return (from_km, to_km) if from_km < to_km else None
 
 
 @blueprint.route("/<int:study_id>/<any(copy, rename, remove):action>", methods=["GET", "POST"])

@@ -10,10 +10,9 @@ from markupsafe import Markup
 from geohazard.files.plain_csv import write_csv
 from geohazard.files.plain_xlsx import write_xlsx
 from geohazard.refusal import Refusal, msg
-from geohazard.services import pipelines, studies
+from geohazard.services import pipelines
 from geohazard.services.rules import current_rules
-from geohazard.services.segment_studies import show_segment_study
-from geohazard.services.study_methods import segment_methods
+from geohazard.services.segment_studies import list_with_results, show_segment_study
 from geohazard.web import study_comparison
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import download
@@ -31,26 +30,7 @@ _ROWS_PER_PAGE = 100
 _STYLES = Path(__file__).parents[1] / "static/css/study_results.css"
 
 blueprint = Blueprint("study_results", __name__, url_prefix="/studies")
-blueprint.add_app_template_global(shown_study)
 blueprint.add_app_template_global(band_of, "study_band")
-
-
-@blueprint.app_template_global()
-def studies_with_results() -> list[studies.StudyRow]:
-    methods = segment_methods()
-    known = studies.list_studies(current_caller())
-    return [row for row in known if row.is_complete and row.method in methods]
-
-
-@blueprint.app_template_global()
-def stretch_on_route(shown: ShownStudy) -> tuple[float, float] | None:
-    """The chainages between which a map can draw the study."""
-    route = pipelines.show_line(current_caller(), shown.study.pipeline.id).route
-    if route is None or not shown.is_on_route:
-        return None
-    from_km = max(route.start_km, min(each.from_km for each in shown.segments))
-    to_km = min(route.end_km, max(each.to_km for each in shown.segments))
-    return (from_km, to_km) if from_km < to_km else None
 
 
 @blueprint.get("/<int:study_id>/layer")
@@ -116,7 +96,7 @@ def compare() -> str:
     return render_template(
         "studies/results/compare.html",
         pipelines=pipelines.list_pipelines(current_caller()),
-        choices=studies_with_results(),
+        choices=list_with_results(current_caller()),
         chosen=chosen,
         fault=fault,
         comparison=comparison,

@@ -36,11 +36,6 @@ _LONGEST_SEARCH = 200
 _LARGEST_ID = 2**63 - 1
 
 
-@blueprint.app_template_global()
-def work_of_point(point_id: int) -> work_views.PointWork:
-    return work_views.work_of_point(current_caller(), point_id)
-
-
 @blueprint.app_template_filter()
 def order_title(order: OrderRow) -> str:
     return order.label[current_language()] or order.label["en"] or order.label["zh"]

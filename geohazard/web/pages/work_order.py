@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from geohazard.files.dates import parse_date
 from geohazard.refusal import Refusal
 from geohazard.services import (
+    attachments,
     clock,
     options,
     point_explanation,
@@ -22,6 +23,7 @@ from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import number, parsed, sent_version
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _
+from geohazard.web.panels import load_panels
 from geohazard.web.photo_forms import attach_each
 
 blueprint = Blueprint("work_order", __name__)
@@ -75,6 +77,8 @@ def _context(order_id: int) -> dict[str, Any]:
     shown = work_views.show_order(current_caller(), order_id)
     return {
         "work": shown,
+        "documents": attachments.attached_to(current_caller(), "work_order", [order_id])[order_id],
+        "panels": load_panels(shown.order, "work_order.main"),
         "order": shown.order,
         "card": shown.point_card,
         "point": shown.point_card.point,
