@@ -14,14 +14,15 @@ from typing import NamedTuple
 import psycopg
 
 from benchmarks.measuring import Cost, command_cost
-from geohazard.files.demo import demo_points, demo_route
-from geohazard.files.starting_catalogue import starting_catalogue
-from geohazard.risk.catalogue import FACTORS
-from geohazard.services import accounts, clock, tokens
-from geohazard.services.caller import Caller
-from geohazard.services.opening import open_store
+from geohazard.app.bootstrap import open_store
+from geohazard.app.web_app import create_app
+from geohazard.common import clock
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services import accounts, tokens
+from geohazard.features.demo.files.demo import demo_points, demo_route
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
+from geohazard.features.rules.model.catalogue import FACTORS
 from geohazard.settings import Settings
-from geohazard.web.app import create_app
 from geohazard.web.site import site_of
 from tests.support import postgis
 

@@ -8,3 +8,5 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 MIGRATIONS = _ROOT / "migrations"
 SEED = _ROOT / "seed"
 TEMPLATES = _ROOT / "templates"
+STATIC = _PACKAGE / "web" / "static"
+TRANSLATIONS = _PACKAGE / "web" / "translations"

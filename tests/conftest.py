@@ -8,7 +8,7 @@ from pathlib import Path
 import hypothesis
 import pytest
 
-from geohazard.services.opening import open_store
+from geohazard.app.bootstrap import open_store
 from geohazard.settings import Settings
 from tests.support import postgis
 

@@ -8,7 +8,8 @@ from urllib.parse import unquote, urlsplit
 
 from markdown_it import MarkdownIt
 
-from geohazard.services.translation import TRANSLATIONS, merged
+from geohazard.core.translation import merged
+from geohazard.resources import TRANSLATIONS
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 DOCS = CHECKOUT / "docs"

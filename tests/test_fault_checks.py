@@ -9,9 +9,11 @@ from sqlalchemy import delete, update
 from benchmarks.faults.checks import count_visits, recount_faults
 from benchmarks.faults.outcome import Pace
 from benchmarks.faults.phones import Visit, timetable
-from geohazard.risk.submission import Submission
-from geohazard.services.inspections import submit_inspection
-from geohazard.store import points, tables
+from geohazard.features.register.model.submission import Submission
+from geohazard.features.register.services.inspections.inspections import submit_inspection
+from geohazard.features.register.store import points
+from geohazard.features.register.store.tables import inspections, scores, tallies
+from geohazard.store import tables
 from tests.support.register import scored_row
 
 
@@ -36,7 +38,7 @@ def damage(store, statement):
 
 def test_a_lost_a_doubled_and_an_unaudited_inspection_are_noticed(store, inspector, visits):
     lost, doubled, unaudited, unconfirmed = visits
-    damage(store, delete(tables.inspections).where(tables.inspections.c.uuid == lost.uuid))
+    damage(store, delete(inspections).where(inspections.c.uuid == lost.uuid))
     for visit in (lost, unaudited):
         damage(store, delete(tables.audit).where(tables.audit.c.details["uuid"].as_string() == visit.uuid))
     submit_inspection(inspector, uuid4(), Submission(**doubled.body))
@@ -50,8 +52,8 @@ def test_a_lost_a_doubled_and_an_unaudited_inspection_are_noticed(store, inspect
 
 
 def test_a_stale_score_and_a_wrong_tally_are_noticed(store, visits):
-    damage(store, update(tables.scores).where(tables.scores.c.code == "001").values(pending_rank=None))
-    damage(store, update(tables.tallies).where(tables.tallies.c.grid == 3).values(points=9))
+    damage(store, update(scores).where(scores.c.code == "001").values(pending_rank=None))
+    damage(store, update(tallies).where(tallies.c.grid == 3).values(points=9))
     assert [fault.split()[0] for fault in recount_faults(store)] == ["scores", "tallies"]
 
 

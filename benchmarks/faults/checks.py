@@ -8,11 +8,21 @@ from typing import NamedTuple
 from sqlalchemy import Connection, select
 
 from benchmarks.faults.phones import Visit
-from geohazard.services import clock, rules, standing
-from geohazard.store import bulk, inspections, points, scores, tables
+from geohazard.common import clock
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.store import inspections, points, scores, tables
+from geohazard.features.register.store.rows import ScoreRow
+from geohazard.features.register.store.tallies import (
+    MAP_GRIDS,
+    MATRIX_GRID,
+    NO_CLASS,
+    STRETCH_KM_BY_GRID,
+    tile_of,
+)
+from geohazard.features.rules.services import rules
+from geohazard.store import bulk
 from geohazard.store.database import Store
-from geohazard.store.rows import ScoreRow
-from geohazard.store.tallies import MAP_GRIDS, MATRIX_GRID, NO_CLASS, STRETCH_KM_BY_GRID, tile_of
+from geohazard.store.tables import audit as audit_table
 
 
 class Count(NamedTuple):
@@ -37,7 +47,7 @@ class Count(NamedTuple):
 
 def count_visits(store: Store, visits: Sequence[Visit]) -> Count:
     """A visit is known by its note, which is its own, so that a copy under another UUID shows too."""
-    stored, audit = tables.inspections.c, tables.audit.c
+    stored, audit = tables.inspections.c, audit_table.c
     query = select(stored.note, stored.uuid, tables.points.c.code, stored.answers)
     with store.read() as connection:
         rows = connection.execute(query.join(tables.points).where(stored.note.is_not(None))).all()
@@ -74,12 +84,12 @@ def _wrong_scores(store: Store, connection: Connection) -> int:
     for ids in bulk.in_chunks(connection.scalars(select(tables.points.c.id)).all()):
         some = points.by_ids(connection, ids)
         histories, stored = inspections.of_points(connection, ids), scores.of_points(connection, ids)
-        deciders = [standing.deciding(point, histories[point.id]) for point in some]
+        deciders = [current_score.deciding(point, histories[point.id]) for point in some]
         answers = [decider.answers if decider else {} for decider in deciders]
         results = current.scorer.score_many([point.kind for point in some], answers)
         for point, decider, score in zip(some, deciders, results, strict=True):
             old = stored.get(point.id)
-            wrong += old != standing.score_row(
+            wrong += old != current_score.score_row(
                 current, point, histories[point.id], decider, score, today, old
             )
     return wrong

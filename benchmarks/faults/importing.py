@@ -7,11 +7,11 @@ from sqlalchemy import func, select
 
 from benchmarks.bench import PIPELINE
 from benchmarks.faults.processes import wait_until
+from geohazard.core.caller import Caller
+from geohazard.features.exchange.services import imports
+from geohazard.features.register.store.tables import points
 from geohazard.refusal import Unavailable
-from geohazard.services import imports
-from geohazard.services.caller import Caller
 from geohazard.store import jobs
-from geohazard.store.tables import points
 
 _COPIES = 10
 _CHANGES_ONE_IN = 20

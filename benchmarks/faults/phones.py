@@ -13,9 +13,9 @@ from typing import Any
 from uuid import uuid4
 
 from benchmarks.bench import PIPELINE
-from geohazard.files.starting_catalogue import starting_catalogue
-from geohazard.services import clock
-from geohazard.store.rows import PointRow
+from geohazard.common import clock
+from geohazard.features.register.store.rows import PointRow
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 
 NO_ANSWER = 0
 _AT_ONCE = 64

@@ -11,11 +11,11 @@ from benchmarks.faults.outcome import Outcome, Pace
 from benchmarks.faults.phones import NO_ANSWER, Phones, Visit
 from benchmarks.faults.processes import Command, FaultBench, wait_until
 from benchmarks.faults.readers import Browser
-from geohazard.services import accounts, tokens
-from geohazard.services.caller import Role
-from geohazard.services.point_import import PointImport, import_points
-from geohazard.store import tables
-from geohazard.store.rows import PointRow
+from geohazard.common.roles import Role
+from geohazard.features.accounts.services import accounts, tokens
+from geohazard.features.exchange.services.point_import import PointImport, import_points
+from geohazard.features.register.store.rows import PointRow
+from geohazard.features.register.store.tables import points
 from tests.support.postgis import free_port
 
 _POINTS = 3300
@@ -33,7 +33,7 @@ class Site(ExitStack):
         self.register = bench.register_file(_POINTS)
         import_points(caller, PointImport(self.register, PIPELINE))
         with caller.store.read() as connection:
-            query = select(tables.points).order_by(tables.points.c.id)
+            query = select(points).order_by(points.c.id)
             self.points = list(map(PointRow._make, connection.execute(query)))
         self._tokens: dict[str, str] = {
             role: tokens.create_token(caller, accounts.add_user(caller, role, role, None).id, "phone")

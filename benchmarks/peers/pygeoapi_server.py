@@ -14,7 +14,7 @@ from sqlalchemy import make_url
 
 from benchmarks.measuring import process_cost
 from benchmarks.serving import WORKERS, Server, running
-from geohazard.risk.standard import GRADE_ORDER
+from geohazard.features.rules.model.standard import GRADE_ORDER
 from tests.support.postgis import free_port
 
 _REQUIREMENTS = Path(__file__).with_name("pygeoapi_requirements.txt")

@@ -11,9 +11,9 @@ from sqlalchemy import make_url
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, median_seconds, versus
-from geohazard.arrays import Floats
-from geohazard.files.routes import read_route
-from geohazard.risk.route import Route
+from geohazard.common.arrays import Floats
+from geohazard.common.route import Route
+from geohazard.features.pipelines.files.routes import read_route
 from tests.support import postgis
 
 _ROUTE_FILE = Path(__file__).parents[3] / "shared/data/routes/ocp-ecuador.geojson"

@@ -10,15 +10,16 @@ from uuid import uuid4
 
 from benchmarks.bench import PIPELINE, SIZES, Bench
 from benchmarks.measuring import Row, median_seconds, versus
-from geohazard.files.demo import demo_route
-from geohazard.files.starting_catalogue import starting_catalogue
-from geohazard.risk.records import Answers
-from geohazard.risk.selection import Selection
-from geohazard.risk.submission import Submission
-from geohazard.services import accounts, clock
-from geohazard.services.caller import Caller
-from geohazard.services.inspections import submit_inspection
-from geohazard.services.ranking import rank_page
+from geohazard.common import clock
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services import accounts
+from geohazard.features.demo.files.demo import demo_route
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.model.submission import Submission
+from geohazard.features.register.services.inspections.inspections import submit_inspection
+from geohazard.features.register.services.lists.ranking import rank_page
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
+from geohazard.features.rules.model.records import Answers
 
 _WINDOW_PX = (1500, 900)
 _ZOOMS = (2, 6, *range(8, 20))

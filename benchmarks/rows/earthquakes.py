@@ -10,9 +10,9 @@ from pyproj import Geod
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, command_cost, versus
-from geohazard.files.demo import demo_route
-from geohazard.risk.events import EventSettings
-from geohazard.services import clock
+from geohazard.common import clock
+from geohazard.features.demo.files.demo import demo_route
+from geohazard.features.events.model.events import EventSettings
 
 _POINTS = 330_000
 _ON_ROUTE = (4.5, 5.0, 6.0)  # magnitudes

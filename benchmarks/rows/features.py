@@ -8,7 +8,7 @@ from benchmarks.bench import SIZES, Bench
 from benchmarks.measuring import Row
 from benchmarks.peers.pygeoapi_server import installed_in, pygeoapi_server
 from benchmarks.serving import Server, our_server, requests_per_s
-from geohazard.files.demo import demo_route
+from geohazard.features.demo.files.demo import demo_route
 
 _ITEMS = "/collections/points/items?f=json"
 _PAGE_SIZES = (100, 1000)  # the second is our default, and GDAL's

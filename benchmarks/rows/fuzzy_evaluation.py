@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, median_seconds, versus
-from geohazard.risk.studies.completeness import outcome_of
-from geohazard.risk.studies.fuzzy_evaluation import METHOD
-from geohazard.risk.studies.inputs import Inputs
-from geohazard.services.demo.fuzzy_evaluation import example_inputs
+from geohazard.features.demo.services.fuzzy_evaluation import example_inputs
+from geohazard.features.studies.model.completeness import outcome_of
+from geohazard.features.studies.model.fuzzy_evaluation import METHOD
+from geohazard.features.studies.model.inputs import Inputs
 
 _VOTERS = 15
 

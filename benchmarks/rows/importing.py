@@ -13,9 +13,9 @@ import psycopg
 from benchmarks.bench import Bench
 from benchmarks.measuring import Cost, Row, process_cost, versus
 from benchmarks.peers import ogr2ogr
-from geohazard.files.starting_catalogue import starting_catalogue
-from geohazard.files.starting_standard import starting_standard
-from geohazard.risk.standard import GRADE_ORDER
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
+from geohazard.features.rules.files.starting_standard import starting_standard
+from geohazard.features.rules.model.standard import GRADE_ORDER
 from tests.support import postgis
 
 _TARGET_POINTS = 330_000

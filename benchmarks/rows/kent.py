@@ -6,10 +6,10 @@ import numpy as np
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, median_seconds
-from geohazard.risk.studies.completeness import outcome_of
-from geohazard.risk.studies.inputs import Inputs
-from geohazard.risk.studies.kent import METHOD
-from geohazard.services.demo.kent import paper_example
+from geohazard.features.demo.services.kent import paper_example
+from geohazard.features.studies.model.completeness import outcome_of
+from geohazard.features.studies.model.inputs import Inputs
+from geohazard.features.studies.model.kent import METHOD
 
 
 def _study(count: int) -> Inputs:

@@ -20,8 +20,8 @@ from benchmarks.chromium import launch_options
 from benchmarks.measuring import Row, versus
 from benchmarks.peers import folium_markers
 from benchmarks.serving import our_server
-from geohazard.risk.selection import Selection
-from geohazard.services.ranking import rank_all
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.lists.ranking import rank_all
 from geohazard.settings import Settings
 from geohazard.web.grades import GRADES
 

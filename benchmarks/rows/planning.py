@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, median_seconds, versus
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods.budget import Candidate, allocate
 
 _OPTIONS = 3

@@ -7,9 +7,9 @@ from sqlalchemy import func, select
 
 from benchmarks.bench import SIZES, Bench
 from benchmarks.measuring import Row, median_seconds, versus
-from geohazard.services.ranking import cursor_at
-from geohazard.store.ranking import RankKey
-from geohazard.store.tables import scores
+from geohazard.features.register.services.lists.ranking import cursor_at
+from geohazard.features.register.store.ranking import RankKey
+from geohazard.features.register.store.tables import scores
 
 _DEEP_SHARE = 0.9
 

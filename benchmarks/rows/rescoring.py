@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, versus
-from geohazard.risk.scoring import Scorer
-from geohazard.services import rescoring, rules
+from geohazard.features.register.services.scores import rescoring
+from geohazard.features.rules.model.scoring import Scorer
+from geohazard.features.rules.services import rules
 from geohazard.store.transaction import transaction_of
 from tests.support.other_rules import with_other_weights
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from benchmarks.bench import Bench
 from benchmarks.measuring import Row, median_seconds, versus
-from geohazard.risk.studies.ahp_topsis import METHOD
-from geohazard.risk.studies.completeness import outcome_of
-from geohazard.risk.studies.inputs import Inputs, StudySegment
-from geohazard.services.demo.topsis import synthetic_inputs
+from geohazard.features.demo.services.topsis import synthetic_inputs
+from geohazard.features.studies.model.ahp_topsis import METHOD
+from geohazard.features.studies.model.completeness import outcome_of
+from geohazard.features.studies.model.inputs import Inputs, StudySegment
 
 
 def _inputs(count: int) -> Inputs:

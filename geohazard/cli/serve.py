@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geohazard.cli.output import reports_with
 from geohazard.cli.worker import keep_a_worker_running
+from geohazard.core.command_line.output import reports_with
 from geohazard.settings import Settings
 
 if TYPE_CHECKING:
-    from geohazard.services.caller import Caller
+    from geohazard.core.caller import Caller
 
 _RUN = "geohazard.run_server"
 
@@ -46,12 +46,13 @@ def _announcement(result: Mapping[str, Any]) -> Iterator[str]:
 @reports_with(_announcement)
 def serve(demo: bool, host: str, port: int, workers: int, no_worker: bool) -> dict[str, Any]:
     """Serve the pages and the API."""
-    from geohazard.services.blobs import check_attachments_url
-    from geohazard.services.caller import Caller
-    from geohazard.services.logs import start_logging
-    from geohazard.services.sign_in import issue_setup_secret
-    from geohazard.web import proxy, server
-    from geohazard.web.app import create_app
+    from geohazard.app import server
+    from geohazard.app.web_app import create_app
+    from geohazard.core.blobs import check_attachments_url
+    from geohazard.core.caller import Caller
+    from geohazard.core.logs import start_logging
+    from geohazard.features.accounts.services.sign_in import issue_setup_secret
+    from geohazard.web import proxy
     from geohazard.web.site import site_of
 
     # The port comes first: a second start must not void the set-up link of the server that holds it.
@@ -73,8 +74,8 @@ def serve(demo: bool, host: str, port: int, workers: int, no_worker: bool) -> di
 
 
 def _fill_if_empty(caller: "Caller") -> list[str]:
-    from geohazard.services import demo
-    from geohazard.services.pipelines import holds_synthetic_data
+    from geohazard.features.demo import services as demo
+    from geohazard.features.pipelines.services.pipelines import holds_synthetic_data
 
     if demo.is_empty(caller):
         click.echo("Filling the store with synthetic data...", err=True)

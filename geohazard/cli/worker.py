@@ -9,8 +9,8 @@ import time
 
 import click
 
-from geohazard.cli.access import local_caller
-from geohazard.cli.output import reports
+from geohazard.core.command_line.access import local_caller
+from geohazard.core.command_line.output import reports
 
 _RESTART_AFTER_S = 2
 
@@ -25,9 +25,9 @@ _log = logging.getLogger(__name__)
 @reports
 def worker(check: bool, until_input_ends: bool) -> None:
     """Run long jobs and recurring chores. `serve` starts one by itself."""
-    from geohazard.services.logs import start_logging
-    from geohazard.services.service_status import require_a_live_worker
-    from geohazard.services.worker import run_worker
+    from geohazard.core.logs import start_logging
+    from geohazard.core.worker import run_worker
+    from geohazard.features.admin.services.service_status import require_a_live_worker
 
     if check:
         require_a_live_worker(local_caller())

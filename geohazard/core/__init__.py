@@ -1,1 +1,1 @@
-"""What every feature stands on: its declaration, the caller, the clock and jobs."""
+"""What every feature stands on: the caller, stored files, jobs and the worker."""

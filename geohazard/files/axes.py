@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.files import crs as systems
 from geohazard.files.headers import stem
 from geohazard.refusal import Refusal, msg

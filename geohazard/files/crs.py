@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.files.headers import fold
 from geohazard.refusal import Refusal, msg
 

@@ -10,12 +10,12 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
+from geohazard.common.geodesy import ELLIPSOID
 from geohazard.files.crs import to_wgs84
 from geohazard.files.degrees import parse_angle
 from geohazard.files.table import Geometry
 from geohazard.refusal import Refusal, msg
-from geohazard.risk.geodesy import ELLIPSOID
 
 _LONGEST_DEGREE_M = 111_700
 

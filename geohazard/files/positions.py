@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.files.axes import Axes
 from geohazard.files.chainages import LONGEST
 from geohazard.files.columns import ChainageColumn, Faults, LengthColumn, Parser

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from geohazard.common.text import MAX_NAME_LENGTH, optional_text
 from geohazard.files.chainages import LONGEST
 from geohazard.files.columns import ChainageColumn, DateColumn, Faults, Parser
 from geohazard.files.formats import read_table
@@ -16,7 +17,6 @@ from geohazard.files.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, co
 from geohazard.files.positions import PositionReader
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Problem, Refusal, msg
-from geohazard.risk.text import MAX_NAME_LENGTH, optional_text
 
 MOST_ROWS = 1_000_000
 OTHER = "other:"

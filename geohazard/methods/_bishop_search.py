@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._bishop_section import TOUCH_M, Section
 from geohazard.methods._bishop_slices import Arcs, Loading, balance, cut
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._bishop_section import WATER_KN_M3, Section
 
 LEAST_M_ALPHA = 0.2

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.refusal import Refusal, msg
 
 # Lets three weights of 0.333 pass.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.refusal import Refusal, msg
 
 Interval = tuple[float, float]

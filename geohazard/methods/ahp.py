@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._judgements import principal, reciprocal_matrix
 from geohazard.refusal import Refusal, msg
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.refusal import Message, Refusal, msg
 
 # Levels of risk, from the worst to the best.

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._money import as_written, check_amount, total_cost
 from geohazard.refusal import Refusal, msg
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.refusal import Refusal, msg
 
 

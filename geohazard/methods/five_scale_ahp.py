@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._judgements import reciprocal_matrix
 from geohazard.methods.ahp import Matrix
 from geohazard.refusal import Refusal, msg

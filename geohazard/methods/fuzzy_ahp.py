@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._judgements import square_matrix
 from geohazard.refusal import Refusal, msg
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods.ahp import AhpResult, Matrix, ahp
 from geohazard.refusal import Refusal, msg
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._judgements import Interval, judgement, principal, square_matrix, with_reciprocals
 from geohazard.methods.ahp import CONSISTENT_BELOW, ahp
 from geohazard.refusal import Refusal, msg

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.refusal import Refusal, msg
 
 FULL_SCORE = 100

@@ -11,7 +11,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.methods._judgements import Interval
 from geohazard.methods.interval_ahp import IntervalAhpResult, IntervalMatrix, interval_ahp
 from geohazard.refusal import Refusal, msg

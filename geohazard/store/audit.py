@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select
 
-from geohazard.services import clock
-from geohazard.store.fixed import Fixed
+from geohazard.common import clock
+from geohazard.store.precompiled import Fixed
 from geohazard.store.tables import audit
 
 _ADD = insert(audit).inline()

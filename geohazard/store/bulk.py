@@ -8,11 +8,11 @@ from typing import Any, cast
 from pydantic_core import PydanticSerializationError, to_json
 from sqlalchemy import JSON, Column, Connection, Date, Table, Text, func, select
 
-from geohazard.store.backlog import backlog_of
 from geohazard.store.columns import Moment, Shape, hex_ewkb
 from geohazard.store.dialects import is_postgis
 from geohazard.store.engines import compact_json
 from geohazard.store.transaction import driver_cursor
+from geohazard.store.write_behind import backlog_of
 
 
 def in_chunks(keys: Collection[Any], size: int = 5000) -> Iterator[list[Any]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, exc
 
+from geohazard.feature import Features
 from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.settings import Settings
 from geohazard.store import engines, migration
@@ -26,14 +27,18 @@ _UNIQUE_VIOLATION = "23505"
 _NUMBER_OUT_OF_RANGE = "22003"
 _NOT_A_CHARACTER = "22021"  # a NUL in a binary COPY, which the driver does not check
 _LOCK_NOT_AVAILABLE = "55P03"
+_NO_FEATURES = Features()
 
 
 class Store:
     """Opening a store creates or migrates it. One instance serves all threads of a process."""
 
-    def __init__(self, settings: Settings, *, as_it_is: bool = False) -> None:
+    def __init__(
+        self, settings: Settings, features: Features = _NO_FEATURES, *, as_it_is: bool = False
+    ) -> None:
         """`as_it_is` neither creates nor migrates it: for backup and restore, which handle every format."""
         self.settings = settings
+        self.features = features
         self.engine = engines.engine_for(settings)
         self.sign_in_engine = engines.sign_in_engine_for(settings, self.engine)
         # For things that never change once stored, such as a version of the catalogue.

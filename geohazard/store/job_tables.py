@@ -3,7 +3,7 @@
 from sqlalchemy import Column, ForeignKey, Integer, Table, Text
 
 from geohazard.store.columns import Id, Moment
-from geohazard.store.tables import Document, metadata
+from geohazard.store.tables import Document, metadata, users
 
 jobs = Table(
     "jobs",
@@ -13,7 +13,7 @@ jobs = Table(
     Column("arguments", Document, nullable=False),
     Column("actor", Text, nullable=False),
     Column("role", Text, nullable=False),
-    Column("user_id", ForeignKey("users.id")),
+    Column("user_id", ForeignKey(users.c.id)),
     Column("created_at", Moment, nullable=False),
     Column("state", Text, nullable=False, index=True),
     Column("attempts", Integer, nullable=False),

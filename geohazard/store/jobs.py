@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, or_, select, update
 
-from geohazard.services import clock
+from geohazard.common import clock
 from geohazard.store.job_tables import jobs
 
 State = Literal["queued", "running", "done", "refused", "failed"]

@@ -2,14 +2,14 @@
 
 from sqlalchemy import Column, ForeignKey, Table
 
-from geohazard.store.tables import metadata
+from geohazard.store.tables import metadata, pipelines, users
 
 # A table of its own, so that a limit to no pipelines is not taken for no limit.
-limited_users = Table("limited_users", metadata, Column("user_id", ForeignKey("users.id"), primary_key=True))
+limited_users = Table("limited_users", metadata, Column("user_id", ForeignKey(users.c.id), primary_key=True))
 
 user_pipelines = Table(
     "user_pipelines",
     metadata,
-    Column("user_id", ForeignKey("users.id"), primary_key=True),
-    Column("pipeline_id", ForeignKey("pipelines.id"), primary_key=True),
+    Column("user_id", ForeignKey(users.c.id), primary_key=True),
+    Column("pipeline_id", ForeignKey(pipelines.c.id), primary_key=True),
 )

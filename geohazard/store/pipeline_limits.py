@@ -5,8 +5,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, insert, literal, select, tuple_
 
-from geohazard.store.fixed import Fixed
 from geohazard.store.pipeline_limit_tables import limited_users, user_pipelines
+from geohazard.store.precompiled import Fixed
 from geohazard.store.tables import users
 
 CAN_INSPECT = users.c.disabled_at.is_(None) & (users.c.role != "viewer")

@@ -9,16 +9,15 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 import flask_login
-from flask import Flask, current_app, g, redirect, request, session, url_for
+from flask import Flask, current_app, g, redirect, request, url_for
 from flask_wtf.csrf import generate_csrf, validate_csrf
 from werkzeug.exceptions import Unauthorized
 from werkzeug.wrappers import Response
 from wtforms import ValidationError
 
+from geohazard.common.roles import Role
+from geohazard.core.caller import Caller
 from geohazard.refusal import Forbidden, msg
-from geohazard.services import sign_in as signing_in
-from geohazard.services import tokens
-from geohazard.services.caller import Caller, Role
 from geohazard.web.roles import ROLE_LABELS
 from geohazard.web.site import current_site
 
@@ -85,37 +84,13 @@ def wants_json() -> bool:
     return is_for_programs() or best == "application/json"
 
 
-class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
-    def __init__(self, sign_in: signing_in.SignIn) -> None:
-        self.id = sign_in.ticket
-        self.caller = sign_in.caller
-
-
-def begin_session(sign_in: signing_in.SignIn) -> None:
-    end_session()
-    flask_login.login_user(_SignedIn(sign_in))
-
-
-def end_session() -> None:
-    if ticket := flask_login.current_user.get_id():
-        signing_in.sign_out(current_site().store, ticket)
-    flask_login.logout_user()
-    session.clear()
-
-
 def install(app: Flask) -> None:
     # A CSRF token lasts as long as its session, so that a long form does not expire.
     app.config.update(WTF_CSRF_TIME_LIMIT=None, SESSION_PROTECTION=None)
     # Flask would stop reading a cookie after 31 days. When a sign-in ends is the store's to say.
     app.permanent_session_lifetime = timedelta(days=366)
     app.jinja_env.globals["csrf_token"] = generate_csrf
-    flask_login.LoginManager(app, add_context_processor=False).user_loader(_resume)
     app.before_request(_check)
-
-
-def _resume(ticket: str) -> _SignedIn | None:
-    sign_in = signing_in.resume(current_site().store, ticket)
-    return _SignedIn(sign_in) if sign_in else None
 
 
 def _check() -> Response | None:
@@ -148,7 +123,10 @@ def _sent_token() -> str | None:
 
 
 def _token_holder() -> Caller | None:
-    return tokens.holder_of(current_site().store, _sent_token() or "")
+    store = current_site().store
+    (holder_of,) = store.features.hooked("token_holder")
+    holder: Caller | None = holder_of(store, _sent_token() or "")
+    return holder
 
 
 def _is_basic_from_a_browser() -> bool:

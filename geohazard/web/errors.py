@@ -6,6 +6,7 @@ from flask import Flask, Response, jsonify, make_response, render_template, requ
 from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
 
+from geohazard.core.full_disk import DISK_IS_FULL, came_of_a_full_disk
 from geohazard.refusal import (
     Conflict,
     Forbidden,
@@ -17,7 +18,6 @@ from geohazard.refusal import (
     Unavailable,
     msg,
 )
-from geohazard.services.full_disk import DISK_IS_FULL, came_of_a_full_disk
 from geohazard.web.access import caller_if_any, wants_json
 from geohazard.web.language import translate
 from geohazard.web.request_log import request_fields

@@ -11,9 +11,9 @@ from flask import request
 from werkzeug.datastructures import FileStorage
 from werkzeug.utils import secure_filename
 
+from geohazard.common.text import optional_text, required_text
 from geohazard.files.numerals import parse_amount
 from geohazard.refusal import Message, Problem, Refusal
-from geohazard.risk.text import optional_text, required_text
 
 _NO_VERSION = -1  # not 0, which is the version of a thing that is yet to be stored
 _LARGEST_VERSION = 2**31 - 2

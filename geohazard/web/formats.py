@@ -4,8 +4,8 @@ import math
 from datetime import UTC, datetime
 from decimal import ROUND_FLOOR, Decimal
 
-from geohazard.risk.money import money_in
-from geohazard.services.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
+from geohazard.common.money import money_in
+from geohazard.core.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
 from geohazard.web.frame import frame_value
 from geohazard.web.language import _
 

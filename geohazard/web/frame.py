@@ -1,18 +1,17 @@
 """What any page may show, read once a request and before a template renders. Templates have it as `g.frame`.
 
-A feature names a function `load(caller, connection)`, and its result goes by the function's name. The caller is None
+A feature names each value and its function `load(caller, connection)` in `frame_values`. The caller is None
 before sign-in. While the store is unavailable the value is None, since the page that says so must still render.
 """
 
-from pkgutil import resolve_name
 from typing import Any
 
 from flask import Flask, current_app, g
 
+from geohazard.feature import load
 from geohazard.refusal import Unavailable
 from geohazard.web import navigation
 from geohazard.web.access import caller_if_any
-from geohazard.web.panel_list import frame_loaders
 from geohazard.web.site import current_site
 
 
@@ -33,13 +32,13 @@ def render_fragment(template: str, /, **values: Any) -> str:
 
 
 def _loaders() -> dict[str, str]:
-    return {loader.rpartition(":")[2]: loader for loader in frame_loaders()}
+    return current_site().store.features.merged(lambda feature: feature.frame_values)
 
 
 def _load(loaders: dict[str, str]) -> None:
     with current_site().store.read() as connection:
         for name, loader in loaders.items():
-            g.frame[name] = resolve_name(loader)(caller_if_any(), connection)
+            g.frame[name] = load(loader)(caller_if_any(), connection)
 
 
 def _load_before_rendering() -> dict[str, Any]:
@@ -59,4 +58,6 @@ def _badge_counts() -> dict[str, int]:
     caller = caller_if_any()
     if caller is None:
         return {}
-    return {entry.path: entry.badge.count(caller) for entry in navigation.own_work(caller) if entry.badge}
+    return {
+        entry.path: load(entry.badge.count)(caller) for entry in navigation.own_work(caller) if entry.badge
+    }

@@ -5,8 +5,9 @@ from typing import Any, Literal, Protocol
 import flask_babel
 from flask import Flask, Response, has_request_context, request
 
+from geohazard.core.translation import in_language, merged, translations
 from geohazard.refusal import msg
-from geohazard.services.translation import TRANSLATIONS, in_language, merged, translations
+from geohazard.resources import TRANSLATIONS
 
 Language = Literal["en", "zh"]
 LANGUAGE_NAMES: dict[Language, str] = {"en": "English", "zh": "中文"}

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from geohazard.common.pairwise import Comparison, Pair, Scale, pairs_of
 from geohazard.refusal import Problem, Refusal, msg
-from geohazard.risk.pairwise import Comparison, Pair, Scale, pairs_of
 
 
 def read_comparisons(

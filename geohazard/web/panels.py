@@ -6,7 +6,6 @@ A view passes `panels=load_panels(subject, "slot", ...)`. Its template calls `pa
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pkgutil import resolve_name
 from typing import Any
 
 from flask import url_for
@@ -14,9 +13,8 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from geohazard.core.feature import Panel
+from geohazard.feature import Panel, load
 from geohazard.web.access import current_caller
-from geohazard.web.panel_list import declared_panels
 
 PanelValues = Mapping[str, Any]
 
@@ -26,9 +24,11 @@ class LoadedPanels:
     by_slot: Mapping[str, list[tuple[Panel, PanelValues]]]
 
     @pass_context
-    def show(self, page: Context, slot: str) -> Markup:
+    def show(self, page: Context, slot: str, **given: Any) -> Markup:
         return Markup().join(
-            Markup(page.environment.get_template(panel.template).render({**page.get_all(), **values}))
+            Markup(
+                page.environment.get_template(panel.template).render({**page.get_all(), **given, **values})
+            )
             for panel, values in self.by_slot[slot]
         )
 
@@ -44,10 +44,14 @@ def load_panels(subject: object, *slots: str) -> LoadedPanels:
     """All in one read of the store. The view has made sure that the caller may see the subject."""
     caller = current_caller()
     by_slot: dict[str, list[tuple[Panel, PanelValues]]] = {slot: [] for slot in slots}
-    wanted = [panel for panel in declared_panels() if panel.slot in by_slot]
+    wanted = [
+        panel
+        for panel in caller.store.features.listed(lambda feature: feature.panels)
+        if panel.slot in by_slot
+    ]
     with caller.store.read() as connection:
         for panel in sorted(wanted, key=lambda panel: panel.order):
-            values = resolve_name(panel.load)(caller, connection, subject) if panel.load else {}
+            values = load(panel.load)(caller, connection, subject) if panel.load else {}
             if values is not None:
                 by_slot[panel.slot].append((panel, values))
     return LoadedPanels(by_slot)

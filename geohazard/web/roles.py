@@ -1,7 +1,7 @@
 """The roles as pages name and explain them."""
 
+from geohazard.common.roles import Role
 from geohazard.refusal import Message, msg
-from geohazard.services.caller import Role
 
 ROLE_LABELS: dict[Role, Message] = {
     "viewer": msg("Viewer"),

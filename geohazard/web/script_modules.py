@@ -3,9 +3,9 @@
 import posixpath
 import re
 from functools import cache
-from pathlib import Path
 
-_STATIC = Path(__file__).parent / "static"
+from geohazard.resources import STATIC
+
 _IMPORTED = re.compile(rb'\b(?:from|import)\s*\(?"(\.\.?/[^"]+)"')
 
 
@@ -19,6 +19,6 @@ def modules_under(*filenames: str) -> tuple[str, ...]:
     found = list(filenames)
     for filename in found:
         found += (
-            each for each in imported_by(filename, (_STATIC / filename).read_bytes()) if each not in found
+            each for each in imported_by(filename, (STATIC / filename).read_bytes()) if each not in found
         )
     return tuple(found[len(filenames) :])

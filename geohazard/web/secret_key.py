@@ -6,8 +6,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from geohazard.core.shared_key import shared_secret_key
 from geohazard.refusal import Refusal, msg
-from geohazard.services.shared_key import shared_secret_key
 from geohazard.store.database import Store
 
 FILE_NAME = "secret_key"

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from geohazard.services import accounts, tokens
+from geohazard.features.accounts.services import accounts, tokens
 from tests.support.served import Visitor, environment_for
 from tests.support.web import PASSWORD, on_sqlite
 

@@ -9,7 +9,7 @@ import tomllib
 import pytest
 from sqlalchemy import make_url
 
-from geohazard.services import imports
+from geohazard.features.exchange.services import imports
 from tests.support.compose import CHECKOUT, compose_file
 from tests.support.web import on_sqlite
 

@@ -8,11 +8,11 @@ import pytest
 from click.testing import CliRunner
 from flask import request
 
+from geohazard.app.web_app import create_app
 from geohazard.cli.main import main
+from geohazard.core.blobs import check_attachments_url
 from geohazard.refusal import Refusal
-from geohazard.services.blobs import check_attachments_url
 from geohazard.web import proxy
-from geohazard.web.app import create_app
 from geohazard.web.site import site_of
 from tests.support.served import Visitor, served
 

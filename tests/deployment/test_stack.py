@@ -11,7 +11,7 @@ import psycopg
 import pytest
 import requests
 
-from geohazard.services.imports import AT_ONCE_BYTES
+from geohazard.features.exchange.services.imports import AT_ONCE_BYTES
 from geohazard.store.site_values import SECRET_KEY
 from tests.support import postgis
 from tests.support.photos import photo, sha256

@@ -13,14 +13,14 @@ import pytest
 import shapely
 from pyproj import Transformer
 
+from geohazard.common.geodesy import without_repeats
+from geohazard.features.pipelines.files.routes import read_route
 from geohazard.files import archives, limits
 from geohazard.files.crs import to_wgs84
 from geohazard.files.headers import ranked
 from geohazard.files.options import ReadOptions
 from geohazard.files.records import Field, chainages, read_records
-from geohazard.files.routes import read_route
 from geohazard.refusal import Refusal
-from geohazard.risk.geodesy import without_repeats
 
 POINT = "<Point><coordinates>109.1, 38.1,5</coordinates></Point>"
 RING = "POLYGON ((109 38, 109 39, 110 39, 110 38, 109 38), (109.2 38.2, 109.8 38.2, 109.8 38.8, 109.2 38.2))"

@@ -9,8 +9,8 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from geohazard.files.point_template import write_template
-from geohazard.files.starting_catalogue import starting_catalogue
+from geohazard.features.exchange.files.point_template import write_template
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.files.workbooks import tables
 from geohazard.refusal import Refusal
 

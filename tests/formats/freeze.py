@@ -9,11 +9,12 @@ from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 
-from geohazard.services.backup import back_up
-from geohazard.services.opening import open_store
+from geohazard.app.bootstrap import open_store
+from geohazard.app.features import FEATURES
+from geohazard.app.web_app import create_app
+from geohazard.features.admin.services.backup import back_up
 from geohazard.settings import Settings
 from geohazard.store.engines import EMBEDDED_FILE
-from geohazard.web.app import create_app
 from geohazard.web.site import site_of
 from tests.formats.frozen import FORMATS
 from tests.formats.surface import public_surface
@@ -25,7 +26,7 @@ def freeze(folder, home):
     with closing(open_store(settings)) as store:
         used_store.fill(store)
         seen = used_store.seen_by_users(store)
-    back_up(settings, folder / "backup.zip")
+    back_up(settings, FEATURES, folder / "backup.zip")
     (folder / "backup.zip").chmod(0o644)
     with closing(sqlite3.connect(home / EMBEDDED_FILE)) as connection:
         connection.execute("VACUUM")

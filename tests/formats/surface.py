@@ -16,11 +16,11 @@ import click
 
 import geohazard
 from geohazard import methods
+from geohazard.app.features import FEATURES
 from geohazard.cli.main import main
+from geohazard.features.evaluate.services import METHODS
+from geohazard.features.exchange.api.ogc.definition import definition
 from geohazard.refusal import Problem, Refusal
-from geohazard.services.evaluation import METHODS
-from geohazard.services.jobs import JOBS
-from geohazard.web.api.ogc.definition import definition
 
 ADDRESSES = re.compile(
     r"/(|login|healthz|metrics|ranking|points/\{\}|field/|api/docs|api/openapi.json|ogc.*)"
@@ -33,7 +33,11 @@ def public_surface(app):
     entries = [*command_entries(main, "geohazard"), *_route_entries(app), *_method_entries()]
     source = "".join(path.read_text("utf-8") for path in Path(geohazard.__file__).parent.rglob("*.py"))
     entries += [_entry("settings", re.findall(r'"(GEOHAZARD_\w+)"', source)), _entry("evaluate", METHODS)]
-    entries.append(_entry("jobs that a store may hold", JOBS))
+    entries.append(
+        _entry(
+            "jobs that a store may hold", (job.name for job in FEATURES.listed(lambda feature: feature.jobs))
+        )
+    )
     return dict(entries)
 
 

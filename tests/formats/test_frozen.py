@@ -1,11 +1,11 @@
-"""What any release stored opens in this one. tests/web/test_field_storage.py does this for a phone's queue."""
+"""What any release stored opens in this one. tests/field/test_field_storage.py does this for a phone's queue."""
 
 from contextlib import closing
 
 import pytest
 
-from geohazard.services.opening import open_store
-from geohazard.services.restore import restore_backup
+from geohazard.app.bootstrap import open_store
+from geohazard.features.admin.services.restore import restore_backup
 from geohazard.settings import Settings
 from tests.formats import frozen
 from tests.support.used_store import seen_by_users

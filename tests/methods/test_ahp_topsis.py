@@ -4,10 +4,10 @@ import re
 import numpy as np
 import pytest
 
+from geohazard.features.evaluate.services import evaluate
 from geohazard.methods.ahp_topsis import Attribute, Criterion, Variable, ahp_topsis, levels_of
 from geohazard.methods.five_scale_ahp import five_scale_ahp, from_row_sums
 from geohazard.refusal import Refusal
-from geohazard.services.evaluation import evaluate
 
 
 def attribute(name="R1", weight=1, values=(0.5,), best=1, worst=0):

@@ -4,9 +4,9 @@ from itertools import product
 
 import pytest
 
+from geohazard.features.evaluate.services import evaluate
 from geohazard.methods.budget import Candidate, allocate, down_the_list, frontier
 from geohazard.refusal import Refusal
-from geohazard.services.evaluation import evaluate
 
 
 def brute_force(points, budget):

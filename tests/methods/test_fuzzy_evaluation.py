@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pytest
 
+from geohazard.features.evaluate.services import evaluate
 from geohazard.methods.fuzzy_evaluation import (
     fuzzy_evaluation,
     index_weights,
@@ -11,7 +12,6 @@ from geohazard.methods.fuzzy_evaluation import (
     memberships_from_votes,
 )
 from geohazard.refusal import Refusal
-from geohazard.services.evaluation import evaluate
 
 GOOD, MODERATE, POOR = [1, 0, 0, 0, 0], [0, 0, 1, 0, 0], [0, 0, 0, 0, 1]
 FIRST_WINS = [[0.5, 1], [0, 0.5]]

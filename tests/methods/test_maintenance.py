@@ -3,10 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+from geohazard.features.evaluate.services import evaluate
 from geohazard.methods.interval_ahp import interval_ahp
 from geohazard.methods.maintenance import GROUPS, INDEXES, LEVELS, maintenance
 from geohazard.refusal import Refusal
-from geohazard.services.evaluation import evaluate
 
 BEST = dict.fromkeys(INDEXES, 1)
 

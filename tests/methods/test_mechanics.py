@@ -6,8 +6,8 @@ from math import atan, degrees, hypot, radians, tan
 
 import pytest
 
+from geohazard.features.evaluate.services import evaluate
 from geohazard.refusal import Refusal
-from geohazard.services.evaluation import evaluate
 
 SOIL = {"unit_weight_kn_m3": 20, "cohesion_kpa": 10, "friction_deg": 25}
 GROUND = [[0, 0], [10, 0], [30, 20], [80, 20]]

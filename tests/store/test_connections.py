@@ -7,8 +7,10 @@ import pytest
 import shapely
 from sqlalchemy import func, select
 
+from geohazard.features.register.store import points, tables
+from geohazard.features.rules.store import rule_versions
 from geohazard.refusal import Unavailable
-from geohazard.store import engines, points, rule_versions, tables
+from geohazard.store import engines
 from tests.support.register import scored_row
 
 on_postgis = pytest.mark.parametrize("settings", ["postgis"], indirect=True)

@@ -5,11 +5,11 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text
 
+from geohazard.app.bootstrap import open_store
+from geohazard.app.schema import metadata
+from geohazard.features.rules.store import rule_versions
 from geohazard.refusal import Refusal, Unavailable
-from geohazard.services.opening import open_store
 from geohazard.settings import Settings
-from geohazard.store import rule_versions
-from geohazard.store.schema import metadata
 from tests.support import postgis
 from tests.support.register import scored_row
 

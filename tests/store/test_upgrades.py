@@ -7,13 +7,15 @@ from contextlib import closing, contextmanager
 import pytest
 from sqlalchemy import text
 
-from geohazard.files.backup_file import reading_backup
+from geohazard.app.bootstrap import open_store
+from geohazard.app.features import FEATURES
+from geohazard.features.admin.files.backup_file import reading_backup
+from geohazard.features.admin.services.backup import back_up
+from geohazard.features.admin.services.restore import restore_backup
+from geohazard.features.admin.store import table_copy
 from geohazard.refusal import Refusal, Unavailable
-from geohazard.services.backup import back_up
-from geohazard.services.opening import open_store
-from geohazard.services.restore import restore_backup
 from geohazard.settings import Settings
-from geohazard.store import migration, table_copy
+from geohazard.store import migration
 from geohazard.store.database import Store
 from geohazard.store.engines import EMBEDDED_FILE
 from tests.formats.frozen import FIRST_BACKUP, document, unpack_store
@@ -100,7 +102,7 @@ def test_rows_outlast_every_migration(bare, tmp_path):
 def test_an_old_store_is_backed_up_as_it_is_and_restored_as_todays(bare, tmp_path):
     with closing(Store(Settings(tmp_path / "old"), as_it_is=True)) as old:
         grow(old, ["0001"])
-        assert back_up(old.settings, tmp_path / "old.zip")["store_format"] == "0001"
+        assert back_up(old.settings, FEATURES, tmp_path / "old.zip")["store_format"] == "0001"
         assert migration.checked_revision(old.engine) == "0001"
     restore_backup(bare, tmp_path / "old.zip")
     with closing(Store(bare, as_it_is=True)) as restored, closing(Store(old.settings)) as upgraded:

@@ -7,24 +7,21 @@ from fnmatch import fnmatch
 from sqlalchemy import select
 
 from geohazard import resources
-from geohazard.risk.pairwise import pairs_of
-from geohazard.risk.selection import Selection
-from geohazard.services import (
-    attachments,
-    firmness,
-    imports,
-    jobs,
-    plan_views,
-    plans,
-    points,
-    retiring,
+from geohazard.app.schema import metadata
+from geohazard.common.pairwise import pairs_of
+from geohazard.core import jobs
+from geohazard.features.demo.services import fill_demo
+from geohazard.features.exchange.services import imports
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.lists.ranking import rank_all
+from geohazard.features.register.services.points import attachments, points, retiring
+from geohazard.features.remediation.services import plan_views, plans
+from geohazard.features.rule_changes.services import (
     rule_drafts,
     rule_publishing,
     weight_rounds,
+    weight_sensitivity,
 )
-from geohazard.services.demo import fill_demo
-from geohazard.services.ranking import rank_all
-from geohazard.store.schema import metadata
 from tests.support.crawl import crawl
 from tests.support.photos import photo
 
@@ -84,7 +81,7 @@ def fill(admin):
         f"/plans/{copy_id}/point?code={worst.code}",
         *(f"/import/{each}" for each in (surveyed, previewed, applied, waiting)),
         f"/standard/jobs/{preview.id}",
-        f"/firmness/jobs/{firmness.start(admin, None, 10, 100, 2).id}",
+        f"/firmness/jobs/{weight_sensitivity.start(admin, None, 10, 100, 2).id}",
         "/rain/upload",
     ]
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from werkzeug.serving import make_server
 from werkzeug.wrappers import Request, Response
 
+from geohazard.app.web_app import create_app
 from geohazard.settings import Settings
-from geohazard.web.app import create_app
 
 BARE_PAGE = "/bare"
 # None of the app's screens, so that nothing is sent until a test says so.

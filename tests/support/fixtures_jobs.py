@@ -1,6 +1,6 @@
 import pytest
 
-from geohazard.services import jobs
+from geohazard.core import jobs
 
 
 @pytest.fixture

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import pytest
 
-from geohazard.services import pipelines, points, rules
-from geohazard.services.caller import Caller
-from geohazard.services.point_import import PointImport, import_points
-from geohazard.services.route_import import import_route
+from geohazard.core.caller import Caller
+from geohazard.features.exchange.services.point_import import PointImport, import_points
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.pipelines.services.route_import import import_route
+from geohazard.features.register.services.points import points
+from geohazard.features.rules.services import rules
 from geohazard.web.site import site_of
 
 ROUTE = '{"type": "LineString", "coordinates": [[109, 38], [109, 38.1]]}'

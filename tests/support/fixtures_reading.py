@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
+from geohazard.features.exchange.files.points import read_points
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.files.options import ReadOptions
-from geohazard.files.points import read_points
-from geohazard.files.starting_catalogue import starting_catalogue
 
 TODAY = date(2026, 12, 1)
 

@@ -1,7 +1,7 @@
 import pytest
 
-from geohazard.services.caller import Caller
-from geohazard.services.opening import open_store
+from geohazard.app.bootstrap import open_store
+from geohazard.core.caller import Caller
 from tests.support.register import Register
 
 

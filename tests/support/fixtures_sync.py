@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from sqlalchemy import text
 
-from geohazard.services.caller import Caller
+from geohazard.core.caller import Caller
 from geohazard.web.site import site_of
 from tests.support.faulty_link import BARE_PAGE, FaultyLink
 from tests.support.photos import sha256

@@ -11,9 +11,9 @@ import pytest
 from jinja2 import FileSystemBytecodeCache
 from werkzeug.serving import WSGIRequestHandler, make_server
 
-from geohazard.services import accounts, credentials
-from geohazard.services.caller import Caller
-from geohazard.web.app import create_app
+from geohazard.app.web_app import create_app
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services import accounts, credentials
 from geohazard.web.site import site_of
 from tests.support.render_guard import RenderGuard
 from tests.support.web import PASSWORD, Client, WatchedPages, user_name

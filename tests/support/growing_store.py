@@ -6,43 +6,37 @@ from datetime import timedelta
 from itertools import count
 from uuid import uuid4
 
-from geohazard.risk.reach import Circle
-from geohazard.services import (
+from geohazard.common import clock
+from geohazard.core import jobs
+from geohazard.core.caller import Caller
+from geohazard.core.row_import import RowImport
+from geohazard.features.accounts.services import accounts, tokens
+from geohazard.features.analyses.services import analysis_flags
+from geohazard.features.demo.services import analyses, fuzzy_evaluation, kent, repair, topsis
+from geohazard.features.events.model.reach import Circle
+from geohazard.features.events.services import earthquakes, event_steps
+from geohazard.features.events.services.rain_import import RainImport, Reading, store_readings
+from geohazard.features.exchange.services import imports
+from geohazard.features.incidents.services.incident_import import import_incidents
+from geohazard.features.notices.services import mail_addresses
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.pipelines.services.linear_referencing import Position
+from geohazard.features.pipelines.services.markers import import_markers
+from geohazard.features.register.services.inspections import inspections
+from geohazard.features.register.services.lists import assignments
+from geohazard.features.register.services.points import attachments, merging, retiring
+from geohazard.features.remediation.services import (
     acceptances,
-    accounts,
-    analysis_flags,
-    assignments,
-    attachments,
-    clock,
-    earthquakes,
-    event_steps,
-    firmness,
-    imports,
-    inspections,
-    jobs,
-    mail_addresses,
     measures,
-    merging,
     options,
-    pipelines,
     plans,
-    retiring,
-    rule_publishing,
-    rules,
-    segments,
-    tokens,
-    weight_rounds,
     work_notes,
     work_steps,
 )
-from geohazard.services.caller import Caller
-from geohazard.services.demo import analyses, fuzzy_evaluation, kent, repair, topsis
-from geohazard.services.incident_import import import_incidents
-from geohazard.services.markers import import_markers
-from geohazard.services.placing import Position
-from geohazard.services.rain_import import RainImport, Reading, store_readings
-from geohazard.services.row_import import RowImport
-from geohazard.services.work_steps import Details
+from geohazard.features.remediation.services.work_steps import Details
+from geohazard.features.rule_changes.services import rule_publishing, weight_rounds, weight_sensitivity
+from geohazard.features.rules.services import rules
+from geohazard.features.studies.services import segments
 from tests.support import quakes
 from tests.support.photos import photo, sha256
 from tests.support.register import Register, answers, submission
@@ -183,7 +177,7 @@ class GrowingStore:
         self._work()
         row, choices, _ = imports.show_import(self.admin, upload.id)
         imports.preview(self.admin, row.id, row.version, choices)
-        self.firmness_job = firmness.start(self.admin, None, 10, 100, self.turn)
+        self.firmness_job = weight_sensitivity.start(self.admin, None, 10, 100, self.turn)
         self.preview_job = rule_publishing.start_preview(self.admin, "standard")
         self._work()
 

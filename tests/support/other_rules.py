@@ -1,6 +1,6 @@
 """Rules that differ from the starting ones, for tests and benchmarks."""
 
-from geohazard.risk.catalogue import PARTS, Catalogue
+from geohazard.features.rules.model.catalogue import PARTS, Catalogue
 
 
 def with_other_weights(catalogue: Catalogue) -> Catalogue:

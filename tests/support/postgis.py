@@ -13,7 +13,7 @@ from pathlib import Path
 import psycopg
 from sqlalchemy import make_url
 
-from geohazard.services.opening import open_store
+from geohazard.app.bootstrap import open_store
 from geohazard.settings import Settings
 
 _QUICK = ("fsync=off", "synchronous_commit=off", "full_page_writes=off", "autovacuum=off")

@@ -2,7 +2,7 @@
 
 import json
 
-from geohazard.services import clock
+from geohazard.common import clock
 
 AN_HOUR_AGO_MS = round(clock.now().timestamp() - 3600) * 1000
 

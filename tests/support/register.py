@@ -4,12 +4,12 @@ import csv
 import json
 from datetime import date
 
-from geohazard.files.starting_catalogue import starting_catalogue
-from geohazard.risk.selection import Selection
-from geohazard.risk.submission import Submission
-from geohazard.services.point_import import PointImport, import_points
-from geohazard.services.ranking import rank_all
-from geohazard.services.route_import import import_route
+from geohazard.features.exchange.services.point_import import PointImport, import_points
+from geohazard.features.pipelines.services.route_import import import_route
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.model.submission import Submission
+from geohazard.features.register.services.lists.ranking import rank_all
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 
 # Due north along 109° E, 11.1 km.
 SHORT_ROUTE = [[109, 38], [109, 38.1]]

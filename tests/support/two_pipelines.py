@@ -7,26 +7,22 @@ from uuid import uuid4
 
 from sqlalchemy import text
 
-from geohazard.files.demo import demo_route
-from geohazard.risk.reach import Circle
-from geohazard.services import (
-    accounts,
-    assignments,
-    attachments,
-    clock,
-    event_steps,
-    firmness,
-    imports,
-    inspections,
-    measures,
-    pipelines,
-    retiring,
-    rule_publishing,
-    user_pipelines,
-)
-from geohazard.services.caller import Caller
-from geohazard.services.demo import fill_demo
-from geohazard.services.import_choices import ImportChoices
+from geohazard.common import clock
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services import accounts
+from geohazard.features.admin.services import user_pipelines
+from geohazard.features.demo.files.demo import demo_route
+from geohazard.features.demo.services import fill_demo
+from geohazard.features.events.model.reach import Circle
+from geohazard.features.events.services import event_steps
+from geohazard.features.exchange.services import imports
+from geohazard.features.exchange.services.import_choices import ImportChoices
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.services.inspections import inspections
+from geohazard.features.register.services.lists import assignments
+from geohazard.features.register.services.points import attachments, retiring
+from geohazard.features.remediation.services import measures
+from geohazard.features.rule_changes.services import rule_publishing, weight_sensitivity
 from tests.support.photos import photo, sha256
 from tests.support.register import Register, scored_row, submission
 
@@ -91,7 +87,7 @@ class TwoPipelines:
         option = measures.Draft("Hush option", "", 10, {}, {}, is_monitoring=True)
         upload = imports.upload(admin, io.BytesIO(b"code,lon,lat\nHush,x,y\n"), "Hush.csv", HIDDEN)
         imports.preview(admin, upload.id, upload.version, ImportChoices())
-        run = firmness.start(admin, None, 10, 100, 1)
+        run = weight_sensitivity.start(admin, None, 10, 100, 1)
         rule_publishing.start_preview(admin, "standard")
         yesterday = clock.today() - timedelta(days=1)
         return {

@@ -6,13 +6,17 @@ from uuid import UUID
 
 from sqlalchemy import select
 
-from geohazard.risk.selection import Selection
-from geohazard.services import accounts, attachments, imports, plan_views, points, sign_in, tokens
-from geohazard.services.caller import ROLES, Caller
-from geohazard.services.demo import fill_demo
-from geohazard.services.inspections import submit_inspection
-from geohazard.services.ranking import rank_all
-from geohazard.store.schema import metadata
+from geohazard.app.schema import metadata
+from geohazard.common.roles import ROLES
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services import accounts, sign_in, tokens
+from geohazard.features.demo.services import fill_demo
+from geohazard.features.exchange.services import imports
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.inspections.inspections import submit_inspection
+from geohazard.features.register.services.lists.ranking import rank_all
+from geohazard.features.register.services.points import attachments, points
+from geohazard.features.remediation.services import plan_views
 from tests.support.photos import photo, sha256
 from tests.support.register import answers, submission
 

@@ -8,12 +8,12 @@ import pytest
 from playwright.sync_api import expect
 from sqlalchemy import make_url
 
+from geohazard.app.web_app import create_app
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services.sign_in import issue_setup_secret
+from geohazard.features.demo.services import fill_demo
 from geohazard.refusal import Refusal
-from geohazard.services.caller import Caller
-from geohazard.services.demo import fill_demo
-from geohazard.services.sign_in import issue_setup_secret
 from geohazard.web import base_maps, formats
-from geohazard.web.app import create_app
 from geohazard.web.site import site_of
 from geohazard.web.templating import address_in
 from tests.support import messages

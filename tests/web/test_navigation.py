@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from geohazard.services import user_pipelines
-from geohazard.services.demo import fill_demo
+from geohazard.features.admin.services import user_pipelines
+from geohazard.features.demo.services import fill_demo
 from tests.support.web import on_sqlite
 
 FIRST = {

@@ -3,8 +3,9 @@
 from flask import render_template_string
 from jinja2 import ChoiceLoader, DictLoader
 
-from geohazard.core.feature import Panel
-from geohazard.services.pipelines import holds_synthetic_data
+from geohazard.app.features import FEATURES
+from geohazard.feature import Feature, Features, Panel
+from geohazard.features.pipelines.services.pipelines import holds_synthetic_data
 from geohazard.web import panels
 from geohazard.web.access import allow
 from geohazard.web.site import site_of
@@ -23,12 +24,13 @@ def load_nothing(caller, connection, subject):
 
 def test_a_slot_shows_its_panels_in_order_with_their_styles(app, client_as, monkeypatch):
     declared = (
-        Panel("side", "late.html", f"{__name__}:load_name", 60, ("css/late.css",)),
-        Panel("side", "late.html", f"{__name__}:load_nothing", 55, ("css/unused.css",)),
+        Panel("side", "late.html", "load_name", 60, ("css/late.css",)),
+        Panel("side", "late.html", "load_nothing", 55, ("css/unused.css",)),
         Panel("side", "early.html", styles=("css/late.css",)),
         Panel("elsewhere", "early.html", styles=("css/unused.css",)),
     )
-    monkeypatch.setattr(panels, "declared_panels", lambda: declared)
+    site_of(app).store.features = Features((*FEATURES.members, Feature(panels=declared)))
+    monkeypatch.setattr(panels, "load", globals().get)
     own = DictLoader({"early.html": "<p>{{ name }}</p>", "late.html": "<b>{{ name }}</b>"})
     app.jinja_env.loader = ChoiceLoader([own, app.jinja_env.loader])
     source = '{{ panels.styles() }}{{ panels.show("side") }}{{ name }}'

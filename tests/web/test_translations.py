@@ -3,7 +3,8 @@ from collections import defaultdict
 
 import pytest
 
-from geohazard.services.translation import TRANSLATIONS, entries_of
+from geohazard.core.translation import entries_of
+from geohazard.resources import TRANSLATIONS
 from tests.support import messages
 
 CHINESE = TRANSLATIONS / "zh"

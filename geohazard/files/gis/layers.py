@@ -9,7 +9,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
-from geohazard.arrays import Floats
+from geohazard.common.arrays import Floats
 from geohazard.files.crs import to_wgs84
 from geohazard.files.decoding import storable
 from geohazard.files.headers import fold, listed

@@ -1,4 +1,4 @@
-// What a form starts from and what its ticks amount to, as services/inspection_form.py has it.
+// What a form starts from and what its ticks amount to, as register/services/inspections/inspection_form.py has it.
 
 import { FACTOR_RANGES, PARTS, indexesOf, kindOf, stateOf } from "./scoring.js";
 

@@ -1,4 +1,4 @@
-// The server's arithmetic (risk/bounds.py, risk/scoring.py), step for step, so that the grade shows offline.
+// The server's arithmetic (rules/model/bounds.py, rules/model/scoring.py), step for step, so that the grade shows offline.
 
 export const PARTS = ["H", "H_prime", "S", "V", "V_prime"];
 export const FACTOR_RANGES = { PH: [5, 10], SP: [1, 5], DI: [1.5, 5], RC: [0.5, 4] };

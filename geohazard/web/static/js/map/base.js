@@ -1,4 +1,4 @@
-// What every map needs. The page calls `map_head` and `small_map` of templates/map_macros.html, then:
+// What every map needs. The page calls `map_head` and `small_map` of templates/register/map_macros.html, then:
 //
 //   const map = mapOf("point_map");
 //   const { pipeline_id, lon, lat } = dataOf(map);

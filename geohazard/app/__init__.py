@@ -1,0 +1,1 @@
+"""The list of features, and the store and server that are made of them."""

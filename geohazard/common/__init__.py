@@ -1,0 +1,1 @@
+"""Text, money, time, geodesy and routes: what any package may use."""

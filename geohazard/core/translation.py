@@ -1,0 +1,44 @@
+"""Messages in a given language, for pages and for mail. The PO files are merged when first needed."""
+
+import functools
+import io
+from pathlib import Path
+
+from babel.messages import Catalog, mofile, pofile
+from babel.support import NullTranslations, Translations
+
+from geohazard.refusal import Message
+from geohazard.resources import TRANSLATIONS
+
+LANGUAGES = ("en", "zh")
+
+
+def in_language(message: object, language: str) -> str:
+    """Text that is no `Message` is somebody's own, and stays as it is."""
+    if not isinstance(message, Message):
+        return str(message)
+    values = {
+        key: in_language(v, language) if isinstance(v, Message) else v for key, v in message.values.items()
+    }
+    return translations(language).gettext(message.template) % values
+
+
+def entries_of(path: Path) -> list[tuple[str, str]]:
+    catalog = pofile.read_po(io.BytesIO(path.read_bytes()), abort_invalid=True)
+    return [(str(entry.id), str(entry.string)) for entry in catalog if entry.id]
+
+
+@functools.cache
+def merged(folder: Path) -> dict[str, str]:
+    return {text: local for path in sorted(folder.glob("*.po")) for text, local in entries_of(path) if local}
+
+
+@functools.cache
+def translations(language: str) -> NullTranslations:
+    catalog = Catalog(locale=language, fuzzy=False)
+    for text, local in merged(TRANSLATIONS / language).items():
+        catalog.add(text, local)
+    compiled = io.BytesIO()
+    mofile.write_mo(compiled, catalog)
+    compiled.seek(0)
+    return Translations(compiled)

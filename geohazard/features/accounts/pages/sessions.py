@@ -1,0 +1,34 @@
+"""The cookie of a signed-in user."""
+
+import flask_login
+from flask import Flask, session
+
+from geohazard.features.accounts.services import sign_in as signing_in
+from geohazard.web.site import current_site
+
+
+class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
+    def __init__(self, sign_in: signing_in.SignIn) -> None:
+        self.id = sign_in.ticket
+        self.caller = sign_in.caller
+
+
+def begin_session(sign_in: signing_in.SignIn) -> None:
+    end_session()
+    flask_login.login_user(_SignedIn(sign_in))
+
+
+def end_session() -> None:
+    if ticket := flask_login.current_user.get_id():
+        signing_in.sign_out(current_site().store, ticket)
+    flask_login.logout_user()
+    session.clear()
+
+
+def _resume(ticket: str) -> _SignedIn | None:
+    sign_in = signing_in.resume(current_site().store, ticket)
+    return _SignedIn(sign_in) if sign_in else None
+
+
+def install(app: Flask) -> None:
+    flask_login.LoginManager(app, add_context_processor=False).user_loader(_resume)

@@ -1,0 +1,57 @@
+"""Tokens for programs. One acts with its owner's present role, and only its hash is stored."""
+
+from geohazard.common import clock
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.services import accounts, credentials
+from geohazard.features.accounts.services.sign_in import caller_of
+from geohazard.features.accounts.store import users
+from geohazard.features.accounts.store.users import TokenRow
+from geohazard.refusal import NotFound, Refusal, msg
+from geohazard.store.database import Store
+
+_PREFIX = "ghz_"  # lets people and secret scanners tell what a leaked token opens
+
+
+def create_token(caller: Caller, user_id: int, label: str) -> str:
+    """Returns the token, which cannot be read again."""
+    _require_owner_or_admin(caller, user_id)
+    label = credentials.tidy(label)
+    if problems := credentials.name_problems(label, "label"):
+        raise Refusal.of(problems)
+    token = _PREFIX + credentials.new_secret()
+    with caller.store.write() as connection:
+        users.lock_accounts(connection)  # or a token could be added as its owner is disabled
+        owner = accounts.stored_user(connection, user_id)
+        if owner.disabled_at:
+            raise Refusal(msg("%(name)s is disabled, so a token would not work", name=owner.name))
+        sha256, now = credentials.digest(token), clock.now()
+        token_id = users.add_token(connection, user_id=user_id, label=label, sha256=sha256, created_at=now)
+        caller.audit(connection, "add", "token", token_id, owner=owner.name, label=label)
+    return token
+
+
+def list_tokens(caller: Caller, user_id: int) -> list[TokenRow]:
+    _require_owner_or_admin(caller, user_id)
+    with caller.store.read() as connection:
+        return users.tokens_of(connection, user_id)
+
+
+def revoke_token(caller: Caller, token_id: int) -> TokenRow:
+    with caller.store.write() as connection:
+        token = users.token_by_id(connection, token_id)
+        if token is None:
+            raise NotFound(msg("there is no such token"))
+        _require_owner_or_admin(caller, token.user_id)
+        accounts.revoke(caller, connection, token)
+    return token
+
+
+def holder_of(store: Store, token: str) -> Caller | None:
+    with store.glance() as connection:
+        user = users.by_live_token(connection, credentials.digest(token))
+    return None if user is None or user.disabled_at else caller_of(store, user)
+
+
+def _require_owner_or_admin(caller: Caller, user_id: int) -> None:
+    if caller.user_id != user_id:
+        caller.require("admin")

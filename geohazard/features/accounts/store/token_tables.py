@@ -1,0 +1,17 @@
+"""The table of tokens."""
+
+from sqlalchemy import Column, ForeignKey, Table, Text
+
+from geohazard.store.columns import Id, Moment
+from geohazard.store.tables import metadata, users
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("user_id", ForeignKey(users.c.id), nullable=False, index=True),
+    Column("label", Text, nullable=False),
+    Column("sha256", Text, nullable=False, unique=True),
+    Column("created_at", Moment, nullable=False),
+    Column("revoked_at", Moment),
+)

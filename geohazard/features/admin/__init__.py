@@ -1,0 +1,1 @@
+"""Running a site: users, the audit trail, status and backups."""

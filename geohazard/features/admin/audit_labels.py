@@ -1,0 +1,16 @@
+"""This feature's words in the audit trail."""
+
+from geohazard.feature import AuditLabels
+from geohazard.refusal import msg
+
+AUDIT_LABELS = AuditLabels(
+    actions={
+        "set_pipelines": msg("Visible pipelines set"),
+    },
+    subjects={
+        "backup": (msg("Backup"), None),
+    },
+    details={
+        "taken_at": msg("Backed up at"),
+    },
+)

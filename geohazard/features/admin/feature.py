@@ -1,0 +1,22 @@
+"""What the admin feature adds to the product."""
+
+from geohazard.feature import Feature, MenuEntry
+from geohazard.features.admin.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    blueprints=("admin.pages.audit", "admin.pages.health", "admin.pages.status", "admin.pages.users"),
+    commands={
+        "backup": "admin.cli.backup:backup",
+        "restore": "admin.cli.backup:restore",
+        "user": "admin.cli.user:user",
+    },
+    menu=(
+        MenuEntry("account", 50, msg("Users"), "/users", "admin"),
+        MenuEntry("account", 60, msg("Audit trail"), "/audit", "admin"),
+        MenuEntry("account", 70, msg("Mail and webhook"), "/channels", "admin"),
+        MenuEntry("account", 80, msg("System status"), "/status", "admin"),
+    ),
+    audit_labels=AUDIT_LABELS,
+    hooks={"app_setup": "admin.pages.metrics:install"},
+)

@@ -1,0 +1,106 @@
+"""Searching the whole audit trail, newest first.
+
+No index is kept for this: an import writes a row for each point that it changes, and would pay for it.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+
+from sqlalchemy import ColumnElement, Connection, Text, and_, cast, false, or_, select
+
+from geohazard.features.register.store.tables import points
+from geohazard.store.audit import AuditRow
+from geohazard.store.dialects import among, contains
+from geohazard.store.engines import compact_json
+from geohazard.store.tables import audit, pipelines, users
+
+_ABOUT_A_POINT = ("point", "acceptance")  # an acceptance goes by its point's id
+_REMOVABLE = ("plan", "study")
+
+_NAMES = {
+    **dict.fromkeys(
+        _ABOUT_A_POINT, select(points.c.id, pipelines.c.name + " · " + points.c.code).join(pipelines)
+    ),
+    "pipeline": select(pipelines.c.id, pipelines.c.name),
+    "user": select(users.c.id, users.c.name),
+}
+
+
+@dataclass(frozen=True)
+class Search:
+    """What is empty asks nothing. The days are in UTC, and both are included."""
+
+    actor: str = ""
+    action: str = ""
+    subject: str = ""
+    name: str = ""  # a point's code, or the name of a pipeline or a user
+    text: str = ""
+    first_day: date | None = None
+    last_day: date | None = None
+
+
+def matching(
+    connection: Connection, search: Search, name_key: str, before_id: int | None, most: int
+) -> list[AuditRow]:
+    """`name_key` is `search.name` as users' names are compared."""
+    query = select(audit).where(*_conditions(connection, search))
+    if search.name:
+        query = query.where(_about(connection, search.name, name_key))
+    if before_id is not None:
+        query = query.where(audit.c.id < before_id)
+    return [AuditRow(*row) for row in connection.execute(query.order_by(audit.c.id.desc()).limit(most))]
+
+
+def subject_names(connection: Connection, rows: Collection[AuditRow]) -> dict[tuple[str, int | None], str]:
+    """Today's names of the points, pipelines and users that the rows are about."""
+    names: dict[tuple[str, int | None], str] = {}
+    for subject, query in _NAMES.items():
+        if ids := {row.subject_id for row in rows if row.subject == subject}:
+            found = connection.execute(query.where(among(connection, query.selected_columns[0], ids)))
+            names |= {(subject, subject_id): name for subject_id, name in found}
+    return names
+
+
+def last_removals(connection: Connection, rows: Collection[AuditRow]) -> dict[tuple[str, int | None], int]:
+    """The id of the row that removed each plan or study. SQLite may give a later one the same id."""
+    ids = {row.subject_id for row in rows if row.subject in _REMOVABLE}
+    query = select(audit.c.subject, audit.c.subject_id, audit.c.id).where(
+        audit.c.subject.in_(_REMOVABLE),
+        among(connection, audit.c.subject_id, ids),
+        audit.c.action == "remove",
+    )
+    found = sorted(connection.execute(query)) if ids else []
+    return {(subject, subject_id): row_id for subject, subject_id, row_id in found}
+
+
+def _conditions(connection: Connection, search: Search) -> Iterator[ColumnElement[bool]]:
+    if search.actor:
+        yield contains(connection, audit.c.actor, search.actor)
+    if search.action:
+        yield audit.c.action == search.action
+    if search.subject:
+        # Most rows are about points. Through the index, SQLite would sort them all for each page.
+        yield (audit.c.subject + "" if search.subject == "point" else audit.c.subject) == search.subject
+    if search.text:
+        as_stored = compact_json(search.text)[1:-1]
+        yield contains(connection, cast(audit.c.details, Text), as_stored)
+    if search.first_day:
+        yield audit.c.at >= datetime.combine(search.first_day, time.min, UTC)
+    if search.last_day:
+        yield audit.c.at <= datetime.combine(search.last_day, time.max, UTC)
+
+
+def _about(connection: Connection, name: str, name_key: str) -> ColumnElement[bool]:
+    # Naming the pipelines lets the index on (pipeline_id, code) find the code.
+    coded = select(points.c.id).where(points.c.pipeline_id.in_(select(pipelines.c.id)), points.c.code == name)
+    named = {
+        **dict.fromkeys(_ABOUT_A_POINT, coded),
+        "pipeline": select(pipelines.c.id).where(pipelines.c.name == name),
+        "user": select(users.c.id).where(users.c.name_key == name_key),
+    }
+    found = {subject: connection.scalars(query).all() for subject, query in named.items()}
+    each = [
+        and_(audit.c.subject == subject, audit.c.subject_id.in_(ids)) for subject, ids in found.items() if ids
+    ]
+    return or_(false(), *each)

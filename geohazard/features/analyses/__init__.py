@@ -1,0 +1,1 @@
+"""Engineering analyses of one point."""

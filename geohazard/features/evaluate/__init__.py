@@ -1,0 +1,1 @@
+"""`geohazard evaluate`: one method on one input, with no store."""

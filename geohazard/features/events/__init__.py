@@ -1,0 +1,1 @@
+"""Storms, earthquakes and other events, and the points that they call out."""

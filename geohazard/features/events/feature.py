@@ -1,0 +1,45 @@
+"""What the events feature adds to the product."""
+
+from geohazard.feature import Badge, Chore, Feature, MenuEntry, Panel
+from geohazard.features.events.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=("events.store.earthquake_tables", "events.store.event_tables", "events.store.rain_tables"),
+    point_columns={
+        "event_points.point_id": False,  # the survivor joins open call-outs, and a closed record stays as it was
+    },
+    blueprints=(
+        "events.api.events",
+        "events.api.rain",
+        "events.pages.call_out",
+        "events.pages.earthquakes",
+        "events.pages.events",
+        "events.pages.rain",
+    ),
+    commands={
+        "events": "events.cli.events:events",
+        "import earthquakes": "events.cli.imports:earthquakes",
+        "import rain": "events.cli.imports:rain",
+    },
+    menu=(
+        MenuEntry(
+            "inspections",
+            40,
+            msg("Events"),
+            "/events",
+            badge=Badge(msg("Open events"), "events.services.event_views:count_open"),
+        ),
+    ),
+    panels=(
+        Panel("point.alerts", "events/point_panel.html", "events.pages.panels:call_outs_of_point"),
+        Panel("inspect.fields", "events/inspect_field.html", "events.pages.panels:call_outs_of_point"),
+        Panel("map.layers", "events/map_panel.html"),
+    ),
+    chores=(Chore(10, "events.services.earthquake_feed:poll_feed"),),
+    importers={"rain": "events.pages.rain_upload:IMPORTER"},
+    score_followers=("events.services.event_follower:EventFollower",),
+    audit_labels=AUDIT_LABELS,
+    notice_topics={"call_out": msg("New call-out")},
+    hooks={"inspection_form_check": "events.services.call_outs:check_answerable"},
+)

@@ -1,0 +1,92 @@
+"""Which visit clears a point of a call-out."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+from sqlalchemy import Connection
+
+from geohazard.features.events.model.events import comes_after, day_on_site
+from geohazard.features.events.store import event_points, events
+from geohazard.features.events.store.event_points import Called
+from geohazard.features.events.store.events import EventRow
+from geohazard.features.register.store import inspections, scores
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
+from geohazard.store import bulk
+
+Histories = Mapping[int, Sequence[InspectionRow]]
+
+
+def clears(event: EventRow, visit: InspectionRow, lon: float) -> bool:
+    if visit.status == "returned":
+        return False
+    sent = visit.submission or {}
+    # A number that was sent before any event had it meant some other event.
+    if sent.get("event") == event.id and visit.received_at >= event.recorded_at:
+        return True
+    observed_at = datetime.fromisoformat(sent["observed_at"]) if sent.get("observed_at") else None
+    ended_at = event.occurred_at if event.first_day == event.last_day else None
+    # A feed's day is not the site's. A planner's and a gauge's are.
+    last_day = day_on_site(ended_at, lon) if ended_at and event.kind == "earthquake" else event.last_day
+    return comes_after(ended_at, last_day, visit.inspected_on, observed_at)
+
+
+def _judged(
+    event: EventRow, row: Called, in_service: PointRow | ScoreRow | None, history: Sequence[InspectionRow]
+) -> Called:
+    if in_service is None:
+        return row._replace(state="retired")
+    after = [visit for visit in history if clears(event, visit, in_service.lon)]
+    if not after:
+        return row._replace(state="waiting", inspection_id=None)
+    # The record shows the visit that set the grade, where one did.
+    best = max(after, key=lambda visit: (visit.status == "accepted", bool(visit.answers), recency(visit)))
+    return row._replace(state="visited" if best.status == "accepted" else "pending", inspection_id=best.id)
+
+
+def follow_visits(
+    connection: Connection, points: Sequence[PointRow], histories: Histories
+) -> dict[int, date]:
+    """Judge these locked points again. Returns those that still wait, each with the day since when."""
+    rows = event_points.in_open_events(connection, [point.id for point in points])
+    live = {point.id: point for point in points if point.retired_at is None}
+    by_id = {event.id: event for event in events.by_ids(connection, {row.event_id for row in rows})}
+    waiting: dict[int, date] = {}
+    changed = []
+    for row in rows:
+        event = by_id[row.event_id]
+        after = _judged(event, row, live.get(row.point_id), histories[row.point_id])
+        if after.state == "waiting":
+            waiting[row.point_id] = min(event.due_on, waiting.get(row.point_id, date.max))
+        if after != row:
+            changed.append(after)
+    event_points.save(connection, changed)
+    return waiting
+
+
+def credit_visits(connection: Connection, event: EventRow, point_ids: set[int], joined: set[int]) -> None:
+    """Visits that were stored before the event was, or before it was revised. `joined` are new to it."""
+    for some in bulk.in_chunks(point_ids):
+        histories, standing = inspections.of_points(connection, some), scores.of_points(connection, some)
+        changed = []
+        for row in event_points.in_open_events(connection, some):
+            if row.event_id != event.id:
+                continue
+            score, history = standing.get(row.point_id), histories[row.point_id]
+            after = _judged(event, row, score, history)
+            if score and row.point_id in joined:
+                after = _as_before(event, after, score, history)
+            if after != row:
+                changed.append(after)
+        event_points.save(connection, changed)
+
+
+def _as_before(event: EventRow, row: Called, score: ScoreRow, history: Sequence[InspectionRow]) -> Called:
+    """If the grade already comes from after the event, the one before is the previous inspection's."""
+    scoring = [visit for visit in history if visit.status == "accepted" and visit.answers]
+    earlier = [visit for visit in scoring if not clears(event, visit, score.lon)]
+    if score.inspection_id is None or any(visit.id == score.inspection_id for visit in earlier):
+        return row
+    last = max(earlier, key=recency, default=None)
+    grade, p_r = (last.grade, last.p_r) if last else (UNASSESSED, None)
+    return row._replace(rank_before=GRADE_ORDER.index(grade), p_r_before=p_r)

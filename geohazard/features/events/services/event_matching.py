@@ -1,0 +1,182 @@
+"""Which points an event calls out, kept true as events are revised and as points come and go."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.features.events.model import reach as reaches
+from geohazard.features.events.model.reach import ChainageRange, Reach
+from geohazard.features.events.services import event_clearing, event_settings
+from geohazard.features.events.store import event_lists, event_points, events
+from geohazard.features.events.store.events import EventRow, State
+from geohazard.features.notices.services import notices
+from geohazard.features.pipelines.store import pipelines
+from geohazard.features.register.model.selection import Box
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.store import merges, points
+from geohazard.features.register.store.rows import ScoreRow
+from geohazard.refusal import Message, msg
+
+
+def _covered(reach: Reach, rows: Sequence[Any]) -> set[int]:
+    """Rows of id, lon, lat and chainage."""
+    if not rows:
+        return set()
+    ids, *figures = zip(*rows, strict=True)
+    inside = reaches.covers(reach, *(np.array(column, dtype=float) for column in figures))
+    return set(np.array(ids)[inside].tolist())
+
+
+def reached(connection: Connection, event: EventRow) -> set[int]:
+    reach = reaches.from_document(event.reach)
+    if reach is None:
+        return set()
+    if isinstance(reach, ChainageRange):
+        return _covered(reach, event_points.candidates(connection, event, None, reach.ends_km()))
+    return _covered(reach, event_points.candidates(connection, event, reaches.box_of(reach), None))
+
+
+def stand_ins(connection: Connection, event: EventRow) -> set[int]:
+    """Survivors that took the place of a merged point, where the event would still reach that one."""
+    held = event_points.states(connection, event.id)
+    retired_ids = [point_id for point_id, state in held.items() if state == "retired"]
+    survivors = merges.survivor_ids(connection, retired_ids)
+    reach = reaches.from_document(event.reach)
+    if reach is None:
+        return set()
+    rows = [
+        (point.id, point.lon, point.lat, point.chainage_km)
+        for point in points.by_ids(connection, survivors)
+        if point.kind not in event.kinds_left_out
+    ]
+    return {survivors[point_id] for point_id in _covered(reach, rows)} & held.keys()
+
+
+def _state_by_age(connection: Connection, event: EventRow) -> State:
+    is_old = (clock.today() - event.last_day).days > event_settings.in_force(connection).history_days
+    return "history" if is_old else "open"
+
+
+def call_out(
+    connection: Connection, event: EventRow, wanted: set[int], was_due_on: date | None = None
+) -> EventRow:
+    """Make these the points of a locked event that is not closed. Those already visited stay.
+
+    `was_due_on` is the event's `due_on` before a revision.
+    """
+    held = event_points.states(connection, event.id)
+    if event.state != "open":
+        event_points.remove(connection, event.id, held)
+        return _start(connection, event, wanted)
+    event_points.lock_points(connection, wanted | held.keys())
+    waited = event_points.waiting(connection, event.id)  # only now can no visit be arriving
+    held = event_points.states(connection, event.id)
+    dropped, joined = waited - wanted, wanted - held.keys()
+    event_points.remove(connection, event.id, dropped)
+    if wanted or held.keys() - dropped:
+        event_points.add(connection, event.id, joined)
+        event_clearing.credit_visits(
+            connection, event, event_points.perhaps_visited(connection, event), joined
+        )
+    else:
+        event = event._replace(state="quiet")
+        events.save(connection, event)
+    waiting, was_due_on = event_points.waiting(connection, event.id), was_due_on or event.due_on
+    current_score.bring_forward(connection, waiting, event.due_on)
+    current_score.release_due_date(
+        connection, waited if event.due_on > was_due_on else waited - waiting, was_due_on
+    )
+    if joined:
+        _announce(connection, event, is_new=False)
+    return event
+
+
+def _start(connection: Connection, event: EventRow, wanted: set[int]) -> EventRow:
+    state = _state_by_age(connection, event) if wanted else "quiet"
+    if state != event.state:
+        event = event._replace(state=state)
+        events.save(connection, event)
+    if state == "open":
+        event_points.lock_points(connection, wanted)
+    event_points.add(connection, event.id, wanted)
+    if state == "open":
+        event_clearing.credit_visits(
+            connection, event, event_points.perhaps_visited(connection, event), wanted
+        )
+        current_score.bring_forward(connection, event_points.waiting(connection, event.id), event.due_on)
+        _announce(connection, event, is_new=True)
+    return event
+
+
+def title(event: EventRow) -> Message:
+    day = event.first_day.isoformat()
+    if event.name:
+        return msg("%(name)s, %(day)s", name=event.name, day=day)
+    return {
+        "storm": msg("Storm of %(day)s", day=day),
+        "flood": msg("Flood of %(day)s", day=day),
+        "earthquake": msg("Earthquake of %(day)s", day=day),
+        "blasting": msg("Blasting of %(day)s", day=day),
+    }.get(event.cause, msg("Event of %(day)s", day=day))
+
+
+def _announce(connection: Connection, event: EventRow, *, is_new: bool) -> None:
+    """Once for each pipeline, since not everyone may see them all."""
+    for pipeline in pipelines.every(connection):
+        if waiting := event_lists.progress(connection, [event.id], [pipeline.id])[event.id].waiting:
+            values = {"event": title(event), "pipeline": pipeline.name, "count": waiting}
+            message = (
+                msg("New call-out on %(pipeline)s: %(event)s. Points to visit: %(count)s", **values)
+                if is_new
+                else msg(
+                    "The call-out on %(pipeline)s has grown: %(event)s. Points to visit: %(count)s", **values
+                )
+            )
+            assignees = [who for who in event_lists.by_assignee(connection, event, [pipeline.id]) if who]
+            path = f"/events/{event.id}"
+            notices.notify(connection, "call_out", message, path, pipeline_id=pipeline.id, user_ids=assignees)
+
+
+def admit(connection: Connection, placed: Sequence[ScoreRow]) -> None:
+    """Locked points that are new, restored, moved or of a new kind join the events that reach them."""
+    if not placed:
+        return
+    lons, lats = [score.lon for score in placed], [score.lat for score in placed]
+    box = Box(min(lons), min(lats), max(lons), max(lats))
+    for event in events.near(connection, box, {score.pipeline_id for score in placed}):
+        rows = [
+            (score.point_id, score.lon, score.lat, score.chainage_km)
+            for score in placed
+            if event.pipeline_id in (None, score.pipeline_id) and score.kind not in event.kinds_left_out
+        ]
+        if (reach := reaches.from_document(event.reach)) and (inside := _covered(reach, rows)):
+            _join(connection, event.id, inside)
+
+
+def hand_over(connection: Connection, retired_ids: Sequence[int]) -> None:
+    """A merged point's survivor takes its place in open call-outs, wherever the survivor lies."""
+    if retired_ids and (survivors := merges.survivor_ids(connection, retired_ids)):
+        for row in event_points.in_open_events(connection, survivors):
+            survivor_id = survivors[row.point_id]
+            if _join(connection, row.event_id, {survivor_id}):
+                event_points.assign(connection, row.event_id, [survivor_id], row.assignee_id)
+
+
+def _join(connection: Connection, event_id: int, point_ids: set[int]) -> bool:
+    if not (joined := point_ids - event_points.states(connection, event_id, point_ids).keys()):
+        return False
+    (event,) = events.by_ids(connection, [event_id], lock=True)
+    if event.state == "quiet":
+        _start(connection, event, joined)
+    elif event.state in ("open", "history"):
+        event_points.add(connection, event_id, joined)
+    if event.state == "open":
+        event_clearing.credit_visits(connection, event, joined, joined)
+        current_score.bring_forward(
+            connection, event_points.waiting(connection, event_id, joined), event.due_on
+        )
+    return event.state not in ("closed", "withdrawn")

@@ -1,0 +1,158 @@
+"""What a planner does with an event: declare it, share its points out, move its deadline and close it."""
+
+from collections.abc import Collection
+from datetime import UTC, date, datetime, timedelta
+
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.common.text import optional_text
+from geohazard.core.caller import Caller
+from geohazard.core.checks import stale_edit
+from geohazard.features.events.model.events import Cause, day_on_site
+from geohazard.features.events.model.reach import ChainageRange, Reach
+from geohazard.features.events.services import event_views
+from geohazard.features.events.services.events import EventDraft, hold, record_event
+from geohazard.features.events.store import event_lists, event_points, events
+from geohazard.features.events.store.event_lists import Only
+from geohazard.features.events.store.events import SUBJECT, EventRow
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
+from geohazard.features.register.services.scores import current_score
+from geohazard.refusal import Conflict, Forbidden, Refusal, msg
+from geohazard.store import pipeline_limits
+
+_CLOCK_SLACK = timedelta(minutes=10)
+_FURTHEST_DEADLINE = timedelta(days=3650)
+
+
+def declare_event(
+    caller: Caller,
+    cause: Cause,
+    reach: Reach,
+    first_day: date | None = None,
+    *,
+    last_day: date | None = None,
+    occurred_at: datetime | None = None,
+    name: str | None = None,
+    note: str | None = None,
+    pipeline_id: int | None = None,
+    kinds_left_out: Collection[str] = (),
+) -> int:
+    """`occurred_at` carries the site's offset. With neither it nor a day, the event is now."""
+    caller.require("planner")
+    now = clock.now()
+    if first_day is None:
+        occurred_at = occurred_at or now.astimezone()
+        first_day = occurred_at.date()
+    last_day = last_day or first_day
+    if first_day.year < 1900:
+        raise Refusal.at("first_day", msg("lies before 1900"))
+    for field, day in (("first_day", first_day), ("last_day", last_day)):
+        if day > day_on_site(now + timedelta(hours=2), 180):
+            raise Refusal.at(field, msg("lies in the future"))
+    if occurred_at and occurred_at.date() != first_day:
+        raise Refusal.at("occurred_at", msg("must fall on the first day"))
+    if occurred_at and occurred_at > now + _CLOCK_SLACK:
+        raise Refusal.at("occurred_at", msg("lies in the future"))
+    details = {"note": note} if (note := optional_text("note", note, MAX_NOTE_LENGTH)) else {}
+    with caller.store.write() as connection:
+        if pipeline_id is None and not isinstance(reach, ChainageRange):
+            pipeline_id = _only_pipeline(caller, connection)
+        facts = occurred_at, first_day, last_day, reach, details, pipeline_id, tuple(kinds_left_out), name
+        event_id = record_event(caller, connection, EventDraft("declared", None, cause, *facts)).event_id
+        if events.by_ids(connection, [event_id])[0].state == "quiet":
+            raise Refusal.at("reach", msg("no point lies there; choose a wider stretch, circle or area"))
+    return event_id
+
+
+def _only_pipeline(caller: Caller, connection: Connection) -> int | None:
+    """An event of no one pipeline would call out points that a limited caller cannot see."""
+    if (limit := caller.pipeline_limit(connection)) is None:
+        return None
+    if len(limit) != 1:
+        raise Refusal.at("pipeline", msg("choose one of your pipelines"))
+    return min(limit)
+
+
+def _open_in_full(caller: Caller, connection: Connection, event_id: int, version: int | None) -> EventRow:
+    event = _open(caller, connection, event_id, version)
+    if not event_views.is_wholly_in_sight(caller, connection, event):
+        raise Forbidden(msg("this event reaches other pipelines too; ask someone who sees them all"))
+    return event
+
+
+def _open(caller: Caller, connection: Connection, event_id: int, version: int | None = None) -> EventRow:
+    hold(caller, connection)
+    event = event_views.with_id(caller, connection, event_id, lock=True)
+    if event.state != "open":
+        raise Conflict(msg("this event is not open"))
+    if version not in (None, event.version):
+        raise stale_edit()
+    return event._replace(version=event.version + 1)
+
+
+def assign_points(caller: Caller, event_id: int, chosen: Collection[int] | Only, user_id: int | None) -> int:
+    """Points by id, or all that a filter lists. Without a user the stretches decide again. Returns how many."""
+    with caller.store.write() as connection:
+        event = _open(caller, connection, event_id)
+        only = chosen if isinstance(chosen, Only) else Only()
+        point_ids = set(event_lists.ids(connection, event, pipelines.visible_ids(caller, connection), only))
+        if not isinstance(chosen, Only):
+            if not chosen or not point_ids.issuperset(chosen):
+                raise Refusal.at("points", msg("choose points of this call-out"))
+            point_ids = set(chosen)
+        inspector = None if user_id is None else _name_if_able(caller, connection, event, point_ids, user_id)
+        event_points.lock_points(connection, point_ids)
+        event_points.assign(connection, event_id, point_ids, user_id)
+        caller.audit(connection, "assign", SUBJECT, event_id, inspector=inspector, points=len(point_ids))
+    return len(point_ids)
+
+
+def _name_if_able(
+    caller: Caller, connection: Connection, event: EventRow, point_ids: set[int], user_id: int
+) -> str:
+    """Points given to someone who cannot see them would wait unseen."""
+    name, lacking = None, []
+    for pipeline_id in pipelines.visible_ids(caller, connection):
+        found = pipeline_limits.inspectors_of(connection, pipeline_id).get(user_id)
+        name = name or found
+        lacking += [] if found else [pipeline_id]
+    if name is None or point_ids.intersection(event_lists.ids(connection, event, lacking, Only())):
+        raise Refusal.at("inspector", msg("choose someone who may inspect"))
+    return name
+
+
+def move_deadline(
+    caller: Caller, event_id: int, version: int | None, deadline: datetime, reason: str | None = None
+) -> None:
+    """A revision of the event leaves a moved deadline alone."""
+    reason = optional_text("reason", reason, MAX_NOTE_LENGTH)
+    with caller.store.write() as connection:
+        event = _open_in_full(caller, connection, event_id, version)
+        if deadline.date() < event.first_day or (event.occurred_at and deadline <= event.occurred_at):
+            raise Refusal.at("deadline", msg("must lie after the event"))
+        if deadline > clock.now() + _FURTHEST_DEADLINE:
+            raise Refusal.at("deadline", msg("must lie within ten years"))
+        events.save(connection, event._replace(deadline=deadline, deadline_moved=True))
+        moved = {"before": event.deadline.isoformat(), "after": deadline.astimezone(UTC).isoformat()}
+        caller.audit(connection, "move_deadline", SUBJECT, event_id, **moved, reason=reason)
+
+
+def close_event(caller: Caller, event_id: int, version: int | None = None, note: str | None = None) -> None:
+    """Points that nobody visited need a reason. They go back to their routine dates."""
+    note = optional_text("note", note, MAX_NOTE_LENGTH)
+    with caller.store.write() as connection:
+        event = _open_in_full(caller, connection, event_id, version)
+        event_points.lock_points(connection, event_points.states(connection, event_id))
+        waiting = event_points.waiting(connection, event_id)
+        if waiting and not note:
+            cause = msg("say why it closes with points not visited (%(count)s)", count=len(waiting))
+            raise Refusal.at("note", cause)
+        event_points.freeze(connection, event_id, event_lists.ASSIGNEE)
+        closed = event._replace(
+            state="closed", closed_by=caller.name, closed_at=clock.now(), closing_note=note
+        )
+        events.save(connection, closed)
+        current_score.release_due_date(connection, waiting, event.due_on)
+        caller.audit(connection, "close", SUBJECT, event_id, not_visited=len(waiting), note=note)

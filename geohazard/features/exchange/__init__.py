@@ -1,0 +1,1 @@
+"""Registers in and out: import, export and OGC API - Features."""

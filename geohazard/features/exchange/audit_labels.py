@@ -1,0 +1,13 @@
+"""This feature's words in the audit trail."""
+
+from geohazard.feature import AuditLabels
+from geohazard.refusal import msg
+
+AUDIT_LABELS = AuditLabels(
+    actions={
+        "import_points": msg("Points imported"),
+    },
+    subjects={
+        "import": (msg("Import"), "/import/{}"),
+    },
+)

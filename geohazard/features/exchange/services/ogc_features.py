@@ -1,0 +1,117 @@
+"""The register as GeoJSON features, for GIS clients."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from geohazard.common.route import Route
+from geohazard.core.caller import Caller
+from geohazard.features.exchange.store import ogc_features
+from geohazard.features.pipelines.services import linear_referencing, pipelines
+from geohazard.features.pipelines.store.rows import PipelineRow
+from geohazard.features.register.model.selection import Box, Selection
+from geohazard.store.scan_cache import until_changed
+
+Feature = dict[str, Any]
+_PIPE_FIELDS = ("name", "product", "diameter_mm", "wall_mm", "pressure_mpa", "synthetic")
+
+
+@dataclass(frozen=True)
+class FeatureQuery:
+    limit: int
+    after_id: int = 0
+    id: int | None = None
+    box: Box | None = None
+    days: tuple[date, date] | None = None
+    pipeline: str | None = None
+    code: str | None = None
+    kinds: tuple[str, ...] = ()
+    grades: tuple[str, ...] = ()
+
+    def names(self, pipeline: PipelineRow) -> bool:
+        return self.pipeline is None or pipeline.name.casefold() == self.pipeline.casefold()
+
+
+class Extent(NamedTuple):
+    box: list[float] | None
+    days: tuple[date, date] | None = None
+
+
+def point_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
+    with caller.store.glance() as connection:
+        ids = tuple(each.id for each in pipelines.visible(caller, connection) if query.names(each))
+        selection = Selection(ids, query.kinds, query.grades, query.box)
+        wanted = ogc_features.FeatureFilter(selection, query.code, query.days, query.id)
+        rows = ogc_features.page(connection, wanted, query.limit, query.after_id)
+    names = ogc_features.PROPERTY_NAMES
+    return [
+        {
+            "type": "Feature",
+            "id": row[-1],
+            "geometry": {"type": "Point", "coordinates": row[-3:-1]},
+            "properties": dict(zip(names, row, strict=False)),
+        }
+        for row in rows
+    ]
+
+
+def point_extent(caller: Caller) -> Extent:
+    with caller.store.read() as connection:
+        ids = tuple(each.id for each in pipelines.visible(caller, connection))
+        *box, first, last = until_changed(connection, caller.store.cache, ogc_features.extent, ids)
+    return Extent(None if box[0] is None else box, (first, last) if first else None)
+
+
+def pipeline_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
+    """A pipeline without a route has no geometry, and so matches every box, as the standard asks."""
+    found: list[Feature] = []
+    with caller.store.read() as connection:
+        asked = {
+            each.id: each
+            for each in pipelines.visible(caller, connection)
+            if each.id > query.after_id and query.id in (None, each.id) and query.names(each)
+        }
+        routes = linear_referencing.routes_of(caller.store, connection, asked)
+        for _, pipeline in sorted(asked.items()):
+            if len(found) == query.limit:
+                break
+            route = routes.get(pipeline.id)
+            lines = _lines(route) if route else None
+            boxes = (
+                [shapely.envelope(shapely.multipoints([h[:2], h[2:]])) for h in query.box.halves()]
+                if query.box
+                else []
+            )
+            if lines is not None and boxes and not any(map(lines.intersects, boxes)):
+                continue
+            properties = {name: getattr(pipeline, name) for name in _PIPE_FIELDS}
+            for name in ("length_km", "start_km", "end_km"):
+                properties[name] = round(getattr(route, name), 3) if route else None
+            geometry = None if lines is None else lines.__geo_interface__
+            found.append(
+                {"type": "Feature", "id": pipeline.id, "geometry": geometry, "properties": properties}
+            )
+    return found
+
+
+def pipeline_extent(caller: Caller) -> Extent:
+    with caller.store.read() as connection:
+        routes = linear_referencing.routes_of(
+            caller.store, connection, pipelines.visible_ids(caller, connection)
+        )
+    lines = list(map(_lines, routes.values()))
+    return Extent(shapely.total_bounds(lines).tolist() if lines else None)
+
+
+def _lines(route: Route) -> shapely.MultiLineString:
+    """Cut at 180°, as RFC 7946 asks."""
+    lon, lat = np.unwrap(route.coordinates[:, 0], period=360), route.coordinates[:, 1]
+    line = shapely.LineString(np.column_stack([lon, lat]))
+    if np.abs(lon).max() <= 180:
+        return shapely.MultiLineString([line])
+    cuts = [translate(line, turn).intersection(shapely.box(-180, -90, 180, 90)) for turn in (0, -360, 360)]
+    return shapely.MultiLineString([part for part in shapely.get_parts(cuts) if part.length])

@@ -1,0 +1,126 @@
+"""Points in order of id, for GIS clients. An id never changes, so paging gives each point once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    Select,
+    Text,
+    bindparam,
+    case,
+    cast,
+    func,
+    literal_column,
+    or_,
+    select,
+)
+
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.store import ranking, spatial
+from geohazard.features.register.store.tables import points, scores
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.store.columns import Id
+from geohazard.store.dialects import is_postgis
+from geohazard.store.subqueries import one_of
+from geohazard.store.tables import pipelines
+
+_FEWEST_IDS_WALKED = 1000
+
+
+@dataclass(frozen=True)
+class FeatureFilter:
+    selection: Selection
+    code: str | None = None
+    days: tuple[date, date] | None = None  # of the inspection; a point without one always matches
+    point_id: int | None = None
+
+
+def _grade(rank: ColumnElement[int]) -> ColumnElement[str]:
+    names = {
+        literal_column(str(at)): literal_column(f"'{grade}'", Text) for at, grade in enumerate(GRADE_ORDER)
+    }  # type: ignore[var-annotated]
+    return case(names, value=rank)
+
+
+# The database spells each value as JSON will, so no row needs work in Python.
+_PROPERTIES: dict[str, ColumnElement[Any]] = {
+    "pipeline": select(pipelines.c.name).where(pipelines.c.id == scores.c.pipeline_id).scalar_subquery(),
+    "code": scores.c.code,
+    "name": points.c.name,
+    "kind": scores.c.kind,
+    "kind_wording": points.c.kind_wording,
+    "chainage_km": scores.c.chainage_km,
+    "offset_m": points.c.offset_m,
+    "inspected_on": cast(scores.c.inspected_on, Text),
+    "next_due": cast(scores.c.next_due, Text),
+    "p_r": scores.c.p_r,
+    "p_r_min": scores.c.p_r_min,
+    "e": scores.c.e,
+    "grade": _grade(scores.c.grade_rank),
+    "provisional": scores.c.provisional,
+    "pending_grade": _grade(scores.c.pending_rank),
+    "attributes": cast(points.c.attributes, Text),
+}
+PROPERTY_NAMES = tuple(_PROPERTIES)
+_FEATURES = (
+    select(*_PROPERTIES.values(), scores.c.lon, scores.c.lat, scores.c.point_id)
+    .join_from(scores, points, points.c.id == scores.c.point_id + 0)  # "+ 0": only one way to join is weighed
+    .order_by(scores.c.point_id)
+)
+_AFTER, _LIMIT = bindparam("after", type_=Id), bindparam("limit", type_=Integer)
+
+
+def page(connection: Connection, wanted: FeatureFilter, limit: int, after_id: int) -> list[Sequence[Any]]:
+    """Each row holds the properties, then lon, lat and id. It needs no transaction."""
+    on_postgis, box = is_postgis(connection), wanted.selection.box
+
+    def fetch(query: Select[Any], after: int, count: int) -> list[Sequence[Any]]:
+        return list(connection.execute(query, {"after": after, "limit": count}).all())
+
+    if box is None:
+        return fetch(_walk(wanted, on_postgis), after_id, limit)
+    # A large box fills its page from the next few ids. A small one is left to the spatial index.
+    walked_to = after_id + max(_FEWEST_IDS_WALKED, 2 * limit)
+    conditions = _conditions(wanted, few=True)
+    next_few = scores.c.point_id > _AFTER, scores.c.point_id <= walked_to
+    rows = fetch(_first(*conditions, *next_few), after_id, limit)
+    if len(rows) < limit:
+        inside = select(points.c.id).where(spatial.point_near(connection, box), points.c.id + 0 > _AFTER)
+        rows += fetch(_first(*conditions, one_of(scores.c.point_id, inside)), walked_to, limit - len(rows))
+    return rows
+
+
+@lru_cache(maxsize=64)
+def _walk(wanted: FeatureFilter, on_postgis: bool) -> Select[Any]:
+    """A client asks for page after page of one filter, and building the query costs as much as running it."""
+    return _first(*_conditions(wanted, few=not on_postgis), scores.c.point_id > _AFTER)
+
+
+def _first(*conditions: ColumnElement[bool]) -> Select[Any]:
+    ids = select(scores.c.point_id).where(*conditions).order_by(scores.c.point_id).limit(_LIMIT)
+    return _FEATURES.where(one_of(scores.c.point_id, ids))
+
+
+def _conditions(wanted: FeatureFilter, few: bool) -> list[ColumnElement[bool]]:
+    found = ranking.conditions_but_search(wanted.selection, few)
+    if wanted.point_id is not None:
+        found.append(scores.c.point_id == wanted.point_id)
+    if wanted.code is not None:
+        coded = points.c.pipeline_id.in_(wanted.selection.pipeline_ids or ()), points.c.code == wanted.code
+        found.append(one_of(scores.c.point_id, select(points.c.id).where(*coded)))
+    if wanted.days is not None:
+        found.append(or_(scores.c.inspected_on.is_(None), scores.c.inspected_on.between(*wanted.days)))
+    return found
+
+
+def extent(connection: Connection, pipeline_ids: Sequence[int]) -> Sequence[Any]:
+    """West, south, east, north, and the first and last day of inspection."""
+    lon, lat, day = scores.c.lon, scores.c.lat, scores.c.inspected_on
+    query = select(func.min(lon), func.min(lat), func.max(lon), func.max(lat), func.min(day), func.max(day))
+    return connection.execute(query.where((scores.c.pipeline_id + 0).in_(pipeline_ids))).one()

@@ -1,0 +1,1 @@
+"""The app that inspectors take offline."""

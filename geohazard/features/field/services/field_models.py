@@ -1,0 +1,113 @@
+"""What the field app downloads."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from geohazard.features.rules.model.catalogue import Catalogue
+from geohazard.features.rules.model.standard import Standard
+
+
+class Span(BaseModel):
+    """Both ends are included. Null ends are the whole pipeline."""
+
+    from_km: float | None
+    to_km: float | None
+
+
+class FieldPipeline(BaseModel):
+    id: int
+    name: str
+    has_route: bool
+    from_km: float | None = Field(description="Null when neither a route nor a point has a chainage.")
+    to_km: float | None
+    points: int
+    assigned: list[Span] = Field(description="My stretches.")
+
+
+class FieldStation(BaseModel):
+    name: str
+    lon: float
+    lat: float
+    chainage_km: float | None
+
+
+class FieldPoint(BaseModel):
+    id: int
+    code: str
+    name: str | None
+    kind: str
+    kind_wording: str | None
+    lon: float
+    lat: float
+    chainage_km: float | None
+    offset_m: float | None
+    grade: str
+    provisional: bool
+    p_r: float | None
+    e: float | None
+    inspected_on: date | None = Field(description="The last accepted visit.")
+    next_due: date
+    pending: bool = Field(description="An inspection waits for review.")
+    pending_grade: str | None
+    assigned: bool = Field(description="It lies in one of my stretches.")
+    answers: dict[str, str | float] = Field(
+        description="The last that were not returned and that suit its kind, less any that the catalogue has lost."
+    )
+    answered_on: date | None
+    answers_pending: bool = Field(description="Those answers wait for review, so `grade` is not theirs.")
+    visited_on: date | None = Field(description="The last visit that was not returned, accepted or not.")
+    note: str | None = Field(description="Of the last such visit that has one.")
+    photos: list[str] = Field(description="SHA-256 of each file of the last such visit that has any.")
+
+
+class Stretch(BaseModel):
+    pipeline_id: int
+    pipeline: str
+    from_km: float | None = Field(description="As asked for.")
+    to_km: float | None
+    downloaded_at: datetime
+    route: list[tuple[float, float, float]] = Field(
+        description="Lon, lat and calibrated chainage in km, true to about a metre. It runs on 2 km past each "
+        "end, and its longitudes run on past 180°. Empty for a pipeline without a route."
+    )
+    stations: list[FieldStation]
+    points: list[FieldPoint] = Field(description="Worst first.")
+    prefill: dict[str, str | float] = Field(description="The answers that follow from the pipe's records.")
+    catalogue_version: int
+    catalogue: Catalogue
+    standard_version: int
+    standard: Standard
+
+
+class Outcome(BaseModel):
+    uuid: str
+    point_id: int
+    pipeline_id: int
+    pipeline: str
+    code: str
+    kind: str
+    inspected_on: date | None
+    received_at: datetime
+    status: Literal["pending", "accepted", "returned"]
+    grade: str
+    reviewer: str | None
+    reviewed_at: datetime | None
+    review_note: str | None
+
+
+class CalledOutPoint(BaseModel):
+    id: int
+    assigned: bool = Field(description="It is mine to visit.")
+
+
+class FieldCallOut(BaseModel):
+    id: int = Field(description="A visit names it as its `event`.")
+    cause: str
+    name: str | None
+    first_day: date
+    last_day: date
+    ended_at: datetime | None = Field(description="Null when only the days are known.")
+    deadline: datetime
+    points: list[CalledOutPoint] = Field(description="Those that still wait for a visit, worst first.")

@@ -1,0 +1,1 @@
+"""A pipeline's past failures, and the rates that they give."""

@@ -1,0 +1,22 @@
+"""This feature's words in the audit trail."""
+
+from geohazard.feature import AuditLabels
+from geohazard.refusal import msg
+
+AUDIT_LABELS = AuditLabels(
+    actions={
+        "retry_outbox": msg("Notices sent again"),
+        "set_address": msg("Site address set"),
+        "set_mail": msg("Mail server set"),
+        "set_mail_address": msg("E-mail address set"),
+        "set_webhook": msg("Webhook set"),
+    },
+    subjects={
+        "site": (msg("Mail and webhook"), "/channels"),
+    },
+    details={
+        "port": msg("Port"),
+        "security": msg("Security"),
+        "sender": msg("Sender"),
+    },
+)

@@ -1,0 +1,18 @@
+"""What the notices feature adds to the product."""
+
+from geohazard.feature import Chore, Feature, MenuEntry
+from geohazard.features.notices.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=("notices.store.notice_tables",),
+    blueprints=("notices.pages.notices",),
+    menu=(MenuEntry("account", 20, msg("Notices by e-mail"), "/account/email"),),
+    frame_values={"unread_notices": "notices.pages.frame:unread_notices"},
+    chores=(
+        Chore(5, "notices.services.notice_outbox:send_due_mail"),
+        Chore(5, "notices.services.notice_outbox:send_due_webhooks"),
+    ),
+    audit_labels=AUDIT_LABELS,
+    notice_topics={"test": msg("Test notice")},
+)

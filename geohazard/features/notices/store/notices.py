@@ -1,0 +1,98 @@
+"""Queries on notices, their readers and the readers' addresses."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Select, delete, func, insert, or_, select, update
+
+from geohazard.features.notices.store.notice_tables import mail_addresses, notice_readers, notices
+from geohazard.store.dialects import upsert
+from geohazard.store.tables import pipelines, users
+
+_reader = notice_readers.c
+
+
+class NoticeRow(NamedTuple):
+    id: int
+    topic: str
+    message: Any
+    path: str
+    pipeline_id: int | None
+    created_at: datetime
+    pipeline: str | None
+    read_at: datetime | None = None
+
+
+class Recipient(NamedTuple):
+    id: int
+    name: str
+    role: Any
+    address: str | None
+    language: str | None
+
+
+_NOTICES = select(notices, pipelines.c.name).outerjoin_from(notices, pipelines)
+
+
+def add(connection: Connection, reader_ids: Collection[int], **values: Any) -> int:
+    notice_id: int = connection.execute(insert(notices).values(**values).returning(notices.c.id)).scalar_one()
+    if reader_ids:
+        rows = [{"user_id": user_id, "notice_id": notice_id} for user_id in reader_ids]
+        connection.execute(insert(notice_readers), rows)
+    return notice_id
+
+
+def by_id(connection: Connection, notice_id: int) -> NoticeRow:
+    return NoticeRow(*connection.execute(_NOTICES.where(notices.c.id == notice_id)).one())
+
+
+def recipients(
+    connection: Connection, roles: Collection[str] = (), user_ids: Collection[int] = ()
+) -> list[Recipient]:
+    """The enabled users who have one of the roles or one of the ids."""
+    query = (
+        select(users.c.id, users.c.name, users.c.role, mail_addresses.c.address, mail_addresses.c.language)
+        .outerjoin_from(users, mail_addresses)
+        .where(users.c.disabled_at.is_(None), or_(users.c.role.in_(roles), users.c.id.in_(user_ids)))
+    )
+    return [Recipient(*row) for row in connection.execute(query.order_by(users.c.name_key))]
+
+
+def _of_reader(user_id: int, visible_ids: Select[Any]) -> Select[Any]:
+    in_sight = or_(notices.c.pipeline_id.is_(None), notices.c.pipeline_id.in_(visible_ids.correlate(None)))
+    return (
+        _NOTICES.join(notice_readers).add_columns(_reader.read_at).where(_reader.user_id == user_id, in_sight)
+    )
+
+
+def of_reader(
+    connection: Connection, user_id: int, visible_ids: Select[Any], up_to_id: int | None, limit: int
+) -> list[NoticeRow]:
+    query = _of_reader(user_id, visible_ids).order_by(_reader.notice_id.desc()).limit(limit)
+    if up_to_id is not None:
+        query = query.where(_reader.notice_id <= up_to_id)
+    return [NoticeRow._make(row) for row in connection.execute(query)]
+
+
+def count_unread(connection: Connection, user_id: int, visible_ids: Select[Any], most: int) -> int:
+    unread = _of_reader(user_id, visible_ids).where(_reader.read_at.is_(None)).with_only_columns(notices.c.id)
+    return connection.scalar(select(func.count()).select_from(unread.limit(most).subquery())) or 0
+
+
+def mark_read(connection: Connection, user_id: int, first_id: int, last_id: int, at: datetime) -> None:
+    chosen = (
+        _reader.user_id == user_id,
+        _reader.notice_id.between(first_id, last_id),
+        _reader.read_at.is_(None),
+    )
+    connection.execute(update(notice_readers).where(*chosen).values(read_at=at))
+
+
+def set_address(connection: Connection, user_id: int, address: str | None, language: str) -> None:
+    if address is None:
+        connection.execute(delete(mail_addresses).where(mail_addresses.c.user_id == user_id))
+        return
+    values = {"address": address, "language": language}
+    statement = upsert(connection, mail_addresses).values(user_id=user_id, **values)
+    connection.execute(statement.on_conflict_do_update(index_elements=["user_id"], set_=values))

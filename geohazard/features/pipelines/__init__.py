@@ -1,0 +1,1 @@
+"""Pipelines, their routes and markers, and linear referencing."""

@@ -1,0 +1,20 @@
+"""What the pipelines feature adds to the product."""
+
+from geohazard.feature import Feature, MenuEntry
+from geohazard.features.pipelines.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=("pipelines.store.marker_tables", "pipelines.store.route_tables"),
+    blueprints=("pipelines.pages.pipelines", "pipelines.pages.row_uploads"),
+    commands={
+        "import route": "pipelines.cli.imports:route",
+        "import markers": "pipelines.cli.imports:markers",
+    },
+    menu=(MenuEntry("register", 10, msg("Pipelines"), "/pipelines"),),
+    frame_values={
+        "has_synthetic_data": "pipelines.pages.frame:has_synthetic_data",
+        "is_limited": "pipelines.pages.frame:is_limited",
+    },
+    audit_labels=AUDIT_LABELS,
+)

@@ -1,0 +1,102 @@
+"""Kilometre markers: where they stand along a route, and whether they agree with it."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from geohazard.common import geodesy
+from geohazard.common.route import Route
+
+FARTHEST_M = 500
+SAME_PLACE_KM = 0.001
+_END_BASE_M = 10.0
+# Slopes and bends that a drawn route leaves out do not explain more than this.
+_MOST_STRETCH = 1.5
+_STRETCH_SLACK_KM = 0.05
+
+
+class Marker(NamedTuple):
+    chainage_km: float
+    lon: float
+    lat: float
+
+
+class Sited(NamedTuple):
+    marker: Marker
+    along_km: float  # at true scale from the route's first vertex
+    offset_m: float
+
+    @property
+    def is_near(self) -> bool:
+        return self.offset_m <= FARTHEST_M
+
+    def precedes(self, other: "Sited") -> bool:
+        is_lower = self.marker.chainage_km < other.marker.chainage_km
+        return is_lower and self.along_km + SAME_PLACE_KM < other.along_km
+
+
+def site(route: Route, markers: Sequence[Marker]) -> list[Sited]:
+    """In order of chainage. A marker just past an end is measured along the route's prolongation."""
+    if not markers:
+        return []
+    ordered, plain = sorted(markers), route.calibrated([], [])
+    _, lon, lat = np.array(ordered).T
+    along_km, offset_m = plain.locate(lon, lat)
+    base_m = min(_END_BASE_M, plain.length_km * 1000)
+    for end_km, outward in ((0.0, -1), (plain.length_km, 1)):
+        past = np.abs(along_km - end_km) < 1e-9
+        if past.any():
+            inside = plain.position(np.full(past.sum(), end_km - outward * base_m / 1000))
+            inside_m = geodesy.distances_m(lon[past], lat[past], *inside)
+            past_m = (inside_m**2 - offset_m[past] ** 2 - base_m**2) / (2 * base_m)  # the law of cosines
+            along_km[past] += outward * np.clip(past_m, 0, offset_m[past]) / 1000
+    return list(map(Sited, ordered, along_km.tolist(), offset_m.tolist()))
+
+
+def calibrate(route: Route, markers: Sequence[Marker]) -> Route:
+    """Markers that a new route has left far behind take no part."""
+    near = [each for each in site(route, markers) if each.is_near]
+    return route.calibrated([each.along_km for each in near], [each.marker.chainage_km for each in near])
+
+
+def first_disorder(sited: Sequence[Sited]) -> tuple[Marker, Marker] | None:
+    pairs = pairwise(sorted(each for each in sited if each.is_near))
+    return next(((low.marker, high.marker) for low, high in pairs if not low.precedes(high)), None)
+
+
+def runs_backwards(sited: Sequence[Sited]) -> bool:
+    return len(sited) > 1 and all(low.along_km > high.along_km for low, high in pairwise(sorted(sited)))
+
+
+def out_of_order(new: Sequence[Sited], fixed: Sequence[Sited]) -> set[Sited]:
+    """The fewest new markers to leave out, so that one mistyped row does not put the blame on the rest."""
+    fixed = sorted(fixed)
+    tails: list[Sited] = []
+    before: dict[Sited, Sited | None] = {}
+    for each in sorted(new):
+        at = bisect_left(fixed, each)
+        if (at and not fixed[at - 1].precedes(each)) or (at < len(fixed) and not each.precedes(fixed[at])):
+            continue
+        length = bisect_left(tails, each.along_km - SAME_PLACE_KM, key=lambda tail: tail.along_km)
+        before[each] = tails[length - 1] if length else None
+        if length == len(tails) or each.along_km < tails[length].along_km:
+            tails[length : length + 1] = [each]
+    left_out = set(new)
+    last = tails[-1] if tails else None
+    while last:
+        left_out.remove(last)
+        last = before[last]
+    return left_out
+
+
+def stretched(sited: Sequence[Sited]) -> list[tuple[Sited, Sited]]:
+    """Neighbours whose chainages differ by much more, or much less, than the route between them."""
+    found = []
+    for low, high in pairwise(sorted(each for each in sited if each.is_near)):
+        spans_km = high.marker.chainage_km - low.marker.chainage_km, high.along_km - low.along_km
+        if max(spans_km) > _MOST_STRETCH * min(spans_km) + _STRETCH_SLACK_KM:
+            found.append((low, high))
+    return found

@@ -1,0 +1,1 @@
+"""Hazard points, their inspections and current scores, the ranking, the map and what is due."""

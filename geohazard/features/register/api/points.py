@@ -1,0 +1,69 @@
+"""`/api/v1/points`."""
+
+from datetime import date
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import request
+from flask_openapi import APIBlueprint, Tag
+from pydantic import BaseModel, Field
+
+from geohazard.features.register.services.lists.point_filter_parser import select_points
+from geohazard.features.register.services.lists.ranking import rank_page
+from geohazard.web.access import allow, current_caller
+
+MOST_PER_PAGE = 10_000
+
+blueprint = APIBlueprint("points_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Points")])
+
+
+class PointsQuery(BaseModel):
+    pipeline: str | None = Field(None, description="A pipeline's name.")
+    kind: str | None = Field(None, description="One kind, or several with commas between.")
+    grade: str | None = Field(None, description="One grade, or several with commas between.")
+    bbox: str | None = Field(None, description="west,south,east,north in degrees of WGS 84.")
+    q: str | None = Field(None, description="Text in the code or the name.")
+    due: str | None = Field(None, description="Only points due on this day (YYYY-MM-DD) or earlier.")
+    limit: int = Field(100, ge=1, description=f"A page holds {MOST_PER_PAGE} at most.")
+    cursor: str | None = Field(None, description="As given in `next`.")
+
+
+class Point(BaseModel):
+    id: int
+    pipeline: str
+    code: str
+    name: str | None
+    kind: str
+    kind_wording: str | None = Field(description="What a file called a kind that it did not settle.")
+    lon: float
+    lat: float
+    chainage_km: float | None
+    offset_m: float | None
+    inspected_on: date | None
+    next_due: date
+    p_r: float | None = Field(description="The cautious end, where the point is provisional.")
+    p_r_min: float | None
+    e: float | None
+    grade: str
+    provisional: bool
+    pending_grade: str | None = Field(description="The worst grade of the inspections that wait for review.")
+    attributes: dict[str, str]
+
+
+class PointPage(BaseModel):
+    items: list[Point]
+    next: str | None = Field(description="The address of the next page.")
+
+
+@blueprint.get("/points", responses={200: PointPage})
+@allow("viewer")
+def list_points(query: PointsQuery) -> dict[str, Any]:
+    """The points, worst first."""
+    caller = current_caller()
+    arguments = request.args.to_dict(flat=False)
+    page = rank_page(caller, select_points(caller, arguments), min(query.limit, MOST_PER_PAGE), query.cursor)
+    following = urlencode(arguments | {"cursor": page.next_cursor}, doseq=True)
+    return {
+        "items": [point.as_json() for point in page.points],
+        "next": page.next_cursor and f"{request.base_url}?{following}",
+    }

@@ -1,0 +1,67 @@
+"""What the register feature adds to the product."""
+
+from geohazard.feature import Badge, Feature, MenuEntry, Panel
+from geohazard.features.register.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=(
+        "register.store.assignment_tables",
+        "register.store.attachment_tables",
+        "register.store.merge_tables",
+        "register.store.tables",
+    ),
+    point_columns={
+        "inspections.point_id": True,
+        "merges.survivor_id": True,
+        "merges.duplicate_id": False,
+        "scores.point_id": False,  # derived again
+    },
+    blob_columns=("attachments.sha256", "attachments.thumbnail_sha256"),
+    blueprints=(
+        "register.api.attachments",
+        "register.api.inspections",
+        "register.api.points",
+        "register.pages.attachments",
+        "register.pages.due",
+        "register.pages.impact_circle",
+        "register.pages.inspection",
+        "register.pages.map",
+        "register.pages.matrix",
+        "register.pages.point",
+        "register.pages.point_form",
+        "register.pages.ranking",
+        "register.pages.retiring",
+        "register.pages.review",
+    ),
+    commands={"rank": "register.cli.rank:rank", "due": "register.cli.due:due"},
+    menu=(
+        MenuEntry("top", 10, msg("Map"), "/"),
+        MenuEntry("top", 20, msg("Ranking"), "/ranking"),
+        MenuEntry("top", 30, msg("Matrix"), "/matrix"),
+        MenuEntry(
+            "inspections",
+            20,
+            msg("Review"),
+            "/review",
+            "planner",
+            Badge(msg("Waiting for review"), "register.services.lists.badge_counts:inspections_to_review"),
+        ),
+        MenuEntry("inspections", 30, msg("Due"), "/due"),
+        MenuEntry("register", 20, msg("Add a point"), "/points/new", "inspector"),
+        MenuEntry("register", 40, msg("Retired points"), "/points/retired"),
+    ),
+    panels=(
+        Panel("pipeline.actions", "register/points/pipeline_actions.html"),
+        Panel(
+            "pipeline.side",
+            "register/points/pipeline_panel.html",
+            "register.pages.panels:grade_counts_of_one",
+        ),
+        Panel("pipelines.row", "register/points/grade_counts.html", "register.pages.panels:grade_counts"),
+    ),
+    score_followers=("register.services.scores.high_notices:HighNoticeFollower",),
+    audit_labels=AUDIT_LABELS,
+    notice_topics={"high_point": msg("New high risk"), "returned_inspection": msg("Returned inspection")},
+    hooks={"route_follower": "register.services.points.relocating:relocate_points"},
+)

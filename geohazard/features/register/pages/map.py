@@ -1,0 +1,117 @@
+"""The map, and the JSON that maps draw."""
+
+from typing import Any
+
+from flask import Blueprint, render_template, request
+from xstatic.pkg import leaflet
+
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.pipelines.services.line_drawing import drawing_of
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.lists import map_clusters
+from geohazard.features.register.services.lists.outlines import outlines_of
+from geohazard.features.register.services.lists.point_filter_parser import select_points
+from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.services.rules import current_rules
+from geohazard.refusal import Refusal, msg
+from geohazard.web import formats
+from geohazard.web.access import allow, current_caller
+from geohazard.web.folium_map import MAX_ZOOM, map_parts
+from geohazard.web.panels import load_panels
+from geohazard.web.script_modules import modules_under
+
+# Only these are answered without reading every point in view.
+_FILTERS = ("pipeline", "kind", "grade", "pending", "bbox")
+
+blueprint = Blueprint("map", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/static/leaflet")
+blueprint.add_app_template_global(map_parts)
+
+
+@blueprint.get("/")
+@allow("viewer")
+def show() -> str:
+    caller = current_caller()
+    known = pipelines.list_pipelines(caller)
+    if not known:
+        return render_template("register/map_empty.html")
+    extent = map_clusters.extent_of_points(caller, None)
+    return render_template(
+        "register/map.html",
+        pipelines=known,
+        panels=load_panels(None, "map.choosers", "map.layers"),
+        kinds=[*(kind.id for kind in current_rules(caller).catalogue.kinds), UNCLASSIFIED],
+        selection=_selection(),
+        has_points=extent is not None,
+        modules=modules_under("js/map/page.js", "js/frame.js"),
+        # With one pipeline, the script need not ask for these before it can ask for the points.
+        only={"line": line(known[0].id), "bbox": extent} if len(known) == 1 else None,
+    )
+
+
+@blueprint.get("/map/pipelines/<int:pipeline_id>")
+@allow("viewer")
+def line(pipeline_id: int) -> dict[str, Any]:
+    pipeline, route, stations = pipelines.show_line(current_caller(), pipeline_id)
+    return {
+        "id": pipeline.id,
+        "name": pipeline.name,
+        **drawing_of(route)._asdict(),
+        "stations": [{"name": station.name, **station.place._asdict()} for station in stations],
+    }
+
+
+@blueprint.get("/map/pipelines/<int:pipeline_id>/strip")
+@allow("viewer")
+def strip(pipeline_id: int) -> dict[str, Any]:
+    found = map_clusters.risk_strip(current_caller(), pipeline_id, _selection())
+    return {"stretch_km": found.stretch_km, "stretches": list(found.counts.items())}
+
+
+@blueprint.get("/map/extent")
+@allow("viewer")
+def extent() -> dict[str, Any]:
+    return {"bbox": map_clusters.extent_of_points(current_caller(), _selection().pipeline_ids)}
+
+
+@blueprint.get("/map/view")
+@allow("viewer")
+def view() -> dict[str, Any]:
+    zoom = request.args.get("zoom", type=float)
+    if zoom is None or not 0 <= zoom <= MAX_ZOOM:
+        raise Refusal.at("zoom", msg("must be from %(low)s to %(high)s", low=0, high=MAX_ZOOM))
+    found = map_clusters.map_view(current_caller(), _selection(), zoom)
+    return {
+        "points": [_shown(point) for point in found.points],
+        "clusters": [
+            {"lon": each.centre[0], "lat": each.centre[1], "counts": each.counts, "pending": each.pending}
+            for each in found.clusters
+        ],
+        "worst": [_shown(point) for point in found.worst],
+        "counts": found.counts,
+        "main_pipeline_id": found.main_pipeline_id,
+    }
+
+
+@blueprint.get("/map/outlines")
+@allow("viewer")
+def outlines() -> dict[str, Any]:
+    found = outlines_of(current_caller(), request.args.getlist("point", type=int))
+    return {str(point_id): geometry for point_id, geometry in found.items()}
+
+
+def _selection() -> Selection:
+    return select_points(current_caller(), {key: request.args.getlist(key) for key in _FILTERS})
+
+
+def _shown(point: RankedPoint) -> dict[str, Any]:
+    fields = point.as_json()
+    del fields["attributes"]
+    return fields | {
+        "pipeline_id": point.pipeline_id,
+        "kind_label": formats.kind_label(point.kind),
+        "chainage_text": formats.chainage(point.chainage_km),
+        "p_r_text": formats.p_r(point.p_r),
+        "e_text": formats.e_figure(point.e),
+        "p_r_min_text": formats.p_r(point.p_r_min),
+    }

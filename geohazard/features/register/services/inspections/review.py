@@ -1,0 +1,135 @@
+"""The planner's queue: what each pending inspection would change, and what calls for care."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from sqlalchemy import Connection
+
+from geohazard.core.caller import Caller
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.services.inspections import inspections
+from geohazard.features.register.services.points import neighbours
+from geohazard.features.register.services.points.neighbours import Neighbour
+from geohazard.features.register.services.points.points import PointCard
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.store import inspections as inspection_table
+from geohazard.features.register.store import points as point_table
+from geohazard.features.register.store import review
+from geohazard.features.register.store.rows import InspectionRow, PointRow, recency
+from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.model.scoring import Score
+from geohazard.features.rules.services import rules
+from geohazard.refusal import Refusal, msg
+
+PAGE_INSPECTIONS = 20
+NEAR_M = 100
+_MOST_NEAR = 3
+_MOST_UNCONFIRMED = 50
+
+
+class Waiting(NamedTuple):
+    visit: InspectionRow
+    card: PointCard  # without its score row and its changes
+    before: Score
+    after: Score  # if this visit alone were accepted
+    outranked_by: InspectionRow | None  # a later inspection, which keeps setting the grade
+    is_first: bool  # nothing about the point has been accepted yet
+    other_kind: bool
+    others: list[InspectionRow]  # pending too
+    near: list[Neighbour]
+
+    @property
+    def changes_nothing(self) -> bool:
+        if self.is_first or self.other_kind or self.card.point.retired_at:
+            return False
+        in_force = self.card.deciding.answers if self.card.deciding else {}
+        return self.visit.kind == self.card.point.kind and self.visit.answers in ({}, in_force)
+
+
+class Queue(NamedTuple):
+    waiting: list[Waiting]
+    total: int
+    page: int
+    pages: int
+    unconfirmed: list[PointRow]
+
+
+def show_queue(caller: Caller, page: int = 1) -> Queue:
+    """A page past the end is the last one, since the queue shrinks as it is worked."""
+    caller.require("planner")
+    with caller.store.read() as connection:
+        visible_ids = pipelines.visible_ids(caller, connection)
+        total = review.count_pending(connection, visible_ids)
+        pages = max(1, -(-total // PAGE_INSPECTIONS))
+        page = max(1, min(page, pages))
+        visits = review.pending(connection, visible_ids, PAGE_INSPECTIONS, (page - 1) * PAGE_INSPECTIONS)
+        unconfirmed = review.unconfirmed(connection, visible_ids, _MOST_UNCONFIRMED)
+        return Queue(_weigh(caller, connection, visits), total, page, pages, unconfirmed)
+
+
+def _weigh(caller: Caller, connection: Connection, visits: Sequence[InspectionRow]) -> list[Waiting]:
+    current = rules.in_force(caller.store, connection)
+    visible = {pipeline.id: pipeline for pipeline in pipelines.visible(caller, connection)}
+    points = point_table.by_ids(connection, {visit.point_id for visit in visits})
+    histories = inspection_table.of_points(connection, [point.id for point in points])
+    cards = {
+        point.id: PointCard(
+            point=point,
+            pipeline=visible[point.pipeline_id],
+            score=None,
+            deciding=current_score.deciding(point, histories[point.id]),
+            inspections=sorted(histories[point.id], key=recency, reverse=True),
+            changes=(),
+            rules=current,
+        )
+        for point in points
+    }
+    new = [point for point in points if all(visit.status != "accepted" for visit in histories[point.id])]
+    near = neighbours.near(connection, new, NEAR_M, _MOST_NEAR)
+    return [_waiting(visit, cards[visit.point_id], near.get(visit.point_id)) for visit in visits]
+
+
+def _waiting(visit: InspectionRow, card: PointCard, near: list[Neighbour] | None) -> Waiting:
+    point = card.point
+    settles_kind = point.kind == UNCLASSIFIED and visit.kind in card.rules.catalogue.kinds_by_id
+    settled = point._replace(kind=visit.kind) if settles_kind else point
+    history = [each._replace(status="accepted") if each.id == visit.id else each for each in card.inspections]
+    decider = current_score.deciding(settled, history)
+    other_kind = bool(visit.answers) and visit.kind not in (settled.kind, UNCLASSIFIED)
+    return Waiting(
+        visit,
+        card,
+        current_score.score_of(card.rules, point, card.inspections),
+        current_score.score_of(card.rules, settled, history),
+        decider if visit.answers and not other_kind and decider and decider.id != visit.id else None,
+        near is not None,
+        other_kind,
+        [each for each in history if each.status == "pending"],
+        near or [],
+    )
+
+
+def decide(caller: Caller, uuid: UUID, decision: str | None, note: str | None) -> inspections.Receipt:
+    """A review from a page, where an inspection is never returned without a word."""
+    if decision == "accept":
+        return inspections.review_inspection(caller, uuid, "accept", note)
+    if decision != "return":
+        raise Refusal(msg("choose to accept or to return the inspection"))
+    if not (note or "").strip():
+        raise Refusal.at("note", msg("tell the inspector what to mend"))
+    return inspections.review_inspection(caller, uuid, "return", note)
+
+
+def accept_unchanged(caller: Caller, uuids: Sequence[UUID]) -> int:
+    """Accept those that still wait and still change nothing. Returns how many."""
+    caller.require("planner")
+    accepted = 0
+    for uuid in uuids:
+        visit = inspections.show_inspection(caller, uuid).inspection
+        with caller.store.read() as connection:
+            (waiting,) = _weigh(caller, connection, [visit])
+        if visit.status == "pending" and waiting.changes_nothing:
+            inspections.review_inspection(caller, uuid, "accept")
+            accepted += 1
+    return accepted

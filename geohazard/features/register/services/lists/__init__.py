@@ -1,0 +1,1 @@
+"""Many points at once: ranking, map, matrix and what is due."""

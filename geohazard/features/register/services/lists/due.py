@@ -1,0 +1,54 @@
+"""The points that are due for a visit, and whose they are."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from geohazard.common import clock
+from geohazard.core.caller import Caller
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.lists.ranking import Page, rank_all, rank_page
+from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.store import assignments, due
+from geohazard.features.register.store.assignments import Assignment
+from geohazard.features.register.store.due import Workload
+from geohazard.features.register.store.ranking import RankedPoint
+
+SOON = timedelta(days=30)
+
+
+class DueList(NamedTuple):
+    selection: Selection  # with the day filled in
+    workloads: list[Workload]  # of everybody, whoever is selected
+    page: Page
+    inspectors: dict[int, list[str]]  # by point
+
+
+def show_due(caller: Caller, selection: Selection, limit: int, cursor: str | None = None) -> DueList:
+    """Without a day in the selection: what is overdue or due soon."""
+    today = clock.today()
+    selection = replace(selection, due_on=selection.due_on or today + SOON)
+    page = rank_page(caller, selection, limit, cursor)
+    with caller.store.read() as connection:
+        of_everybody = replace(selection, inspector=None, unassigned=False)
+        workloads = due.workloads(connection, narrowed(caller, connection, of_everybody), today)
+    assigned = _assignments(caller)
+    return DueList(selection, workloads, page, {each.id: _inspectors(assigned, each) for each in page.points})
+
+
+def due_points(caller: Caller, selection: Selection) -> Iterator[dict[str, Any]]:
+    """Worst first. Without a day in the selection: what is due today or was earlier."""
+    assigned = _assignments(caller)
+    points = rank_all(caller, replace(selection, due_on=selection.due_on or clock.today()))
+    return (point.as_json() | {"inspectors": _inspectors(assigned, point)} for point in points)
+
+
+def _assignments(caller: Caller) -> list[Assignment]:
+    with caller.store.read() as connection:
+        return assignments.of_pipelines(connection, pipelines.visible_ids(caller, connection))
+
+
+def _inspectors(assigned: Sequence[Assignment], point: RankedPoint) -> list[str]:
+    return sorted({each.inspector for each in assigned if each.covers(point.pipeline_id, point.chainage_km)})

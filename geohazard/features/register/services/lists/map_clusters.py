@@ -1,0 +1,155 @@
+"""The register in outline: what a view of the map holds, and risk along the chainage."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.core.caller import Caller
+from geohazard.features.pipelines.services import linear_referencing, pipelines
+from geohazard.features.register.model.selection import Box, Selection
+from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.store import map_clusters, ranking
+from geohazard.features.register.store.map_clusters import Tally
+from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_GRID, tile_of
+from geohazard.features.rules.model.standard import GRADE_ORDER
+
+MOST_SINGLE_POINTS = 80
+MOST_PENDING_POINTS = 40
+WORST_LISTED = 20
+_MOST_STRETCHES = 400
+_MOST_CLUSTERS_ACROSS = 256
+_LEVELS_BELOW_ZOOM = 3  # a cluster gathers a square of about 32 px; the page joins those that touch
+
+
+@dataclass
+class Cluster:
+    counts: list[int] = field(default_factory=lambda: [0] * len(GRADE_ORDER))  # in GRADE_ORDER
+    lon_sum: float = 0.0
+    lat_sum: float = 0.0
+    pending: int = 0
+
+    def add(self, grade_rank: int, points: int, lon_sum: float, lat_sum: float) -> None:
+        self.counts[grade_rank] += points
+        self.lon_sum += lon_sum
+        self.lat_sum += lat_sum
+
+    @property
+    def points(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.lon_sum / self.points, self.lat_sum / self.points
+
+
+class View(NamedTuple):
+    """Each selected point in the box is either in `points` or in one of the `clusters`."""
+
+    points: list[RankedPoint]
+    clusters: list[Cluster]
+    worst: list[RankedPoint]
+    counts: list[int]  # in GRADE_ORDER, also of the grades that the selection leaves out
+    main_pipeline_id: int | None  # the one with most points in view
+
+
+class Strip(NamedTuple):
+    stretch_km: float
+    counts: dict[int, list[int]]  # by the stretch's number from K0, then in GRADE_ORDER
+
+
+def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
+    caller.require("viewer")
+    level = _cluster_level(selection.box, zoom)
+    with caller.store.read() as connection:
+        selection = narrowed(caller, connection, selection)
+        every_grade = list(map_clusters.tallies_in_view(connection, replace(selection, grades=()), level))
+        counts = _counts_by_grade(every_grade)
+        shown = [
+            each for each in every_grade if GRADE_ORDER[each.grade_rank] in (selection.grades or GRADE_ORDER)
+        ]
+        if sum(each.points for each in shown) <= MOST_SINGLE_POINTS:
+            points = _worst(connection, selection, _counts_by_grade(shown), MOST_SINGLE_POINTS)
+            clusters, worst = list[Cluster](), points[:WORST_LISTED]
+        else:
+            points, clusters = _gathered(connection, selection, shown, level)
+            worst = _worst(connection, selection, _counts_by_grade(shown), WORST_LISTED)
+    by_pipeline: Counter[int] = Counter()
+    for tally in every_grade:
+        by_pipeline[tally.pipeline_id] += tally.points
+    return View(points, clusters, worst, counts, max(by_pipeline, key=by_pipeline.__getitem__, default=None))
+
+
+def _cluster_level(box: Box | None, zoom: float) -> int:
+    """A zoom that is far too close for its box would ask for every point."""
+    level = round(zoom) + _LEVELS_BELOW_ZOOM
+    span_deg = 360 if box is None else max(sum(h.east - h.west for h in box.halves()), box.north - box.south)
+    while span_deg / 360 * 2**level > _MOST_CLUSTERS_ACROSS:
+        level -= 1
+    # Clusters of twice the size are better than reading every point in view.
+    return MAP_GRIDS[0] if level == MAP_GRIDS[0] + 1 else level
+
+
+def _counts_by_grade(tallies: Iterable[Tally]) -> list[int]:
+    counts = [0] * len(GRADE_ORDER)
+    for tally in tallies:
+        counts[tally.grade_rank] += tally.points
+    return counts
+
+
+def _worst(connection: Connection, selection: Selection, counts: list[int], most: int) -> list[RankedPoint]:
+    """The counts say which grades to search and when to stop, which spares a walk of the whole ranking."""
+    grades = tuple(
+        grade for rank, grade in enumerate(GRADE_ORDER) if counts[rank] and sum(counts[:rank]) < most
+    )
+    return (
+        ranking.page(connection, replace(selection, grades=grades), min(most, sum(counts))) if grades else []
+    )
+
+
+def _gathered(
+    connection: Connection, selection: Selection, tallies: list[Tally], level: int
+) -> tuple[list[RankedPoint], list[Cluster]]:
+    """A point keeps its own mark if it is alone in its tile, or among the first that wait for review."""
+    by_tile: dict[tuple[int, int], Cluster] = defaultdict(Cluster)
+    for tally in tallies:
+        by_tile[tally.x, tally.y].add(tally.grade_rank, tally.points, tally.lon_sum, tally.lat_sum)
+    waiting = replace(selection, pending=True)
+    for tally in map_clusters.tallies_in_view(connection, waiting, level):
+        by_tile[tally.x, tally.y].pending += tally.points
+    alone = [cluster.centre for cluster in by_tile.values() if cluster.points == 1]
+    pending = ranking.page(connection, waiting, MOST_PENDING_POINTS)
+    points = {
+        point.id: point for point in (*map_clusters.points_near(connection, selection, alone), *pending)
+    }
+    for point in points.values():
+        cluster = by_tile[tile_of(point.lon, point.lat, level)]
+        cluster.add(point.grade_rank, -1, -point.lon, -point.lat)
+        cluster.pending -= point.pending_rank is not None
+    clusters = [cluster for cluster in by_tile.values() if cluster.points]
+    return sorted(points.values(), key=lambda point: point.key), clusters
+
+
+def extent_of_points(caller: Caller, pipeline_ids: tuple[int, ...] | None) -> Box | None:
+    with caller.store.read() as connection:
+        seen = (pipeline.id for pipeline in pipelines.visible(caller, connection))
+        return map_clusters.extent(
+            connection, tuple(each for each in seen if not pipeline_ids or each in pipeline_ids)
+        )
+
+
+def risk_strip(caller: Caller, pipeline_id: int, selection: Selection) -> Strip:
+    with caller.store.read() as connection:
+        pipelines.with_id(caller, connection, pipeline_id)
+        route = linear_referencing.route_of(caller.store, connection, pipeline_id)
+        length_km = route.end_km - route.start_km if route else float("inf")
+        fitting = (grid for grid, km in STRETCH_KM_BY_GRID.items() if length_km / km <= _MOST_STRETCHES)
+        grid = next(fitting, max(STRETCH_KM_BY_GRID))
+        along = replace(selection, pipeline_ids=(pipeline_id,), box=None)
+        counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(GRADE_ORDER))
+        for stretch, grade_rank, points in map_clusters.stretch_counts(connection, along, grid):
+            counts[stretch][grade_rank] += points
+    return Strip(STRETCH_KM_BY_GRID[grid], dict(sorted(counts.items())))

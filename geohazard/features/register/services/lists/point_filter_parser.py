@@ -1,0 +1,95 @@
+"""From the text of a query string or of flags to a selection of points."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import TypeVar
+
+from geohazard.common.text import MAX_NAME_LENGTH, optional_text
+from geohazard.core.caller import Caller
+from geohazard.features.accounts.store import users
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.model.selection import Box, Selection
+from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES
+from geohazard.features.rules.services import rules
+from geohazard.files.cells import parse_chainage_km
+from geohazard.refusal import Refusal, msg
+
+Value = TypeVar("Value")
+
+
+def select_points(caller: Caller, query: Mapping[str, Sequence[str | None]]) -> Selection:
+    """Reads `pipeline`, `kind`, `grade` (each may repeat; the last two may hold commas), `bbox`, `q`,
+    `probability`, `consequence`, `from`, `to`, `due`, `provisional`, `pending`, `inspector` and `unassigned`.
+    A blank value is no condition.
+    """
+
+    def texts(key: str) -> list[str]:
+        return [text for raw in query.get(key, ()) if (text := optional_text(key, raw, MAX_NAME_LENGTH))]
+
+    def choices(key: str, allowed: Sequence[str]) -> tuple[str, ...]:
+        words = tuple(word.strip() for text in texts(key) for word in text.split(","))
+        if not set(words) <= set(allowed):
+            raise Refusal.at(key, msg("must be one of: %(choices)s", choices=", ".join(allowed)))
+        return words
+
+    def single(key: str, parse: Callable[[str], Value]) -> Value | None:
+        found = texts(key)
+        try:
+            return parse(found[-1]) if found else None
+        except Refusal as refusal:
+            raise Refusal.at(key, refusal.message) from refusal
+
+    kinds: list[str] = []
+    pipeline_ids: tuple[int, ...] = ()
+    if texts("pipeline") or texts("kind"):
+        with caller.store.read() as connection:
+            pipeline_ids = tuple(pipelines.named(caller, connection, name).id for name in texts("pipeline"))
+            kinds = [kind.id for kind in rules.in_force(caller.store, connection).catalogue.kinds]
+    return Selection(
+        pipeline_ids=pipeline_ids or None,
+        kinds=choices("kind", [*kinds, UNCLASSIFIED]),
+        grades=choices("grade", GRADE_ORDER),
+        box=single("bbox", parse_box),
+        search=single("q", str),
+        probability_class=next(iter(choices("probability", GRADES)), None),
+        consequence_class=next(iter(choices("consequence", GRADES)), None),
+        from_km=single("from", parse_chainage_km),
+        to_km=single("to", parse_chainage_km),
+        due_on=single("due", _parse_day),
+        provisional=bool({"1", "true"} & set(choices("provisional", ("0", "1", "false", "true")))),
+        pending=bool({"1", "true"} & set(choices("pending", ("0", "1", "false", "true")))),
+        inspector=single("inspector", lambda name: _user_id(caller, name)),
+        unassigned=bool({"1", "true"} & set(choices("unassigned", ("0", "1", "false", "true")))),
+    )
+
+
+def _user_id(caller: Caller, name: str) -> int:
+    with caller.store.read() as connection:
+        for user in users.everyone(connection):
+            if user.name.casefold() == name.casefold():
+                return user.id
+    raise Refusal(msg("there is no such user"))
+
+
+def parse_box(text: str) -> Box:
+    """A web map's view may run past 180°, or around the whole world."""
+    try:
+        west, south, east, north = numbers = [float(part) for part in text.split(",")]
+        usable = all(map(math.isfinite, numbers)) and south <= north
+    except ValueError:
+        usable = False
+    if not usable:
+        raise Refusal(msg("must be four numbers: west,south,east,north"))
+    if east - west >= 360:
+        west, east = -180.0, 180.0
+    west, east = (lon if abs(lon) <= 180 else (lon + 180) % 360 - 180 for lon in (west, east))
+    return Box(west, max(south, -90.0), east, min(north, 90.0))
+
+
+def _parse_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise Refusal(msg("must be a date, written YYYY-MM-DD")) from None

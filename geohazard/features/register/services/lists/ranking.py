@@ -1,0 +1,69 @@
+"""Reading the register worst first."""
+
+import base64
+import json
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pydantic import FiniteFloat, TypeAdapter
+
+from geohazard.common.text import required_text
+from geohazard.core.caller import Caller
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.store import ranking
+from geohazard.features.register.store.ranking import RankedPoint, RankKey
+from geohazard.features.rules.model.records import MAX_CODE_LENGTH
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.refusal import Refusal, msg
+from geohazard.store.columns import MAX_ID
+
+_CHUNK_ROWS = 2000
+_KEY_SHAPE = TypeAdapter(tuple[int, FiniteFloat, str, int])
+
+
+class Page(NamedTuple):
+    points: list[RankedPoint]
+    next_cursor: str | None
+
+
+def rank_page(caller: Caller, selection: Selection, limit: int, cursor: str | None = None) -> Page:
+    caller.require("viewer")
+    after = _decode(cursor) if cursor else None
+    with caller.store.read() as connection:
+        points = ranking.page(connection, narrowed(caller, connection, selection), limit + 1, after)
+    return Page(points[:limit], cursor_at(points[limit - 1].key) if len(points) > limit else None)
+
+
+def previous_cursor(caller: Caller, selection: Selection, limit: int, cursor: str) -> str | None:
+    """Of the page before the one that `cursor` opens. None opens the first page."""
+    caller.require("viewer")
+    with caller.store.read() as connection:
+        in_sight = narrowed(caller, connection, selection)
+        key = ranking.key_above(connection, in_sight, _decode(cursor), limit)
+    return None if key is None else cursor_at(key)
+
+
+def rank_all(caller: Caller, selection: Selection) -> Iterator[RankedPoint]:
+    """Every selected point, from one state of the store, in flat memory."""
+    caller.require("viewer")
+    with caller.store.read() as connection:
+        selection, after = narrowed(caller, connection, selection), None
+        while points := ranking.page(connection, selection, _CHUNK_ROWS, after):
+            yield from points
+            after = points[-1].key
+
+
+def cursor_at(key: RankKey) -> str:
+    return base64.urlsafe_b64encode(json.dumps(key, separators=(",", ":")).encode()).decode().rstrip("=")
+
+
+def _decode(cursor: str) -> RankKey:
+    try:
+        key = RankKey(*_KEY_SHAPE.validate_json(base64.urlsafe_b64decode(cursor + "==")))
+        required_text("cursor", key.code, MAX_CODE_LENGTH)
+    except ValueError:
+        key = None
+    if key is None or not (0 <= key.grade_rank < len(GRADE_ORDER) and 0 <= key.point_id <= MAX_ID):
+        raise Refusal.at("cursor", msg("is not one that this server gave out"))
+    return key

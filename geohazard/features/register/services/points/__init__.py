@@ -1,0 +1,1 @@
+"""One point: adding, correcting, merging and retiring it."""

@@ -1,0 +1,148 @@
+"""Merging a duplicate into the point that it repeats. Each feature's `point_columns` say what moves."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.core.caller import Caller
+from geohazard.features.register.services.points import neighbours, points, retiring
+from geohazard.features.register.services.points.neighbours import Neighbour
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.store import inspections, merges, scores
+from geohazard.features.register.store import points as point_table
+from geohazard.features.register.store.rows import InspectionRow, PointRow
+from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.model.scoring import Score
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.services import rules
+from geohazard.features.rules.services.rules import Rules
+from geohazard.refusal import Conflict, Refusal, msg
+from geohazard.store.dialects import lock
+
+SUGGESTED_WITHIN_M = 500
+_MOST_SUGGESTED = 10
+
+
+class Side(NamedTuple):
+    point: PointRow
+    score: Score
+    inspections: list[InspectionRow]
+
+
+class Merge(NamedTuple):
+    """What a merge would do."""
+
+    duplicate: Side
+    kept: Side
+    result: Side
+    deciding: InspectionRow | None
+    distance_m: float
+
+    @property
+    def lowers_grade(self) -> bool:
+        duplicate, kept, result = (
+            GRADE_ORDER.index(side.score.grade) for side in (self.duplicate, self.kept, self.result)
+        )
+        return result > min(duplicate, kept)
+
+
+def survivor(connection: Connection, point: PointRow) -> PointRow:
+    """The locked point that a merged one lives on as, or else the point itself."""
+    # Again after each lock: the survivor may have been merged while we waited for it.
+    while point.retired_at and (found := merges.survivor_ids(connection, [point.id])):
+        (point,) = point_table.by_ids(connection, [found[point.id]], lock=True)
+    return point
+
+
+def suggest_duplicates(caller: Caller, point_id: int) -> list[Neighbour]:
+    with caller.store.read() as connection:
+        point = points.with_id(caller, connection, point_id)
+        return neighbours.near(connection, [point], SUGGESTED_WITHIN_M, _MOST_SUGGESTED)[point_id]
+
+
+def preview_merge(caller: Caller, duplicate_id: int, kept_code: str) -> Merge:
+    caller.require("planner")
+    with caller.store.read() as connection:
+        duplicate = points.with_id(caller, connection, duplicate_id)
+        kept = _with_code(connection, duplicate.pipeline_id, kept_code)
+        return _plan(connection, rules.in_force(caller.store, connection), duplicate, kept)
+
+
+def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_grade: str) -> PointRow:
+    """`expected_grade` is the one that the preview gave. Returns the survivor."""
+    caller.require("planner")
+    with caller.store.write() as connection:
+        current = rules.held_in_force(caller.store, connection)
+        pipeline_id = points.with_id(caller, connection, duplicate_id).pipeline_id
+        lock(connection, "import", pipeline_id)  # an import under way has already looked its codes up
+        ids = duplicate_id, _with_code(connection, pipeline_id, kept_code).id
+        locked = {point.id: point for point in point_table.by_ids(connection, ids, lock=True)}
+        duplicate, kept = (locked[point_id] for point_id in ids)
+        plan = _plan(connection, current, duplicate, kept)
+        if plan.result.score.grade != expected_grade:
+            raise Conflict(msg("the grade that would result has changed; look at it again"))
+        high_since = scores.of_points(connection, [duplicate_id])[duplicate_id].high_since
+        merges.merge(connection, duplicate_id, kept.id)
+        result = points.next_version(kept, plan.result.point)
+        result = result._replace(visit_asked_on=min(kept.visit_asked_on, duplicate.visit_asked_on))
+        point_table.save(connection, [result])
+        caller.audit(connection, "merge_away", "point", duplicate_id, into=kept.code)
+        caller.audit(
+            connection,
+            "merge",
+            "point",
+            kept.id,
+            duplicate=duplicate.code,
+            inspection_ids=[visit.id for visit in plan.duplicate.inspections],
+            **points.differences(kept, result),
+        )
+        current_score.refresh(connection, current, [retiring.save_as_retired(connection, duplicate), result])
+        current_score.backdate_high(connection, kept.id, high_since)
+    return result
+
+
+def _with_code(connection: Connection, pipeline_id: int, code: str) -> PointRow:
+    code = code.strip()
+    found = None if "\x00" in code else point_table.by_codes(connection, pipeline_id, [code]).get(code)
+    if found is None:
+        raise Refusal.at("into", msg("no point of this pipeline has this code"))
+    return found
+
+
+def _plan(connection: Connection, current: Rules, duplicate: PointRow, kept: PointRow) -> Merge:
+    _check_pair(duplicate, kept)
+    histories = inspections.of_points(connection, [duplicate.id, kept.id])
+    result = kept._replace(
+        name=kept.name or duplicate.name,
+        kind=duplicate.kind if kept.kind == UNCLASSIFIED else kept.kind,
+        outline_wkb=kept.outline_wkb or duplicate.outline_wkb,
+        attributes=duplicate.attributes | kept.attributes,
+    )
+    together = [*histories[duplicate.id], *histories[kept.id]]
+
+    def side(point: PointRow, history: list[InspectionRow]) -> Side:
+        return Side(point, current_score.score_of(current, point, history), history)
+
+    return Merge(
+        side(duplicate, histories[duplicate.id]),
+        side(kept, histories[kept.id]),
+        side(result, together),
+        current_score.deciding(result, together),
+        neighbours.distance_m(duplicate, kept),
+    )
+
+
+def _check_pair(duplicate: PointRow, kept: PointRow) -> None:
+    if duplicate.id == kept.id:
+        raise Refusal.at("into", msg("a point cannot be merged into itself"))
+    for point in (duplicate, kept):
+        if point.retired_at:
+            raise Conflict.at("into", msg("%(code)s is already retired", code=point.code))
+    # One kind's answers cannot score another, so the duplicate's risk would vanish without a word.
+    if len({duplicate.kind, kept.kind} - {UNCLASSIFIED}) > 1:
+        raise Refusal.at(
+            "into",
+            msg(
+                "the two points are of different kinds; if they are one hazard, first correct the wrong kind"
+            ),
+        )

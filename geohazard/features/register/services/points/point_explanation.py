@@ -1,0 +1,72 @@
+"""A point's grade and history, put in the order in which a reader asks about them."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from geohazard.features.register.services.points.points import PointCard
+from geohazard.features.register.store.rows import InspectionRow
+from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue, Text
+from geohazard.features.rules.model.explanation import Explanation, explain
+from geohazard.features.rules.model.records import Answers
+
+
+class AnswerLine(NamedTuple):
+    """`answer` is a state's label, a number, or None for "cannot tell". A part has no `question`."""
+
+    id: str
+    question: Text | None
+    answer: Text | float | None
+
+
+class ChangedAnswer(NamedTuple):
+    now: AnswerLine
+    before: AnswerLine
+
+
+def explain_point(card: PointCard) -> Explanation:
+    return explain(card.rules.scorer, card.point.kind, card.deciding.answers if card.deciding else {})
+
+
+def mitigate_by(card: PointCard) -> date | None:
+    high_since = card.score.high_since if card.score else None
+    return card.rules.standard.mitigate_by(high_since) if high_since else None
+
+
+def answer_lines(catalogue: Catalogue, kind_id: str, answers: Answers) -> list[AnswerLine]:
+    """Every question of the kind, then any answer whose index has since left the catalogue."""
+    kind = catalogue.kinds_by_id.get(kind_id)
+    asked: list[str] = []
+    for part in PARTS:
+        asked += [part] if part in answers or not kind else [i.id for i in kind.indexes_by_part[part]]
+    return [_line(catalogue, kind_id, answers, key) for key in dict.fromkeys([*asked, *FACTORS, *answers])]
+
+
+def changed_answers(card: PointCard, visit: InspectionRow) -> Iterator[ChangedAnswer]:
+    """Where an inspection differs from the one that sets the grade."""
+    if card.deciding is None or not visit.answers:
+        return
+    catalogue, before = card.rules.catalogue, card.deciding.answers
+    for key in dict.fromkeys([*visit.answers, *before]):
+        if visit.answers.get(key) != before.get(key):
+            yield ChangedAnswer(
+                _line(catalogue, visit.kind, visit.answers, key), _line(catalogue, visit.kind, before, key)
+            )
+
+
+def _line(catalogue: Catalogue, kind_id: str, answers: Answers, key: str) -> AnswerLine:
+    kind = catalogue.kinds_by_id.get(kind_id)
+    asked = catalogue.factors_by_id.get(key) or (kind.indexes_by_id.get(key) if kind else None)
+    question = None if key in PARTS else asked.label if asked else Text(en=key, zh=key)
+    answer = answers.get(key)
+    if not isinstance(answer, str):
+        return AnswerLine(key, question, answer)
+    state = asked.states_by_id.get(answer) if asked else None
+    return AnswerLine(key, question, state.label if state else Text(en=answer, zh=answer))
+
+
+def kind_changed_at(card: PointCard) -> datetime | None:
+    """When a change of kind left the point without answers that count."""
+    if card.deciding or not any(visit.answers and visit.status == "accepted" for visit in card.inspections):
+        return None
+    return next((change.at for change in card.changes if "kind" in change.details.get("after", ())), None)

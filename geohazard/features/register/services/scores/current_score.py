@@ -1,0 +1,269 @@
+"""From a point's inspections to its current score. Every change of a score goes through here."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime
+from functools import partial
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.features.register.services.scores import due_dates
+from geohazard.features.register.services.scores.score_followers import (
+    PointsToScore,
+    WrittenScores,
+    followers_of,
+)
+from geohazard.features.register.store import inspections, score_writes, scores
+from geohazard.features.register.store import points as point_table
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, Status, recency
+from geohazard.features.register.store.score_sweep import Figures
+from geohazard.features.rules.model.records import UNCLASSIFIED, Answers
+from geohazard.features.rules.model.scoring import NO_SCORE, Score
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.services.rules import Rules, held_in_force
+from geohazard.store import bulk
+from geohazard.store.transaction import transaction_of
+
+_RANK: Mapping[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
+
+
+def deciding(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
+    """The inspection that sets the point's risk."""
+    return max(usable_inspections(point, history), key=recency, default=None)
+
+
+def usable_inspections(point: PointRow, history: Sequence[InspectionRow]) -> list[InspectionRow]:
+    """Answers given for another kind do not count. Parts that were scored before the kind was settled do."""
+    return [
+        visit
+        for visit in history
+        if visit.status == "accepted" and visit.answers and visit.kind in (point.kind, UNCLASSIFIED)
+    ]
+
+
+def scored_inspection(
+    rules: Rules,
+    score: Score,
+    inspection_id: int,
+    point_id: int,
+    kind: str,
+    answers: Answers,
+    *,
+    inspected_on: date | None,
+    status: Status,
+    author: str,
+    received_at: datetime,
+    **details: Any,
+) -> InspectionRow:
+    return InspectionRow(  # by position: naming the fields slows an import
+        inspection_id,
+        point_id,
+        kind,
+        inspected_on,
+        status,
+        author,
+        received_at,
+        rules.catalogue_version,
+        rules.standard_version,
+        score.p_r,
+        score.p_r_min,
+        score.e,
+        score.grade,
+        score.provisional,
+        answers,
+        **details,
+    )
+
+
+class Known(NamedTuple):
+    """What the caller of `refresh` has just read or worked out, under the same locks and rules."""
+
+    histories: Mapping[int, Sequence[InspectionRow]]
+    scores: Mapping[tuple[str, int], Score]  # by kind and inspection id
+
+
+def refresh(
+    connection: Connection, rules: Rules, points: Sequence[PointRow], known: Known | None = None
+) -> None:
+    """Bring the scores of these locked points in line with what is stored about them."""
+    if not points:
+        return
+    point_ids = [point.id for point in points]
+    histories, scored = known or Known(inspections.of_points(connection, point_ids), {})
+    old = scores.of_points(connection, point_ids)
+    live = [point for point in points if point.retired_at is None]
+    deciders = [deciding(point, histories[point.id]) for point in live]
+    results = _scores_of(rules, live, deciders, scored)
+    batch = PointsToScore(points, histories, are_new=False)
+    _write(connection, rules, batch, zip(live, deciders, results, strict=True), old)
+
+
+def score_new_points(
+    connection: Connection,
+    rules: Rules,
+    points: Sequence[PointRow],
+    visits: Mapping[int, InspectionRow],
+    results: Sequence[Score],
+) -> list[ScoreRow]:
+    """`refresh` without its queries, for points just added with at most one accepted visit, already scored."""
+    if not points:
+        return []
+    firsts = [visits.get(point.id) for point in points]
+    histories = {point.id: (visit,) if visit else () for point, visit in zip(points, firsts, strict=True)}
+    deciders = [visit if visit and visit.answers else None for visit in firsts]
+    batch = PointsToScore(points, histories, are_new=True)
+    return _write(connection, rules, batch, zip(points, deciders, results, strict=True), {})
+
+
+def _write(
+    connection: Connection,
+    rules: Rules,
+    batch: PointsToScore,
+    live: Iterator[tuple[PointRow, InspectionRow | None, Score]],
+    old: Mapping[int, ScoreRow],
+) -> list[ScoreRow]:
+    followers, today = followers_of(connection), clock.today()
+    due_by = due_dates.earliest_demanded(follower.before_write(connection, batch) for follower in followers)
+    new = {
+        point.id: score_row(
+            rules,
+            point,
+            batch.histories[point.id],
+            decider,
+            score,
+            today,
+            old.get(point.id),
+            due_by.get(point.id),
+        )
+        for point, decider, score in live
+    }
+    score_writes.replace(
+        connection,
+        [row for point_id, row in old.items() if new.get(point_id) != row],
+        [row for point_id, row in new.items() if old.get(point_id) != row],
+    )
+    for follower in followers:
+        tell = partial(follower.after_write, connection, WrittenScores(old, new))
+        if batch.are_new:
+            transaction_of(connection).once_stored(tell)
+        else:
+            tell()
+    return list(new.values())
+
+
+def bring_forward(connection: Connection, point_ids: Collection[int], day: date) -> None:
+    """Make these locked points due by this day, without scoring them or calling any follower.
+
+    The date lasts only as long as the caller's own follower demands it.
+    """
+    score_writes.bring_forward(connection, point_ids, day)
+
+
+def release_due_date(connection: Connection, point_ids: Collection[int], day: date) -> None:
+    """A follower no longer demands this day of these locked points. Those whose date it set get theirs anew."""
+    for some in bulk.in_chunks(point_ids):
+        if due_ids := scores.due_on(connection, some, day):
+            rules = held_in_force(transaction_of(connection).store, connection)
+            refresh(connection, rules, point_table.by_ids(connection, due_ids))
+
+
+@contextmanager
+def renewing_figures(connection: Connection, rules: Rules) -> Iterator[Callable[[Sequence[Figures]], None]]:
+    """For new rules. Yields the writer for points that keep their grade, cell and due date.
+
+    No follower hears of those. Every other scored point must be refreshed inside the block.
+    """
+    versions = rules.catalogue_version, rules.standard_version
+    with score_writes.setting_all_figures(connection):
+        yield partial(score_writes.set_figures, connection, *versions)
+    score_writes.set_versions_of_unscored(connection, *versions)
+
+
+def _scores_of(
+    rules: Rules,
+    points: Sequence[PointRow],
+    deciders: Sequence[InspectionRow | None],
+    scored: Mapping[tuple[str, int], Score],
+) -> list[Score]:
+    keys = [(point.kind, each.id) if each else None for point, each in zip(points, deciders, strict=True)]
+    lacking = {
+        key: each.answers
+        for key, each in zip(keys, deciders, strict=True)
+        if key and each and key not in scored
+    }
+    if lacking:
+        fresh = rules.scorer.score_many([kind for kind, _ in lacking], list(lacking.values()))
+        scored = {**scored, **dict(zip(lacking, fresh, strict=True))}
+    return [scored[key] if key else NO_SCORE for key in keys]
+
+
+def score_row(
+    rules: Rules,
+    point: PointRow,
+    history: Sequence[InspectionRow],
+    decider: InspectionRow | None,
+    score: Score,
+    today: date,
+    old: ScoreRow | None = None,
+    demanded_by: date | None = None,
+) -> ScoreRow:
+    visited_on: date | None = None
+    pending_rank: int | None = None
+    for visit in history:
+        if visit.status == "pending":
+            rank = _RANK[visit.grade]
+            pending_rank = rank if pending_rank is None else min(rank, pending_rank)
+        elif visit.status == "accepted" and visit.inspected_on:
+            visited_on = max(visit.inspected_on, visited_on or date.min)
+    return ScoreRow(
+        point.id,
+        point.pipeline_id,
+        point.code,
+        point.kind,
+        point.lon,
+        point.lat,
+        point.chainage_km,
+        _RANK[score.grade],
+        minus_risk(score.p_r, score.e),
+        _RANK.get(score.probability_class),
+        _RANK.get(score.consequence_class),
+        score.p_r,
+        score.p_r_min,
+        score.e,
+        score.provisional,
+        decider.id if decider else None,
+        visited_on,
+        due_dates.next_due(rules.standard, point, visited_on, score, demanded_by),
+        _high_since(decider, today, old) if decider and score.grade == "high" else None,
+        pending_rank,
+        rules.catalogue_version,
+        rules.standard_version,
+    )
+
+
+def minus_risk(p_r: float | None, e: float | None) -> float:
+    """Rounded, so that equal products tie and fall to the code."""
+    return 0.0 - round((p_r or 0.0) * (e or 0.0) * 1e9) / 1e9
+
+
+def _high_since(decider: InspectionRow, today: date, old: ScoreRow | None) -> date:
+    """A revisit that finds it still high does not restart the clock for mitigation."""
+    if old is not None and old.high_since is not None:
+        return old.high_since
+    raised_by_new_rules = old is not None and old.inspection_id == decider.id
+    return today if raised_by_new_rules else decider.inspected_on or today
+
+
+def backdate_high(connection: Connection, point_id: int, high_since: date | None) -> None:
+    """Neither a merge nor a spell in retirement restarts the clock for mitigation."""
+    score = scores.of_points(connection, [point_id]).get(point_id)
+    if high_since and score and score.high_since and high_since < score.high_since:
+        score_writes.replace(connection, [score], [score._replace(high_since=high_since)])
+
+
+def score_of(rules: Rules, point: PointRow, history: Sequence[InspectionRow]) -> Score:
+    """The score that the point would have with this history."""
+    decider = deciding(point, history)
+    return rules.scorer.score(point.kind, decider.answers if decider else {})

@@ -1,0 +1,112 @@
+"""The whole register under other rules: what would change, and changing it."""
+
+import heapq
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.common.gc_tuning import collecting_seldom
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.store import points, score_sweep
+from geohazard.features.register.store.score_sweep import Figures, Swept
+from geohazard.features.rules.model.catalogue import WORKS_PARTS
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.services.rules import Rules, stored_rules
+
+_RANK: dict[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
+
+
+class GradeChange(NamedTuple):
+    point_id: int
+    before: str
+    after: str
+    p_r_before: float | None
+    p_r_after: float | None
+
+
+class GradeChanges(NamedTuple):
+    points: int  # those that change grade
+    by_grades: dict[tuple[str, str], int]
+    newly_provisional: int
+    listed: list[GradeChange]  # by the worse of the two grades
+
+
+@collecting_seldom()
+def grade_changes(
+    connection: Connection,
+    rules: Rules,
+    on_progress: Callable[[float], None] = lambda _: None,
+    most_listed: int = 200,
+) -> GradeChanges:
+    by_grades: Counter[tuple[str, str]] = Counter()
+    newly_provisional = 0
+    listed: list[GradeChange] = []
+    for swept in score_sweep.sweep(connection):
+        results = rules.scorer.score_many(swept.kinds, swept.answers())
+        for point_id, rank, p_r, was_provisional, score in zip(
+            swept.point_ids, swept.grade_ranks, swept.p_r, swept.provisional, results, strict=True
+        ):
+            newly_provisional += score.provisional and not was_provisional
+            if score.grade != GRADE_ORDER[rank]:
+                by_grades[GRADE_ORDER[rank], score.grade] += 1
+                listed.append(GradeChange(point_id, GRADE_ORDER[rank], score.grade, p_r, score.p_r))
+        listed = heapq.nsmallest(most_listed, listed, key=_worst_first)
+        on_progress(swept.share_done)
+    return GradeChanges(by_grades.total(), dict(by_grades), newly_provisional, listed)
+
+
+def _worst_first(change: GradeChange) -> tuple[int, int, float, int]:
+    after = _RANK[change.after]
+    return min(_RANK[change.before], after), after, -(change.p_r_after or 0), change.point_id
+
+
+@collecting_seldom()
+def rescore_all(
+    connection: Connection, rules: Rules, on_progress: Callable[[float], None] = lambda _: None
+) -> None:
+    """The caller holds the lock on the rules, so that nobody else is writing scores.
+
+    Most points only get new figures. Those whose grade, cell or due date may move go the full way.
+    """
+    keeps_schedule = all(
+        _schedule(stored_rules(connection, *used)) == _schedule(rules)
+        for used in score_sweep.versions_used(connection)
+    )
+    figures: list[Figures] = []
+    with current_score.renewing_figures(connection, rules) as write_figures:
+        for swept in score_sweep.sweep(connection):
+            write_figures(figures)  # the last ones, while these are scored
+            figures, moved_ids = _rescored(rules, swept) if keeps_schedule else ([], list(swept.point_ids))
+            current_score.refresh(connection, rules, points.by_ids(connection, moved_ids, lock=True))
+            on_progress(swept.share_done)
+        write_figures(figures)
+
+
+def _rescored(rules: Rules, swept: Swept) -> tuple[list[Figures], list[int]]:
+    """The figures of the points that keep their standing, and the ids of the others."""
+    results = rules.scorer.score_many(swept.kinds, swept.answers())
+    standings = zip(
+        swept.grade_ranks, swept.probability_ranks, swept.consequence_ranks, swept.provisional, strict=True
+    )
+    figures, moved_ids = [], []
+    for point_id, before, score in zip(swept.point_ids, standings, results, strict=True):
+        p_r, p_r_min, e, probability, consequence, grade, provisional, _ = score
+        if before == (_RANK[grade], _RANK.get(probability), _RANK.get(consequence), provisional):
+            figures.append((current_score.minus_risk(p_r, e), p_r, p_r_min, e, point_id))
+        else:
+            moved_ids.append(point_id)
+    return figures, moved_ids
+
+
+def _schedule(rules: Rules) -> object:
+    """All that a due date takes from the rules, besides the grade."""
+    counted_as_works = {
+        (kind.id, index.id, state.id)
+        for kind in rules.catalogue.kinds
+        for index in kind.indexes
+        for state in index.states
+        if index.part in WORKS_PARTS and state.score > 0
+    }
+    return rules.standard.inspection_months, rules.standard.works_inspection_months, counted_as_works

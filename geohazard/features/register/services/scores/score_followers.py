@@ -1,0 +1,56 @@
+"""How a feature hears that scores change, and has its say in them."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cache
+from types import MappingProxyType
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.feature import load
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
+from geohazard.store.transaction import transaction_of
+
+
+class PointsToScore(NamedTuple):
+    points: Sequence[PointRow]  # locked; a retired one is about to lose its score
+    histories: Mapping[int, Sequence[InspectionRow]]
+    # Nothing refers to new points yet. Ask the store nothing about them: a query stalls an import.
+    are_new: bool
+
+
+class Demands(NamedTuple):
+    """What a follower asks of the scores, by point. It asks again each time, and keeps no copy of the rest."""
+
+    due_by: Mapping[int, date] = MappingProxyType({})
+
+
+class WrittenScores(NamedTuple):
+    """By point, changed or not. A new or restored point has no old score, and a retired one no new score."""
+
+    old: Mapping[int, ScoreRow]
+    new: Mapping[int, ScoreRow]
+
+
+class ScoreFollower:
+    """One instance serves every thread, so it keeps no state. Both calls are inside the writing transaction."""
+
+    def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
+        return Demands()
+
+    def after_write(self, connection: Connection, written: WrittenScores) -> None:
+        """In an import this call is put off until the batch is stored, so it may query freely."""
+
+
+def followers_of(connection: Connection) -> Sequence[ScoreFollower]:
+    """In the order in which they are called."""
+    return list(
+        map(_follower, transaction_of(connection).store.features.listed(lambda each: each.score_followers))
+    )
+
+
+@cache
+def _follower(name: str) -> ScoreFollower:
+    follower: ScoreFollower = load(name)()
+    return follower

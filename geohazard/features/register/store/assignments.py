@@ -1,0 +1,73 @@
+"""Stretches assigned to inspectors."""
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Select, and_, delete, insert, or_, select
+
+from geohazard.features.register.store.assignment_tables import assignments
+from geohazard.features.register.store.tables import scores
+from geohazard.store.pipeline_limits import CAN_INSPECT, sees
+from geohazard.store.tables import users
+
+
+class Assignment(NamedTuple):
+    id: int
+    pipeline_id: int
+    user_id: int
+    from_km: float | None
+    to_km: float | None
+    inspector: str
+    in_force: bool  # not once its holder is disabled, may only view or has lost the pipeline
+
+    def covers(self, pipeline_id: int, chainage_km: float | None) -> bool:
+        if not self.in_force or pipeline_id != self.pipeline_id:
+            return False
+        if self.from_km is None or self.to_km is None:
+            return True
+        return chainage_km is not None and self.from_km <= chainage_km <= self.to_km
+
+
+_SEES_IT = sees(assignments.c.user_id, assignments.c.pipeline_id)
+
+
+def of_pipelines(connection: Connection, pipeline_ids: Collection[int]) -> list[Assignment]:
+    query = select(assignments, users.c.name, CAN_INSPECT & _SEES_IT).join(users)
+    rows = connection.execute(query.where(assignments.c.pipeline_id.in_(pipeline_ids)))
+    return sorted(map(Assignment._make, rows), key=lambda each: (each.from_km or 0, each.id))
+
+
+_COVERS = and_(
+    assignments.c.pipeline_id == scores.c.pipeline_id,
+    or_(
+        assignments.c.from_km.is_(None),
+        scores.c.chainage_km.between(assignments.c.from_km, assignments.c.to_km),
+    ),
+    assignments.c.user_id.in_(select(users.c.id).where(CAN_INSPECT).correlate(None)),
+    _SEES_IT,
+)
+
+
+def covering(inspector: int | None = None) -> ColumnElement[bool]:
+    """A condition on `scores`: the point is assigned to this user, or without one, to anybody."""
+    found = select(assignments.c.id).where(_COVERS)
+    if inspector is not None:
+        found = found.where(assignments.c.user_id == inspector)
+    return found.correlate(scores).exists()
+
+
+def holders() -> Select[Any]:
+    """Each point with each of its inspectors, once."""
+    return select(scores.c.point_id, assignments.c.user_id).join_from(scores, assignments, _COVERS).distinct()
+
+
+def add(
+    connection: Connection, pipeline_id: int, user_id: int, from_km: float | None, to_km: float | None
+) -> None:
+    connection.execute(
+        insert(assignments).values(pipeline_id=pipeline_id, user_id=user_id, from_km=from_km, to_km=to_km)
+    )
+
+
+def remove(connection: Connection, assignment_id: int) -> None:
+    connection.execute(delete(assignments).where(assignments.c.id == assignment_id))

@@ -1,0 +1,48 @@
+"""Inspections. They are appended, and only their review is ever written afterwards."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from sqlalchemy import Connection, bindparam, select, update
+
+from geohazard.common import clock
+from geohazard.features.register.store.rows import InspectionRow, Status
+from geohazard.features.register.store.tables import inspections
+from geohazard.store import bulk
+from geohazard.store.precompiled import Fixed, Keyed
+
+_OF_POINTS = Keyed(select(inspections).order_by(inspections.c.id), inspections.c.point_id)
+_BY_UUID = Fixed(select(inspections).where(inspections.c.uuid == bindparam("uuid")))
+
+
+def of_points(connection: Connection, point_ids: Collection[int]) -> defaultdict[int, list[InspectionRow]]:
+    """In order of arrival."""
+    found: defaultdict[int, list[InspectionRow]] = defaultdict(list)
+    if point_ids:
+        for row in _OF_POINTS.run(connection, point_ids):
+            inspection = InspectionRow(*row)
+            found[inspection.point_id].append(inspection)
+    return found
+
+
+def by_uuid(connection: Connection, uuid: str) -> InspectionRow | None:
+    rows = _BY_UUID.run(connection, uuid=uuid)
+    return InspectionRow(*rows[0]) if rows else None
+
+
+def next_ids(connection: Connection, count: int) -> Sequence[int]:
+    return bulk.next_ids(connection, inspections, count)
+
+
+def add(connection: Connection, rows: Sequence[InspectionRow]) -> None:
+    bulk.insert(connection, inspections, rows)
+
+
+def set_review(
+    connection: Connection, inspection_id: int, status: Status, reviewer: str, note: str | None
+) -> None:
+    connection.execute(
+        update(inspections)
+        .where(inspections.c.id == inspection_id)
+        .values(status=status, reviewer=reviewer, reviewed_at=clock.now(), review_note=note)
+    )

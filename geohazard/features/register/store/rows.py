@@ -1,0 +1,86 @@
+"""Rows of the register's tables, field for field. See tables.py for what the columns mean."""
+
+from datetime import date, datetime
+from typing import Any, Literal, NamedTuple
+
+from geohazard.features.rules.model.records import Answers
+
+Status = Literal["pending", "accepted", "returned"]
+
+
+class PointRow(NamedTuple):
+    id: int
+    pipeline_id: int
+    code: str
+    name: str | None
+    kind: str
+    kind_wording: str | None
+    lon: float
+    lat: float
+    chainage_km: float | None
+    offset_m: float | None
+    placed_at_km: float | None
+    visit_asked_on: date
+    version: int
+    retired_at: datetime | None
+    attributes: dict[str, str]
+    corrected_from: dict[str, list[Any]] | None
+    outline_wkb: bytes | None
+
+
+class InspectionRow(NamedTuple):
+    """The score is the one it had on arrival, under the versions named."""
+
+    id: int
+    point_id: int
+    kind: str
+    inspected_on: date | None
+    status: Status
+    author: str
+    received_at: datetime
+    catalogue_version: int
+    standard_version: int
+    p_r: float | None
+    p_r_min: float | None
+    e: float | None
+    grade: str
+    provisional: bool
+    answers: Answers
+    source_file: str | None = None
+    uuid: str | None = None
+    user_id: int | None = None
+    note: str | None = None
+    submission: dict[str, Any] | None = None
+    reviewer: str | None = None
+    reviewed_at: datetime | None = None
+    review_note: str | None = None
+
+
+def recency(inspection: InspectionRow) -> tuple[date, int]:
+    """By the day on site, then by arrival. One without a date never displaces one that has it."""
+    return inspection.inspected_on or date.min, inspection.id
+
+
+class ScoreRow(NamedTuple):
+    point_id: int
+    pipeline_id: int
+    code: str
+    kind: str
+    lon: float
+    lat: float
+    chainage_km: float | None
+    grade_rank: int
+    minus_risk: float
+    probability_rank: int | None
+    consequence_rank: int | None
+    p_r: float | None
+    p_r_min: float | None
+    e: float | None
+    provisional: bool
+    inspection_id: int | None
+    inspected_on: date | None
+    next_due: date
+    high_since: date | None
+    pending_rank: int | None
+    catalogue_version: int
+    standard_version: int

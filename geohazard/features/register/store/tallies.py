@@ -1,0 +1,137 @@
+"""Keeping the counts that the map, the strip and the matrix read in place of the points.
+
+A grid is a way to bin points by (x, y): Web Mercator tiles of one level, stretches of one length, or the matrix.
+"""
+
+import heapq
+import math
+import pickle
+import weakref
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice, pairwise
+from tempfile import TemporaryFile
+from typing import Any
+
+from sqlalchemy import Connection
+
+from geohazard.features.register.store.rows import ScoreRow
+from geohazard.features.register.store.tables import tallies
+from geohazard.store import bulk
+from geohazard.store.transaction import transaction_of
+
+# Finest first; each grid's cell is four times as wide as the one before.
+MAP_GRIDS = (15, 13, 11, 9, 7, 5, 3)  # numbered by their tile level
+STRETCH_KM_BY_GRID = {100: 0.25, 101: 1.0, 102: 4.0, 103: 16.0, 104: 64.0}
+MATRIX_GRID = 200
+NO_CLASS = -1  # the matrix cell of an unassessed point
+
+_STRETCH_GRIDS = tuple(STRETCH_KM_BY_GRID)
+_MERCATOR_LIMIT_DEG = 85.0511
+_MOST_CELLS_HELD = 100_000
+_ROWS_AT_ONCE = 5000
+_TURN_OF_GRID = {grid: turn for turn, grid in enumerate((*MAP_GRIDS, *_STRETCH_GRIDS, MATRIX_GRID))}
+
+Cell = tuple[int, int, int, str, int]  # x, y, pipeline_id, kind, grade_rank
+Totals = dict[Cell, list[float]]  # points, lon_sum, lat_sum
+Row = tuple[Any, ...]  # grid, the cell, its totals
+
+
+def tile_of(lon: float, lat: float, level: int) -> tuple[int, int]:
+    lat = max(-_MERCATOR_LIMIT_DEG, min(_MERCATOR_LIMIT_DEG, lat))
+    side = 1 << level
+    x = int((lon + 180) / 360 * side)
+    y = int((1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2 * side)
+    return min(x, side - 1), y
+
+
+class Changes:
+    """What one transaction has changed, held in the finest grids until it commits."""
+
+    def __init__(self) -> None:
+        self.on_map: Totals = {}
+        self.on_strip: Totals = {}
+        self.in_matrix: Totals = {}
+        self.set_aside: list[Iterator[Row]] = []
+
+    def count(self, scores: Iterable[ScoreRow], sign: int) -> None:
+        finest_km = STRETCH_KM_BY_GRID[_STRETCH_GRIDS[0]]
+        for score in scores:
+            group = (score.pipeline_id, score.kind, score.grade_rank)
+            tile = tile_of(score.lon, score.lat, MAP_GRIDS[0])
+            _add(self.on_map, tile + group, sign, sign * score.lon, sign * score.lat)
+            if score.chainage_km is not None:
+                _add(self.on_strip, (math.floor(score.chainage_km / finest_km), 0, *group), sign, 0, 0)
+            if score.probability_rank is None or score.consequence_rank is None:
+                _add(self.in_matrix, (NO_CLASS, NO_CLASS, *group), sign, 0, 0)
+            else:
+                _add(self.in_matrix, (score.consequence_rank, score.probability_rank, *group), sign, 0, 0)
+
+    def __call__(self, connection: Connection) -> None:
+        """Coarse cells are shared by all writers, so they are written last, and in one order by everyone."""
+        ordered = heapq.merge(*self.set_aside, _taken(self), key=_place)
+        summed = (_summed(list(same)) for _, same in groupby(ordered, _place))
+        while rows := list(islice(summed, _ROWS_AT_ONCE)):
+            bulk.accumulate(connection, tallies, rows)
+
+
+def _add(totals: Totals, cell: Cell, points: float, lon_sum: float, lat_sum: float) -> None:
+    total = totals.get(cell)
+    if total is None:
+        totals[cell] = [points, lon_sum, lat_sum]
+    else:
+        total[0] += points
+        total[1] += lon_sum
+        total[2] += lat_sum
+
+
+def note(connection: Connection, removed: Iterable[ScoreRow], added: Iterable[ScoreRow]) -> None:
+    changes = transaction_of(connection).before_commit(Changes, last=True)
+    changes.count(removed, -1)
+    changes.count(added, +1)
+    if len(changes.on_map) > _MOST_CELLS_HELD:
+        # To a file: written to the table now, they would keep every other writer waiting until the commit.
+        changes.set_aside.append(_through_a_file(_taken(changes)))
+
+
+def _place(row: Row) -> tuple[int, Row]:
+    return _TURN_OF_GRID[row[0]], row[1:6]
+
+
+def _summed(rows: list[Row]) -> Row:
+    if len(rows) == 1:
+        return rows[0]
+    return *rows[0][:6], *map(sum, zip(*(row[6:] for row in rows), strict=True))
+
+
+def _taken(changes: Changes) -> list[Row]:
+    """Empties the changes into rows for every grid, in the order of `_place`."""
+    rows: list[Row] = []
+    for grids, totals in (
+        (MAP_GRIDS, changes.on_map),
+        (_STRETCH_GRIDS, changes.on_strip),
+        ((MATRIX_GRID,), changes.in_matrix),
+    ):
+        by_grid = {grids[0]: totals}
+        for finer, grid in pairwise(grids):
+            by_grid[grid] = {}
+            for (x, y, pipeline_id, kind, grade_rank), total in by_grid[finer].items():
+                _add(by_grid[grid], (x >> 2, y >> 2, pipeline_id, kind, grade_rank), *total)
+        rows += (
+            (grid, *cell, *total)
+            for grid, cells in by_grid.items()
+            for cell, total in sorted(cells.items())
+            if any(total)
+        )
+        totals.clear()
+    return rows
+
+
+def _through_a_file(rows: list[Row]) -> Iterator[Row]:
+    file = TemporaryFile()  # noqa: SIM115 - closed once read, or when a rollback drops its reader
+    starts = range(0, len(rows), _ROWS_AT_ONCE)
+    for start in starts:
+        pickle.dump(rows[start : start + _ROWS_AT_ONCE], file)
+    file.seek(0)
+    reader = (row for _ in starts for row in pickle.load(file))
+    weakref.finalize(reader, file.close)
+    return reader

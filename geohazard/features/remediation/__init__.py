@@ -1,0 +1,1 @@
+"""Measures, plans, work orders and accepted risks."""

@@ -1,0 +1,68 @@
+"""What the remediation feature adds to the product."""
+
+from geohazard.feature import Badge, Feature, Job, MenuEntry, Panel
+from geohazard.features.remediation.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=(
+        "remediation.store.measure_tables",
+        "remediation.store.plan_tables",
+        "remediation.store.work_tables",
+    ),
+    point_columns={
+        "measures.point_id": True,
+        "quotes.point_id": True,
+        "work_orders.point_id": True,
+        "acceptances.point_id": False,  # nobody accepted the risk of the two together
+    },
+    blueprints=(
+        "remediation.pages.measures",
+        "remediation.pages.plans",
+        "remediation.pages.work",
+        "remediation.pages.work_order",
+    ),
+    commands={"plan": "remediation.cli.plan:plan"},
+    menu=(
+        MenuEntry("planning", 20, msg("Plans"), "/plans"),
+        MenuEntry(
+            "planning",
+            30,
+            msg("Work"),
+            "/work",
+            badge=Badge(msg("Waiting for approval"), "remediation.services.work_views:orders_to_approve"),
+        ),
+        MenuEntry("planning", 40, msg("Measures"), "/measures"),
+    ),
+    panels=(
+        Panel(
+            "point.main", "remediation/work/point_panel.html", "remediation.pages.panels:work_on_point", 20
+        ),
+        Panel(
+            "point.main",
+            "remediation/measures/point_panel.html",
+            "remediation.pages.panels:options_on_point",
+            30,
+        ),
+        Panel(
+            "card.treatment", "remediation/work/card_panel.html", "remediation.pages.panels:work_on_card", 20
+        ),
+        Panel(
+            "card.treatment",
+            "remediation/measures/card_panel.html",
+            "remediation.pages.panels:options_on_card",
+            30,
+        ),
+    ),
+    frame_values={"currency": "remediation.pages.panels:currency"},
+    jobs=(
+        Job(
+            "plans:solve_in_job",
+            "remediation.services.plans:solve_in_job",
+            "remediation.services.plans:may_see_job",
+        ),
+    ),
+    score_followers=("remediation.services.work_verification:WorkFollower",),
+    audit_labels=AUDIT_LABELS,
+    hooks={"first_use": "remediation.services.measures:publish_starting_measures"},
+)

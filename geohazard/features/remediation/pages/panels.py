@@ -1,0 +1,34 @@
+"""What work orders and measures show on the pages of other features."""
+
+from sqlalchemy import Connection
+
+from geohazard.core.caller import Caller
+from geohazard.features.register.services.points.point_explanation import explain_point
+from geohazard.features.register.services.points.points import PointCard
+from geohazard.features.remediation.services import options, work_orders, work_views
+from geohazard.features.remediation.services.currency import currency_in
+from geohazard.web.panels import PanelValues
+
+
+def work_on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:
+    return {"here": work_views.work_of_point(caller, connection, card.point.id)}
+
+
+def options_on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelValues | None:
+    if card.point.retired_at or explain_point(card).score.grade == "unassessed":
+        return None
+    return {"trials": options.trials_of(connection, card.rules, [card.point.id])}
+
+
+def work_on_card(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:
+    return {"orders": work_orders.of_point(connection, card.point.id)}
+
+
+def options_on_card(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:
+    trials = options.trials_of(connection, card.rules, [card.point.id])
+    return {"options": [trial.option for trial in trials if trial.is_offered]}
+
+
+def currency(caller: Caller | None, connection: Connection) -> str | None:
+    """For the frame, since any page may print money."""
+    return currency_in(connection) if caller else None

@@ -1,0 +1,49 @@
+"""The curve of risk against budget, laid out for an SVG."""
+
+import math
+from typing import NamedTuple
+
+from geohazard.features.remediation.model.plan_model import Details, Totals
+
+Spot = tuple[float, float]
+
+_LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX = 56, 440, 12, 228
+
+
+class Chart(NamedTuple):
+    curve_short: list[Spot]
+    curve: list[Spot]
+    plan: Spot
+    ranking: Spot
+    budget_ticks: list[tuple[float, float]]  # pixels, and the value
+    risk_ticks: list[tuple[float, float]]
+    frame: tuple[int, int, int, int] = (_LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX)
+
+
+def chart_of(budget: float, totals: Totals, details: Details) -> Chart:
+    budgets = _ticks(max(budget, details.curve[-1][0]))
+    risks = _ticks(totals.risk_before)
+
+    def spot(money: float, risk: float) -> Spot:
+        x = _LEFT_PX + (_RIGHT_PX - _LEFT_PX) * money / budgets[-1]
+        return round(x, 1), round(_BOTTOM_PX - (_BOTTOM_PX - _TOP_PX) * risk / risks[-1], 1)
+
+    last_cost, least_risk = details.curve[-1]
+    # Once every point has its strongest measure, more money removes nothing.
+    beyond = [(budget, least_risk)] if budget > last_cost else []
+    return Chart(
+        [spot(*corner) for corner in details.curve_short],
+        [spot(*corner) for corner in details.curve + beyond],
+        spot(budget, totals.risk_after),
+        spot(budget, totals.risk_before - totals.removed_down_the_ranking),
+        [(spot(money, 0)[0], money) for money in budgets],
+        [(spot(0, risk)[1], risk) for risk in risks],
+    )
+
+
+def _ticks(largest: float) -> list[float]:
+    """Up to five round steps from 0 that reach `largest`."""
+    largest = max(largest, 1e-3)
+    power = 10.0 ** math.floor(math.log10(largest / 5))
+    step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if 5 * power * factor >= largest)
+    return [step * count for count in range(math.ceil(largest / step) + 1)]

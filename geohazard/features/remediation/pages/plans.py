@@ -1,0 +1,178 @@
+"""Plans: making, steering, comparing, approving and downloading them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.remediation.pages.plan_chart import chart_of
+from geohazard.features.remediation.pages.plan_sheets import REASONS, sheets_of
+from geohazard.features.remediation.services import plan_views, plans
+from geohazard.features.remediation.services.currency import currency
+from geohazard.features.remediation.services.plan_solving import parse_budget
+from geohazard.files.plain_xlsx import write_xlsx
+from geohazard.refusal import Conflict, Refusal, msg
+from geohazard.web.access import allow, current_caller
+from geohazard.web.downloads import XLSX_TYPE, download
+from geohazard.web.form_fields import page_asked, sent_version
+from geohazard.web.forms import refused_form
+from geohazard.web.language import _
+
+PAGE_ITEMS = 50
+MOST_MARKS = 1000
+
+blueprint = Blueprint("plans", __name__, url_prefix="/plans")
+
+
+def _list_context() -> dict[str, Any]:
+    caller = current_caller()
+    return {
+        "plans": plan_views.list_plans(caller),
+        "pipelines": [(each.id, each.name) for each in pipelines.list_pipelines(caller)],
+        "currency": currency(caller.store),
+    }
+
+
+def _plan_context(plan_id: int) -> dict[str, Any]:
+    caller = current_caller()
+    plan = plan_views.show_plan(caller, plan_id)
+    context = {
+        "plan": plan,
+        "currency": currency(caller.store),
+        "can_edit": caller.can("planner") and not plan.row.approved_at,
+    }
+    if plan.solved is None:
+        return context
+    totals, details = plan.solved.totals, plan.solved.details
+    last_page = max(1, -(-len(details.items) // PAGE_ITEMS))
+    page = page_asked(last_page)
+    return context | {
+        "chart": chart_of(plan.row.budget, totals, details),
+        "cells": [{(p, c): n for p, c, n in cells} for cells in (details.cells_before, details.cells_after)],
+        "items": details.items[(page - 1) * PAGE_ITEMS : page * PAGE_ITEMS],
+        "page": page,
+        "last_page": last_page,
+        "apart": {label: [s for s, why in details.apart if why == key] for key, label in REASONS.items()},
+        "marks": details.items[:MOST_MARKS],
+    }
+
+
+def _name_and_budget() -> tuple[str, float]:
+    return request.form.get("name", ""), parse_budget(request.form.get("budget", ""))
+
+
+def _act(plan_id: int, action: Callable[[], int | None], done: str) -> ResponseReturnValue:
+    """`action` may return another plan to go to."""
+    try:
+        next_id = action() or plan_id
+    except Refusal as refusal:
+        return refused_form("remediation/plans/plan.html", refusal, **_plan_context(plan_id))
+    flash(done)
+    return redirect(url_for(".show", plan_id=next_id))
+
+
+@blueprint.get("")
+@allow("viewer")
+def index() -> ResponseReturnValue:
+    return render_template("remediation/plans/index.html", **_list_context())
+
+
+@blueprint.post("")
+@allow("planner")
+def add() -> ResponseReturnValue:
+    try:
+        plan_id = plans.add_plan(
+            current_caller(), request.form.get("pipeline", 0, type=int), *_name_and_budget()
+        )
+    except Refusal as refusal:
+        return refused_form("remediation/plans/index.html", refusal, **_list_context())
+    return redirect(url_for(".show", plan_id=plan_id))
+
+
+@blueprint.get("/compare")
+@allow("viewer")
+def compare() -> ResponseReturnValue:
+    try:
+        comparison = plan_views.compare_plans(current_caller(), request.args.getlist("plan", type=int))
+    except Refusal as refusal:
+        return refused_form("remediation/plans/index.html", refusal, comparing=True, **_list_context())
+    return render_template("remediation/plans/compare.html", comparison=comparison)
+
+
+@blueprint.get("/<int:plan_id>")
+@allow("viewer")
+def show(plan_id: int) -> ResponseReturnValue:
+    return render_template("remediation/plans/plan.html", **_plan_context(plan_id))
+
+
+@blueprint.post("/<int:plan_id>")
+@allow("planner")
+def revise(plan_id: int) -> ResponseReturnValue:
+    caller = current_caller()
+    if "as_copy" in request.form:
+        return _act(
+            plan_id, lambda: plans.copy_plan(caller, plan_id, *_name_and_budget()), _("This is the copy.")
+        )
+    return _act(
+        plan_id,
+        lambda: plans.revise_plan(caller, plan_id, sent_version(), *_name_and_budget()),
+        _("The plan is saved."),
+    )
+
+
+@blueprint.get("/<int:plan_id>/point")
+@allow("planner")
+def point(plan_id: int) -> ResponseReturnValue:
+    caller = current_caller()
+    try:
+        site, offers = plan_views.offers_at(caller, plan_id, request.args.get("code", ""))
+    except Refusal as refusal:
+        return refused_form("remediation/plans/plan.html", refusal, **_plan_context(plan_id))
+    plan = plan_views.show_plan(caller, plan_id)
+    return render_template(
+        "remediation/plans/point.html", plan=plan, site=site, offers=offers, currency=currency(caller.store)
+    )
+
+
+@blueprint.post("/<int:plan_id>/points/<int:point_id>")
+@allow("planner")
+def choose(plan_id: int, point_id: int) -> ResponseReturnValue:
+    choice = request.form.get("choice", "")
+    return _act(
+        plan_id,
+        lambda: plans.choose(current_caller(), plan_id, sent_version(), point_id, choice),
+        _("The plan is saved."),
+    )
+
+
+@blueprint.post("/<int:plan_id>/approve")
+@allow("planner")
+def approve(plan_id: int) -> ResponseReturnValue:
+    done = _("The plan is approved, and its work orders are open.")
+    return _act(plan_id, lambda: plans.approve_plan(current_caller(), plan_id, sent_version()), done)
+
+
+@blueprint.post("/<int:plan_id>/remove")
+@allow("planner")
+def remove(plan_id: int) -> ResponseReturnValue:
+    plans.remove_plan(current_caller(), plan_id, sent_version())
+    flash(_("The draft is deleted."))
+    return redirect(url_for(".index"))
+
+
+@blueprint.get("/<int:plan_id>.xlsx")
+@allow("viewer")
+def workbook(plan_id: int) -> ResponseReturnValue:
+    plan = plan_views.show_plan(current_caller(), plan_id)
+    if plan.solved is None:
+        raise Conflict(msg("the plan is not solved yet"))
+    sheets = sheets_of(plan, plan.solved)
+
+    def write(path: Path) -> str:
+        write_xlsx(path, *sheets)
+        return plan.row.name
+
+    return download("xlsx", XLSX_TYPE, write)

@@ -1,0 +1,145 @@
+"""The lists of work, the roles for its steps, and accepting a point as it is."""
+
+from typing import Any
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from geohazard.common import clock
+from geohazard.common.text import optional_text
+from geohazard.features.pipelines.pages.pipeline_choice import pipeline_asked
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.services.points import points
+from geohazard.features.remediation.model.work import OPEN, STATES, is_late
+from geohazard.features.remediation.pages import work_labels
+from geohazard.features.remediation.services import acceptances, work_orders, work_roles, work_views
+from geohazard.features.remediation.store.work import OrderRow
+from geohazard.features.remediation.store.work_lists import WorkFilter
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.services import rules
+from geohazard.files.dates import parse_date
+from geohazard.refusal import Refusal
+from geohazard.web.access import allow, current_caller
+from geohazard.web.form_fields import page_asked, parsed
+from geohazard.web.forms import refused_form
+from geohazard.web.language import _, current_language
+
+blueprint = Blueprint("work", __name__)
+blueprint.add_app_template_global(lambda: work_labels, "work_labels")
+blueprint.add_app_template_global(lambda rank: GRADE_ORDER[rank], "grade_of_rank")
+
+_LONGEST_SEARCH = 200
+_LARGEST_ID = 2**63 - 1
+
+
+@blueprint.app_template_filter()
+def order_title(order: OrderRow) -> str:
+    return order.label[current_language()] or order.label["en"] or order.label["zh"]
+
+
+@blueprint.app_template_test("late")
+def _is_late(order: OrderRow) -> bool:
+    return is_late(order.state, order.deadline, clock.today())
+
+
+@blueprint.get("/work")
+@allow("viewer")
+def orders() -> ResponseReturnValue:
+    context, state, plan_id = _list_context(), request.args.get("state"), request.args.get("plan", type=int)
+    named = [each for each in STATES if each in request.args.getlist("state")]
+    wanted = WorkFilter(
+        context["pipeline_ids"],
+        states=named or (OPEN if state == "open" else STATES),
+        late_only=state == "late",
+        text=optional_text("q", request.args.get("q"), _LONGEST_SEARCH),
+        plan_id=None if plan_id is None else max(0, min(plan_id, _LARGEST_ID)),
+    )
+    rows = work_views.list_orders(current_caller(), wanted, context["page"])
+    return render_template("remediation/work/orders.html", rows=rows, **context)
+
+
+@blueprint.get("/work/unattended")
+@allow("viewer")
+def unattended() -> ResponseReturnValue:
+    caller, context = current_caller(), _list_context()
+    rows = work_views.list_unattended(caller, context["pipeline_ids"], context["page"])
+    standard = rules.current_rules(caller).standard
+    may_propose = caller.can(work_roles.show_roles(caller)["propose"])
+    return render_template(
+        "remediation/work/unattended.html", rows=rows, standard=standard, may_propose=may_propose, **context
+    )
+
+
+@blueprint.get("/work/accepted")
+@allow("viewer")
+def accepted() -> ResponseReturnValue:
+    context = _list_context()
+    rows = work_views.list_accepted(current_caller(), context["pipeline_ids"], context["page"])
+    return render_template("remediation/work/accepted.html", rows=rows, **context)
+
+
+def _list_context() -> dict[str, Any]:
+    caller, pipeline = current_caller(), pipeline_asked()
+    pipeline_ids = None if pipeline is None else [pipeline.id]
+    names = {each.id: each.name for each in pipelines.list_pipelines(caller)}
+    return {
+        "pipeline_name": pipeline and pipeline.name,
+        "pipeline_ids": pipeline_ids,
+        "pipeline_names": names,
+        "pipeline_options": [(name, name) for name in names.values()],
+        "figures": work_orders.work_figures(caller, pipeline_ids),
+        "page": page_asked(),
+        "page_rows": work_views.PAGE_ROWS,
+        "today": clock.today(),
+    }
+
+
+@blueprint.get("/work/roles")
+@allow("viewer")
+def roles() -> ResponseReturnValue:
+    return render_template("remediation/work/roles.html", **_roles_context())
+
+
+@blueprint.post("/work/roles")
+@allow("admin")
+def set_roles() -> ResponseReturnValue:
+    try:
+        chosen = {step: request.form[step] for step in work_labels.STEPS if step in request.form}
+        work_roles.set_roles(current_caller(), chosen)
+    except Refusal as refusal:
+        return refused_form("remediation/work/roles.html", refusal, **_roles_context())
+    flash(_("The roles are saved."))
+    return redirect(url_for(".roles"))
+
+
+def _roles_context() -> dict[str, Any]:
+    return {"roles": work_roles.show_roles(current_caller()), "choices": work_roles.CHOICES}
+
+
+@blueprint.get("/points/<int:point_id>/accept")
+@allow("inspector")
+def accept_form(point_id: int) -> ResponseReturnValue:
+    caller = current_caller()
+    caller.require(work_roles.show_roles(caller)["accept_risk"])
+    return render_template("remediation/work/accept.html", card=points.show_point(caller, point_id))
+
+
+@blueprint.post("/points/<int:point_id>/accept")
+@allow("inspector")
+def accept(point_id: int) -> ResponseReturnValue:
+    caller, form = current_caller(), request.form
+    try:
+        expires_on = parsed("expires_on", parse_date)
+        acceptances.accept_point(caller, point_id, form.get("grade", ""), form.get("reason"), expires_on)
+    except Refusal as refusal:
+        return refused_form("remediation/work/accept.html", refusal, card=points.show_point(caller, point_id))
+    flash(_("The point is accepted as it is."))
+    return redirect(url_for("point.show", point_id=point_id))
+
+
+@blueprint.post("/points/<int:point_id>/accept/withdraw")
+@allow("inspector")
+def withdraw(point_id: int) -> ResponseReturnValue:
+    acceptances.withdraw_acceptance(current_caller(), point_id)
+    flash(_("The acceptance is withdrawn."))
+    return redirect(url_for("point.show", point_id=point_id))

@@ -1,0 +1,127 @@
+"""What can be done at a point, at what cost, and the score that each option would bring."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.core.caller import Caller
+from geohazard.features.register.services.points import points
+from geohazard.features.register.store import answers as answer_table
+from geohazard.features.remediation.model.measures import Target, improvements, list_of, targets_of
+from geohazard.features.remediation.store import measures
+from geohazard.features.remediation.store.measures import MeasureRow, QuoteRow
+from geohazard.features.rules.model.catalogue import Text
+from geohazard.features.rules.model.records import Answers
+from geohazard.features.rules.model.scoring import Score
+from geohazard.features.rules.services.rules import Rules, in_force
+
+_CHUNK_POINTS = 5_000
+_ROUNDING = 1e-12
+
+
+class Option(NamedTuple):
+    key: str  # stable within its point
+    label: Text
+    cost: float
+    is_example_cost: bool
+    after: Score
+    reduction: float  # the fall in P_R × E
+    is_monitoring: bool
+
+
+class Trial(NamedTuple):
+    """A measure tried on one point, whether or not it is offered there."""
+
+    point_id: int
+    measure: MeasureRow
+    quote: QuoteRow | None
+    changes: Answers
+    option: Option
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return self.quote is not None and self.quote.is_ruled_out
+
+    @property
+    def is_offered(self) -> bool:
+        has_effect = self.option.is_monitoring or self.option.reduction > 0
+        return has_effect and not self.is_ruled_out and self.measure.retired_at is None
+
+
+def options_of(connection: Connection, rules: Rules, point_ids: Iterable[int]) -> dict[int, list[Option]]:
+    """Every id is a key, with its options cheapest first. An unassessed or retired point has none."""
+    options: dict[int, list[Option]] = {point_id: [] for point_id in point_ids}
+    ids = list(options)
+    for start in range(0, len(ids), _CHUNK_POINTS):
+        for trial in trials_of(connection, rules, ids[start : start + _CHUNK_POINTS]):
+            if trial.is_offered:
+                options[trial.point_id].append(trial.option)
+    return options
+
+
+def options_for_point(caller: Caller, point_id: int) -> list[Option]:
+    return [trial.option for trial in trials_for_point(caller, point_id) if trial.is_offered]
+
+
+def trials_for_point(caller: Caller, point_id: int) -> list[Trial]:
+    caller.require("viewer")
+    with caller.store.read() as connection:
+        points.with_id(caller, connection, point_id)
+        return trials_of(connection, in_force(caller.store, connection), [point_id])
+
+
+def label_of(measure: MeasureRow) -> Text:
+    return Text(en=measure.label_en, zh=measure.label_zh)
+
+
+def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) -> list[Trial]:
+    """Each point's list and its own options, cheapest first, in four queries."""
+    answered = answer_table.of_points(connection, point_ids)
+    quotes = measures.latest_quotes(connection, point_ids)
+    held: defaultdict[str | int, list[MeasureRow]] = defaultdict(list)  # by kind, or by point
+    labels: dict[int, Text] = {}
+    for measure in measures.listed(connection) + measures.of_points(connection, point_ids):
+        if measure.point_id or measure.retired_at is None:
+            held[measure.point_id or measure.kind].append(measure)
+            labels[measure.id] = label_of(measure)
+
+    befores = rules.scorer.score_many([each.kind for each in answered], [each.answers for each in answered])
+    targets: dict[tuple[int, str], list[Target]] = {}
+    tried, kinds, improved = [], [], []
+    for (point_id, kind_id, answers), before in zip(answered, befores, strict=True):
+        if before.p_r is None:
+            continue
+        kind = rules.catalogue.kinds_by_id.get(kind_id)
+        for measure in held[list_of(rules.catalogue, kind_id)] + held.get(point_id, []):
+            if (measure.id, kind_id) not in targets:
+                targets[measure.id, kind_id] = targets_of(kind, measure.answers, measure.parts)
+            changes = improvements(kind, targets[measure.id, kind_id], answers)
+            tried.append((point_id, measure, changes, before))
+            if changes:
+                kinds.append(kind_id)
+                improved.append(answers | changes)
+
+    afters = iter(rules.scorer.score_many(kinds, improved))
+    trials = []
+    for point_id, measure, changes, before in tried:
+        quote = quotes.get((point_id, measure.id))
+        quoted = quote.cost if quote else None
+        after = next(afters) if changes else before
+        fall = _risk(before) - _risk(after)
+        option = Option(
+            key=measure.key,
+            label=labels[measure.id],
+            cost=measure.cost if quoted is None else quoted,
+            is_example_cost=measure.is_example_cost and quoted is None,
+            after=after,
+            reduction=fall if fall > _ROUNDING else 0.0,
+            is_monitoring=measure.is_monitoring,
+        )
+        trials.append(Trial(point_id, measure, quote, changes, option))
+    return sorted(trials, key=lambda trial: (trial.option.cost, trial.measure.id))
+
+
+def _risk(score: Score) -> float:
+    return (score.p_r or 0.0) * (score.e or 0.0)

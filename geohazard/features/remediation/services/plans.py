@@ -1,0 +1,234 @@
+"""Saving, changing and approving plans. A draft is solved again on each change; an approved plan never is."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.common.text import required_text
+from geohazard.core import jobs
+from geohazard.core.caller import Caller
+from geohazard.core.checks import stale_edit
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.services.points import points
+from geohazard.features.register.store import points as point_table
+from geohazard.features.remediation.model.plan_model import Choices, Details, Totals
+from geohazard.features.remediation.model.plan_solver import forces_a_measure
+from geohazard.features.remediation.services import plan_solving, work_orders
+from geohazard.features.remediation.store import plans
+from geohazard.features.remediation.store.plans import PlanRow
+from geohazard.features.rules.services import rules
+from geohazard.refusal import Conflict, NotFound, Refusal, msg
+
+MAX_NAME_LENGTH = 200
+# Beyond either, a job solves it.
+MOST_POINTS_AT_ONCE = 10_000
+SOLVE_AT_ONCE_S = 5.0
+
+_UNSOLVED = {"totals": None, "details": None}
+
+
+def with_id(caller: Caller, connection: Connection, plan_id: int, *, lock: bool = False) -> PlanRow:
+    row = plans.by_id(connection, plan_id, lock=lock)
+    if row is None or not pipelines.sees(caller, connection, row.pipeline_id):
+        raise NotFound(msg("there is no such plan"))
+    return row
+
+
+def add_plan(
+    caller: Caller, pipeline_id: int, name: str, budget: float, choices: Choices | None = None
+) -> int:
+    caller.require("planner")
+    choices = choices or Choices()
+    given = _given(name, budget, choices)
+    figures = _solved_at_once(caller, pipeline_id, budget, choices)
+    with caller.store.write() as connection:
+        made = {"pipeline_id": pipeline_id, "version": 1, "author": caller.name, "changed_at": clock.now()}
+        plan_id = plans.add(connection, **made, **given, **figures)
+        caller.audit(connection, "add", "plan", plan_id, **given)
+    if figures is _UNSOLVED:
+        _start_job(caller, plan_id, 1)
+    return plan_id
+
+
+def copy_plan(caller: Caller, plan_id: int, name: str, budget: float) -> int:
+    """A new draft with the same pins and exclusions, solved on today's register."""
+    with caller.store.read() as connection:
+        row = with_id(caller, connection, plan_id)
+    return add_plan(caller, row.pipeline_id, name, budget, Choices.read(row.choices))
+
+
+def revise_plan(caller: Caller, plan_id: int, version: int, name: str, budget: float) -> None:
+    with caller.store.read() as connection:
+        row = _draft(caller, connection, plan_id, version)
+    _solve_again(caller, row, name, budget, Choices.read(row.choices))
+
+
+def choose(caller: Caller, plan_id: int, version: int, point_id: int, choice: str) -> None:
+    """`choice` is `free`, `exclude`, `pin`, or `pin:` and an option's key."""
+    action, _, key = choice.partition(":")
+    if action not in ("free", "exclude", "pin"):
+        raise Refusal(msg("must be one of: %(choices)s", choices="free, exclude, pin"))
+    with caller.store.read() as connection:
+        row = _draft(caller, connection, plan_id, version)
+        if action != "free" and points.with_id(caller, connection, point_id).pipeline_id != row.pipeline_id:
+            raise Refusal(msg("the point is on another pipeline"))
+        if action == "pin":
+            problem = plan_solving.problem_of(caller, connection, row.pipeline_id, [point_id])
+            if not problem.offers.get(point_id):
+                raise Refusal(msg("no measure lowers the risk of this point"))
+            if problem.sites[0].in_hand:
+                raise Refusal(
+                    msg("the point has open work or is accepted as it is, so it is not planned again")
+                )
+    old = Choices.read(row.choices)
+    pinned = {each: option for each, option in old.pinned.items() if each != point_id}
+    excluded = tuple(each for each in old.excluded if each != point_id)
+    new = Choices(
+        pinned=pinned | {point_id: key or None} if action == "pin" else pinned,
+        excluded=(*excluded, point_id) if action == "exclude" else excluded,
+    )
+    # Releasing one of two faulty pins must work, so the refusal for the other is left for the job to show.
+    _solve_again(caller, row, row.name, row.budget, new, even_if_refused=action != "pin")
+
+
+def remove_plan(caller: Caller, plan_id: int, version: int) -> None:
+    with caller.store.write() as connection:
+        row = _draft(caller, connection, plan_id, version, lock=True)
+        plans.remove(connection, plan_id)
+        caller.audit(connection, "remove", "plan", plan_id, name=row.name, budget=row.budget)
+
+
+def approve_plan(caller: Caller, plan_id: int, version: int) -> None:
+    """Freezes the figures that the approver saw, and opens a work order for each item."""
+    with caller.store.write() as connection:
+        rules.held_in_force(caller.store, connection)
+        row = _draft(caller, connection, plan_id, version, lock=True)
+        stored = plans.figures_of(connection, plan_id)
+        if stored is None or stored[1] is None:
+            raise Conflict(msg("the plan is not solved yet"))
+        totals, details = Totals.read(row.totals), Details.read(stored[1])
+        if not details.items:
+            raise Refusal(msg("the plan holds no measure, so there is nothing to approve"))
+        _check_still_true(caller, connection, row, totals, details)
+        items = [
+            work_orders.WorkItem(
+                point_id=site.id,
+                option_key=offer.key,
+                label=offer.label,
+                cost=offer.cost,
+                p_r_after=offer.after.p_r,
+                e_after=offer.after.e,
+                grade_after=offer.after.grade,
+            )
+            for site, offer, _ in details.items
+        ]
+        work_orders.open_for_plan(caller, connection, plan_id, items)
+        plans.change(connection, plan_id, version=version + 1, approver=caller.name, approved_at=clock.now())
+        caller.audit(connection, "approve", "plan", plan_id, **totals.model_dump())
+
+
+def solve_in_job(caller: Caller, _: Callable[[float], None], plan_id: int, version: int) -> None:
+    """Does nothing if the plan has changed or gone since the job was queued."""
+    with caller.store.read() as connection:
+        row = plans.by_id(connection, plan_id)
+    if row is None or row.version != version:
+        return
+    choices = Choices.read(row.choices)
+    figures = plan_solving.solve(caller, row.pipeline_id, row.budget, choices, plan_solving.LONGEST_SOLVE_S)
+    with caller.store.write() as connection:
+        # SQLite may give a deleted plan's id to the next, so the time of the last change is compared too.
+        now = plans.by_id(connection, plan_id, lock=True)
+        if now and (now.version, now.changed_at) == (version, row.changed_at):
+            plans.change(connection, plan_id, version=version + 1, **_stored(*figures))
+            caller.audit(connection, "solve", "plan", plan_id, **figures[0].model_dump())
+
+
+def _draft(
+    caller: Caller, connection: Connection, plan_id: int, version: int, *, lock: bool = False
+) -> PlanRow:
+    caller.require("planner")
+    row = with_id(caller, connection, plan_id, lock=lock)
+    if row.approved_at:
+        raise Conflict(msg("the plan is approved and keeps its figures; make a copy to change it"))
+    if row.version != version:
+        raise stale_edit()
+    return row
+
+
+def _given(name: str, budget: float, choices: Choices) -> dict[str, Any]:
+    plan_solving.check_budget(budget)
+    name = required_text("name", name, MAX_NAME_LENGTH)
+    return {"name": name, "budget": budget, "choices": choices.model_dump(mode="json")}
+
+
+def _stored(totals: Totals, details: Details) -> dict[str, Any]:
+    return {"totals": totals.model_dump(mode="json"), "details": details.model_dump(mode="json")}
+
+
+def _solved_at_once(caller: Caller, pipeline_id: int, budget: float, choices: Choices) -> dict[str, Any]:
+    with caller.store.read() as connection:
+        pipelines.with_id(caller, connection, pipeline_id)
+        if len(plans.assessed_ids(connection, pipeline_id)) > MOST_POINTS_AT_ONCE:
+            return _UNSOLVED
+    totals, details = plan_solving.solve(caller, pipeline_id, budget, choices, SOLVE_AT_ONCE_S)
+    return _stored(totals, details) if totals.is_optimal else _UNSOLVED
+
+
+def _solve_again(
+    caller: Caller, row: PlanRow, name: str, budget: float, choices: Choices, *, even_if_refused: bool = False
+) -> None:
+    given = _given(name, budget, choices)
+    try:
+        figures = _solved_at_once(caller, row.pipeline_id, budget, choices)
+    except Refusal:
+        if not even_if_refused:
+            raise
+        figures = _UNSOLVED
+    with caller.store.write() as connection:
+        _draft(caller, connection, row.id, row.version, lock=True)
+        changed = {"version": row.version + 1, "changed_at": clock.now(), "job_id": None}
+        plans.change(connection, row.id, **changed, **given, **figures)
+        caller.audit(connection, "edit", "plan", row.id, **given)
+    if figures is _UNSOLVED:
+        _start_job(caller, row.id, row.version + 1)
+
+
+def _start_job(caller: Caller, plan_id: int, version: int) -> None:
+    job = jobs.start_job(caller, "plans:solve_in_job", {"plan_id": plan_id, "version": version})
+    with caller.store.write() as connection:
+        row = plans.by_id(connection, plan_id, lock=True)
+        if row and row.version == version:
+            plans.change(connection, plan_id, job_id=job.id)
+
+
+def _check_still_true(
+    caller: Caller, connection: Connection, row: PlanRow, totals: Totals, details: Details
+) -> None:
+    """Changes elsewhere on the pipeline do not hold an approval up, unless they make a new high point."""
+    planned = [item.site.id for item in details.items]
+    point_table.by_ids(connection, planned, lock=True)
+    high = plans.assessed_ids(connection, row.pipeline_id, grade_rank=0)
+    now = plan_solving.problem_of(caller, connection, row.pipeline_id, sorted({*planned, *high}))
+    then = totals.catalogue_version, totals.standard_version, totals.currency
+    if (now.catalogue_version, now.standard_version, now.currency) != then:
+        raise Conflict(msg("the catalogue, the standard or the currency has changed: solve the plan again"))
+    free = {site.id: site.before for site in now.sites if not site.in_hand}
+    changed = [
+        site.code
+        for site, offer, _ in details.items
+        if free.get(site.id) != site.before or offer not in now.offers[site.id]
+    ]
+    seen = {*planned, *(item.site.id for item in details.unfunded), *Choices.read(row.choices).excluded}
+    changed += [s.code for s in now.sites if s.id not in seen and forces_a_measure(s, now.offers[s.id])]
+    if changed:
+        codes = ", ".join(changed[:10]) + ("…" if len(changed) > 10 else "")
+        raise Conflict(
+            msg("the score, options or work of %(codes)s have changed: solve the plan again", codes=codes)
+        )
+
+
+def may_see_job(caller: Caller, connection: Connection, plan_id: int, **_: object) -> bool:
+    plan = plans.by_id(connection, plan_id)
+    return plan is not None and pipelines.sees(caller, connection, plan.pipeline_id)

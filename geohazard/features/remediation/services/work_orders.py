@@ -1,0 +1,163 @@
+"""Opening work orders, and what other parts ask about them. An order never changes a score."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.core.caller import Caller
+from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.store import points as point_table
+from geohazard.features.register.store import scores
+from geohazard.features.remediation.model.work import OPEN, STATES
+from geohazard.features.remediation.services import work_roles
+from geohazard.features.remediation.store import work, work_lists
+from geohazard.features.remediation.store.work import SUBJECT, OrderRow
+from geohazard.features.remediation.store.work_lists import ListedOrder, WorkFilter
+from geohazard.features.rules.model.catalogue import Text
+from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.services import rules
+from geohazard.refusal import Conflict, NotFound, msg
+from geohazard.store import audit
+from geohazard.store.columns import MAX_ID
+
+
+class WorkItem(NamedTuple):
+    """Work at one point, with the score that it should bring."""
+
+    point_id: int
+    option_key: str | None
+    label: Text
+    cost: float | None
+    p_r_after: float | None = None
+    e_after: float | None = None
+    grade_after: str | None = None
+    is_monitoring: bool = False
+
+
+class WorkFigures(NamedTuple):
+    by_state: dict[str, int]  # every state, in order
+    late: int
+    committed: float  # planned for approved and running work, and not yet spent
+    spent: float  # actual costs, those of cancelled work included
+    high_without_order: int
+
+    @property
+    def open(self) -> int:
+        return sum(self.by_state[state] for state in OPEN)
+
+
+def open_for_plan(
+    caller: Caller, connection: Connection, plan_id: int, items: Sequence[WorkItem]
+) -> list[int]:
+    """The orders start approved. Returns their ids."""
+    work_roles.require(caller, connection, "approve")
+    return insert(caller, connection, items, state="approved", plan_id=plan_id)
+
+
+def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **given: Any) -> list[int]:
+    """`given` sets columns of every order. Without a deadline, a high point's is its date for mitigation."""
+    if not items:
+        return []
+    current = rules.held_in_force(caller.store, connection)
+    point_ids = [item.point_id for item in items]
+    _lock_and_check(caller, connection, items)
+    standing = scores.of_points(connection, point_ids)
+    days = work.days_inspected(
+        connection, [row.inspection_id for row in standing.values() if row.inspection_id]
+    )
+    orders = []
+    for item in items:
+        score = standing[item.point_id]
+        mitigate_by = current.standard.mitigate_by(score.high_since) if score.high_since else None
+        orders.append(
+            given
+            | {
+                "point_id": item.point_id,
+                "pipeline_id": score.pipeline_id,
+                "option_key": item.option_key,
+                "label": item.label.model_dump(mode="json"),
+                "is_monitoring": item.is_monitoring,
+                "deadline": given.get("deadline") or mitigate_by,
+                "planned_cost": item.cost,
+                "assessed_on": days.get(score.inspection_id),
+                "p_r_before": score.p_r,
+                "e_before": score.e,
+                "grade_before": GRADE_ORDER[score.grade_rank],
+                "p_r_forecast": item.p_r_after,
+                "e_forecast": item.e_after,
+                "grade_forecast": item.grade_after,
+                "catalogue_version": current.catalogue_version,
+                "standard_version": current.standard_version,
+                "opened_by": caller.name,
+                "opened_at": clock.now(),
+            }
+        )
+    order_ids = work.add(connection, orders)
+    details = {
+        order_id: {"plan_id": given.get("plan_id"), "planned_cost": item.cost}
+        for order_id, item in zip(order_ids, items, strict=True)
+    }
+    action = "approve" if given["state"] == "approved" else "propose"
+    audit.record(connection, caller.name, action, SUBJECT, details)
+    return order_ids
+
+
+def _lock_and_check(caller: Caller, connection: Connection, items: Sequence[WorkItem]) -> None:
+    point_ids = [item.point_id for item in items]
+    seen = set(pipelines.visible_ids(caller, connection))
+    locked = {point.id: point for point in point_table.by_ids(connection, point_ids, lock=True)}
+    ordered = {(order.point_id, order.option_key) for order in work.of_points(connection, point_ids, OPEN)}
+    for item in items:
+        point = locked.get(item.point_id)
+        if point is None or point.pipeline_id not in seen:
+            raise NotFound(msg("there is no such point"))
+        if point.retired_at:
+            raise Conflict(msg("%(code)s is already retired", code=point.code))
+        if item.option_key and (point.id, item.option_key) in ordered:
+            raise Conflict(msg("%(code)s already has an open order for this measure", code=point.code))
+
+
+def with_id(caller: Caller, connection: Connection, order_id: int) -> OrderRow:
+    """Every look-up of an order by its id goes through here."""
+    order = work.by_id(connection, order_id) if 0 < order_id <= MAX_ID else None
+    if order is None or order.pipeline_id not in pipelines.visible_ids(caller, connection):
+        raise NotFound(msg("there is no such work order"))
+    return order
+
+
+def points_in_hand(connection: Connection, pipeline_id: int) -> dict[int, Literal["work", "accepted"]]:
+    """Points with open work other than monitoring, or with an acceptance that holds."""
+    in_hand: dict[int, Literal["work", "accepted"]] = {}
+    for point in work_lists.accepted(connection, [pipeline_id], clock.today()):
+        in_hand[point.id] = "accepted"
+    for point_id in work_lists.points_with_work(connection, pipeline_id):
+        in_hand[point_id] = "work"
+    return in_hand
+
+
+def of_point(connection: Connection, point_id: int) -> list[ListedOrder]:
+    return work_lists.orders(connection, WorkFilter(point_id=point_id), clock.today())
+
+
+def orders_of_plan(caller: Caller, plan_id: int) -> list[ListedOrder]:
+    with caller.store.read() as connection:
+        wanted = WorkFilter(pipelines.visible_ids(caller, connection), plan_id=plan_id)
+        return work_lists.orders(connection, wanted, clock.today())
+
+
+def work_figures(caller: Caller, pipeline_ids: Collection[int] | None = None) -> WorkFigures:
+    """Without `pipeline_ids`, for all that the caller sees."""
+    today = clock.today()
+    with caller.store.read() as connection:
+        seen = pipelines.visible_ids(caller, connection, pipeline_ids)
+        totals = work_lists.totals(connection, seen, today)
+        unattended = work_lists.count_unattended(connection, seen, today)
+    return WorkFigures(
+        dict.fromkeys(STATES, 0) | {total.state: total.orders for total in totals},
+        sum(total.late for total in totals),
+        sum(total.committed for total in totals),
+        sum(total.spent for total in totals),
+        unattended,
+    )

@@ -1,0 +1,180 @@
+"""Proposing work, changing an order, and moving it on."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.common.text import optional_text, required_text
+from geohazard.core.caller import Caller
+from geohazard.core.checks import stale_edit
+from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
+from geohazard.features.register.services.points import merging, points
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.store.rows import PointRow
+from geohazard.features.remediation.model.work import STEPS
+from geohazard.features.remediation.services import options, work_orders, work_roles
+from geohazard.features.remediation.services.work_orders import WorkItem
+from geohazard.features.remediation.store import work
+from geohazard.features.remediation.store.work import SUBJECT, OrderRow
+from geohazard.features.rules.model.catalogue import Text
+from geohazard.features.rules.services import rules
+from geohazard.refusal import Conflict, NotFound, Refusal, msg
+
+MAX_TITLE_LENGTH = 200
+MOST_COST = 10**13
+_EARLIEST_DAY = date(1900, 1, 1)
+
+
+@dataclass(frozen=True)
+class Details:
+    owner: str | None = None
+    deadline: date | None = None
+    planned_cost: float | None = None
+    description: str | None = None
+
+
+def propose(
+    caller: Caller, point_id: int, option_key: str | None, title: str | None, details: Details
+) -> int:
+    """One of the point's options, with its forecast, or else work described by `title`. Returns its id."""
+    given = _checked(details)
+    cost = given.pop("planned_cost")
+    if option_key:
+        item = _item_of_option(caller, point_id, option_key, cost)
+    else:
+        title = required_text("title", title, MAX_TITLE_LENGTH)
+        item = WorkItem(point_id, None, Text(en=title, zh=title), cost)
+    with caller.store.write() as connection:
+        work_roles.require(caller, connection, "propose")
+        points.with_id(caller, connection, point_id)
+        return work_orders.insert(caller, connection, [item], state="proposed", **given)[0]
+
+
+def _item_of_option(caller: Caller, point_id: int, key: str, cost: float | None) -> WorkItem:
+    option = next((each for each in options.options_for_point(caller, point_id) if each.key == key), None)
+    if option is None:
+        raise Refusal.at("option", msg("this measure is no longer an option for the point"))
+    after = option.after
+    cost = option.cost if cost is None else cost
+    return WorkItem(point_id, key, option.label, cost, after.p_r, after.e, after.grade, option.is_monitoring)
+
+
+def edit_order(
+    caller: Caller, order_id: int, version: int, details: Details, actual_cost: float | None
+) -> None:
+    """A closed order can be edited too, since invoices come late."""
+    given = _checked(details) | {"actual_cost": _cost("actual_cost", actual_cost)}
+    with caller.store.write() as connection:
+        work_roles.require(caller, connection, "edit")
+        order, _ = _locked(caller, connection, order_id, version)
+        changes = {name: value for name, value in given.items() if value != getattr(order, name)}
+        if "planned_cost" in changes and order.state != "proposed":
+            work_roles.require(caller, connection, "approve")  # the sum is what was approved
+        if order.done_on and actual_cost is None:
+            raise Refusal.at("actual_cost", msg("must be filled in"))
+        if changes:
+            work.change(connection, order_id, **changes)
+            before = {name: getattr(order, name) for name in changes}
+            caller.audit(connection, "edit", SUBJECT, order_id, before=_plain(before), after=_plain(changes))
+
+
+def take_step(
+    caller: Caller,
+    order_id: int,
+    version: int,
+    step: str,
+    *,
+    on: date | None = None,
+    actual_cost: float | None = None,
+    note: str | None = None,
+) -> None:
+    """`on` is the day on site that work started or finished, today by default."""
+    if step not in STEPS:
+        raise NotFound(msg("there is no such step"))
+    note = optional_text("note", note, MAX_NOTE_LENGTH)
+    with caller.store.write() as connection:
+        work_roles.require(caller, connection, step)
+        current = rules.held_in_force(caller.store, connection)
+        order, point = _locked(caller, connection, order_id, version)
+        if order.state not in STEPS[step].sources:
+            raise Conflict(msg("the order cannot take this step in its present state"))
+        if point.retired_at and step in ("approve", "start"):
+            raise Conflict(msg("%(code)s is already retired", code=point.code))
+        if step in ("cancel", "reopen") and not note:
+            raise Refusal.at("note", msg("must be filled in"))
+        changes = _changes(order, step, on or clock.today(), _cost("actual_cost", actual_cost))
+        work.change(connection, order_id, state=STEPS[step].target, **changes)
+        caller.audit(connection, step, SUBJECT, order_id, note=note, after=_plain(changes))
+        if step in ("finish", "reopen"):
+            current_score.refresh(
+                connection, current, [point]
+            )  # for its date of visit, and a visit already made
+
+
+def _changes(order: OrderRow, step: str, on: date, actual_cost: float | None) -> dict[str, Any]:
+    if step == "start":
+        return {"started_on": _past_day(on)}
+    if step == "reopen":
+        return {"done_on": None, "marked_done_at": None}
+    if step != "finish":
+        return {}
+    if order.started_on and on < order.started_on:
+        raise Refusal.at(
+            "on", msg("lies before the work started, on %(day)s", day=order.started_on.isoformat())
+        )
+    # Otherwise the inspection that called for the work would verify it.
+    if order.assessed_on and on < order.assessed_on:
+        cause = msg(
+            "lies before the inspection of %(day)s that the order rests on", day=order.assessed_on.isoformat()
+        )
+        raise Refusal.at("on", cause)
+    if actual_cost is None:
+        raise Refusal.at("actual_cost", msg("must be filled in"))
+    return {"done_on": _past_day(on), "marked_done_at": clock.now(), "actual_cost": actual_cost}
+
+
+def _locked(caller: Caller, connection: Connection, order_id: int, version: int) -> tuple[OrderRow, PointRow]:
+    point_id = work_orders.with_id(caller, connection, order_id).point_id
+    point = merging.survivor(connection, points.with_id(caller, connection, point_id, lock=True))
+    order = work_orders.with_id(caller, connection, order_id)  # again, now that nobody else can change it
+    if order.version != version:
+        raise stale_edit()
+    return order, point
+
+
+def _checked(details: Details) -> dict[str, Any]:
+    if details.deadline and details.deadline < _EARLIEST_DAY:
+        raise Refusal.at("deadline", msg("lies before 1900"))
+    return {
+        "owner": optional_text("owner", details.owner, MAX_TITLE_LENGTH),
+        "deadline": details.deadline,
+        "planned_cost": _cost("planned_cost", details.planned_cost),
+        "description": optional_text("description", details.description, MAX_NOTE_LENGTH),
+    }
+
+
+def _cost(field: str, amount: float | None) -> float | None:
+    if amount is not None and not (math.isfinite(amount) and 0 <= amount <= MOST_COST):
+        raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=0, high=f"{MOST_COST:,}"))
+    return amount
+
+
+def _past_day(day: date) -> date:
+    if day > clock.today():
+        raise Refusal.at("on", msg("lies in the future"))
+    if day < _EARLIEST_DAY:
+        raise Refusal.at("on", msg("lies before 1900"))
+    return day
+
+
+def _plain(values: dict[str, Any]) -> dict[str, Any]:
+    """For the audit trail, whose rows have their own time."""
+    return {
+        name: value.isoformat() if isinstance(value, date) else value
+        for name, value in values.items()
+        if name != "marked_done_at"
+    }

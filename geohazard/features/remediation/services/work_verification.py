@@ -1,0 +1,64 @@
+"""Only an inspection verifies work. Until one does, the point is due for it."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+from sqlalchemy import Connection
+
+from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.services.scores.score_followers import Demands, PointsToScore, ScoreFollower
+from geohazard.features.register.store.rows import InspectionRow, recency
+from geohazard.features.remediation.model.work import follows_work
+from geohazard.features.remediation.store import work
+from geohazard.features.remediation.store.work import OrderRow
+from geohazard.features.rules.model.standard import UNASSESSED
+from geohazard.store import audit
+
+
+class WorkFollower(ScoreFollower):
+    def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
+        if batch.are_new:
+            return Demands()
+        live = {point.id: point for point in batch.points if point.retired_at is None}
+        done = work.of_points(connection, live, ["done"])
+        scoring = {
+            point_id: sorted(
+                current_score.usable_inspections(live[point_id], batch.histories[point_id]), key=recency
+            )
+            for point_id in {order.point_id for order in done}
+        }
+        return Demands(due_by=_verify(connection, done, scoring))
+
+
+def _verify(
+    connection: Connection, done: Sequence[OrderRow], scoring: Mapping[int, Sequence[InspectionRow]]
+) -> dict[int, date]:
+    """`scoring` holds each locked point's inspections that can set its risk, oldest first.
+
+    Returns the points whose finished work still waits for a visit, each with the day since when.
+    """
+    waiting: dict[int, date] = {}
+    for order in done:
+        assert order.done_on
+        assert order.marked_done_at
+        for visit in scoring.get(order.point_id, ()):
+            after = follows_work(order.done_on, order.marked_done_at, visit.inspected_on, _made_at(visit))
+            if after and visit.grade != UNASSESSED:
+                work.change(connection, order.id, state="verified", inspection_id=visit.id)
+                details = {"inspection_id": visit.id, "grade": visit.grade}
+                audit.record(
+                    connection, visit.reviewer or visit.author, "verify", work.SUBJECT, {order.id: details}
+                )
+                break
+        else:
+            waiting[order.point_id] = min(order.done_on, waiting.get(order.point_id, date.max))
+    return waiting
+
+
+def _made_at(visit: InspectionRow) -> datetime | None:
+    """The phone's time, or else that of a form sent on the day of the visit. A file's row has none."""
+    if visit.submission is None:
+        return None
+    if observed_at := visit.submission.get("observed_at"):
+        return datetime.fromisoformat(observed_at)
+    return visit.received_at if visit.received_at.astimezone().date() == visit.inspected_on else None

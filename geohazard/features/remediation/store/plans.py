@@ -1,0 +1,75 @@
+"""Plans, and the points that one is made from."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from geohazard.features.register.store.tables import scores
+from geohazard.features.remediation.store.plan_tables import plans
+from geohazard.store.columns import MAX_ID
+
+
+class PlanRow(NamedTuple):
+    id: int
+    pipeline_id: int
+    name: str
+    budget: float
+    choices: dict[str, Any]
+    version: int
+    author: str
+    changed_at: datetime
+    approver: str | None
+    approved_at: datetime | None
+    job_id: int | None
+    totals: dict[str, Any] | None
+
+
+_ROWS = select(*(plans.c[name] for name in PlanRow._fields))
+
+
+def by_id(connection: Connection, plan_id: int, *, lock: bool = False) -> PlanRow | None:
+    if not 0 < plan_id <= MAX_ID:
+        return None
+    query = _ROWS.where(plans.c.id == plan_id)
+    row = connection.execute(query.with_for_update() if lock else query).first()
+    return PlanRow(*row) if row else None
+
+
+def of_pipelines(connection: Connection, pipeline_ids: Collection[int]) -> list[PlanRow]:
+    query = _ROWS.where(plans.c.pipeline_id.in_(pipeline_ids)).order_by(plans.c.id.desc())
+    return [PlanRow(*row) for row in connection.execute(query)]
+
+
+def figures_of(connection: Connection, plan_id: int) -> tuple[PlanRow, dict[str, Any] | None] | None:
+    """The row with its details, read in one statement so that both are of one solve."""
+    row = connection.execute(_ROWS.add_columns(plans.c.details).where(plans.c.id == plan_id)).first()
+    return (PlanRow(*row[:-1]), row[-1]) if row else None
+
+
+def add(connection: Connection, **values: Any) -> int:
+    plan_id: int = connection.execute(insert(plans).values(values).returning(plans.c.id)).scalar_one()
+    return plan_id
+
+
+def change(connection: Connection, plan_id: int, **values: Any) -> None:
+    connection.execute(update(plans).where(plans.c.id == plan_id).values(values))
+
+
+def remove(connection: Connection, plan_id: int) -> None:
+    connection.execute(delete(plans).where(plans.c.id == plan_id))
+
+
+def assessed_ids(connection: Connection, pipeline_id: int, grade_rank: int | None = None) -> list[int]:
+    """In the order of the ranking."""
+    query = select(scores.c.point_id).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_not(None))
+    if grade_rank is not None:
+        query = query.where(scores.c.grade_rank == grade_rank)
+    order = scores.c.grade_rank, scores.c.minus_risk, scores.c.code, scores.c.point_id
+    return list(connection.scalars(query.order_by(*order)))
+
+
+def count_unassessed(connection: Connection, pipeline_id: int) -> int:
+    query = select(func.count()).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_(None))
+    return connection.execute(query).scalar_one()

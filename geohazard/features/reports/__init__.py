@@ -1,0 +1,1 @@
+"""The overview, the printed card and report, and the daily digest."""

@@ -1,0 +1,31 @@
+"""`geohazard report`."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from geohazard.core.command_line.access import local_caller
+from geohazard.core.command_line.output import reports
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--pipeline", metavar="NAME", required=True, help="The pipeline to report on.")
+@click.option("--lang", type=click.Choice(["en", "zh"]), default="en", help="The report's language.")
+@reports
+def report(file: Path, pipeline: str, lang: Literal["en", "zh"]) -> dict[str, Any]:
+    """Write a pipeline's report.
+
+    FILE ends in .html, for one page to print, or in .xlsx.
+    """
+    from geohazard.features.reports.pages.report_files import write_report
+
+    overview = write_report(local_caller(), pipeline, file, lang)
+    return {
+        "file": str(file),
+        "points": overview.points,
+        "catalogue_version": overview.rules.catalogue_version,
+        "standard_version": overview.rules.standard_version,
+        "warnings": [] if overview.points else ["the pipeline has no points"],
+    }

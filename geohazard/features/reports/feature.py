@@ -1,0 +1,13 @@
+"""What the reports feature adds to the product."""
+
+from geohazard.feature import Chore, Feature, MenuEntry, Panel
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    blueprints=("reports.pages.overview", "reports.pages.reports"),
+    commands={"report": "reports.cli.report:report"},
+    menu=(MenuEntry("planning", 10, msg("Overview"), "/overview"),),
+    panels=(Panel("point.actions", "reports/card_link.html"),),
+    chores=(Chore(300, "reports.services.digest:send_digest"),),
+    notice_topics={"digest": msg("Daily digest")},
+)

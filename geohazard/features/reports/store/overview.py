@@ -1,0 +1,116 @@
+"""The counts behind the overview. All are summed in SQL, so no point is loaded."""
+
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    FromClause,
+    Text,
+    and_,
+    case,
+    cast,
+    func,
+    or_,
+    select,
+    tuple_,
+)
+
+from geohazard.features.register.store.tables import inspections, points, scores, tallies
+from geohazard.features.register.store.tallies import MATRIX_GRID, STRETCH_KM_BY_GRID
+from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.model.standard import GRADE_ORDER
+
+_KILOMETRE_GRID = next(grid for grid, km in STRETCH_KM_BY_GRID.items() if km == 1)
+
+
+class Attention(NamedTuple):
+    overdue: int
+    provisional: int
+    pending: int
+
+
+class Spell(NamedTuple):
+    """Points that held a grade on the days numbered from `first` up to, but not including, `until`."""
+
+    first: int
+    until: int
+    grade: str
+    catalogue_version: int
+    standard_version: int
+    points: int
+
+
+def by_kind(connection: Connection, pipeline_ids: Sequence[int]) -> list[tuple[int, str, str, int]]:
+    """Pipeline, kind, grade and points."""
+    group = (tallies.c.pipeline_id, tallies.c.kind, tallies.c.grade_rank)
+    query = select(*group, func.sum(tallies.c.points)).group_by(*group)
+    query = query.where(tallies.c.grid == MATRIX_GRID, tallies.c.pipeline_id.in_(pipeline_ids))
+    return [(line, kind, GRADE_ORDER[rank], int(n)) for line, kind, rank, n in connection.execute(query) if n]
+
+
+def by_kilometre(connection: Connection, pipeline_ids: Sequence[int]) -> list[tuple[int, int, str, int]]:
+    """Pipeline, whole kilometres of chainage, grade and points."""
+    group = (tallies.c.pipeline_id, tallies.c.x, tallies.c.grade_rank)
+    query = select(*group, func.sum(tallies.c.points)).group_by(*group)
+    query = query.where(tallies.c.grid == _KILOMETRE_GRID, tallies.c.pipeline_id.in_(pipeline_ids))
+    return [(line, km, GRADE_ORDER[rank], int(n)) for line, km, rank, n in connection.execute(query) if n]
+
+
+def attention(connection: Connection, pipeline_ids: Sequence[int], today: date) -> Attention:
+    query = select(
+        func.count().filter(scores.c.next_due < today),
+        func.count().filter(scores.c.provisional),
+        func.count(scores.c.pending_rank),
+    ).where((scores.c.pipeline_id + 0).in_(pipeline_ids))  # "+ 0": a scan beats the ranking's index
+    return Attention._make(connection.execute(query).one())
+
+
+def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[date]) -> list[Spell]:
+    """Which inspection set each point's grade at the end of each of these ascending days.
+
+    It is the rule of `current_score.deciding`. An undated inspection counts from its arrival.
+    """
+    visit, other, never = inspections, inspections.alias(), len(days)
+    ends = [datetime.combine(day, time.max, UTC) for day in days]
+
+    def number_of(moment: ColumnElement[Any], limits: Sequence[date]) -> ColumnElement[int]:
+        return case(*((moment <= limit, n) for n, limit in enumerate(limits)), else_=never)
+
+    def first_day(of: FromClause) -> ColumnElement[int]:
+        dated, arrived = number_of(of.c.inspected_on, days), number_of(of.c.received_at, ends)
+        return case((of.c.inspected_on.is_(None), arrived), else_=dated)
+
+    def counts(of: FromClause) -> ColumnElement[bool]:
+        is_of_its_kind = or_(of.c.kind == points.c.kind, of.c.kind == UNCLASSIFIED)
+        return and_(of.c.status == "accepted", cast(of.c.answers, Text) != "{}", is_of_its_kind)
+
+    def recency(of: FromClause) -> ColumnElement[Any]:
+        return tuple_(func.coalesce(of.c.inspected_on, date.min), of.c.id)
+
+    newer = other.c.point_id == visit.c.point_id, counts(other), recency(other) > recency(visit)
+    displaced = select(func.min(first_day(other))).where(*newer).correlate(visit, points).scalar_subquery()
+    # Most inspections set their point's grade today, and nothing more need be asked about those.
+    is_current = scores.c.inspection_id == visit.c.id
+    figures = (
+        first_day(visit).label("first_day"),
+        case((is_current, never), else_=func.coalesce(displaced, never)).label("displaced"),
+        case((points.c.retired_at.is_(None), never), else_=number_of(points.c.retired_at, ends)).label(
+            "retired"
+        ),
+        visit.c.grade,
+        visit.c.catalogue_version,
+        visit.c.standard_version,
+    )
+    held = (
+        select(*figures)
+        .join_from(visit, points, points.c.id == visit.c.point_id)
+        .outerjoin(scores, scores.c.point_id == visit.c.point_id)
+        .where(points.c.pipeline_id.in_(pipeline_ids), or_(is_current, counts(visit)))
+        .offset(0)  # so that only these few figures are sorted, and not the answers with them
+        .subquery()
+    )
+    counted = connection.execute(select(*held.c, func.count()).group_by(*held.c))
+    return [Spell(start, min(replaced, gone), *rest) for start, replaced, gone, *rest in counted]

@@ -1,0 +1,1 @@
+"""Drafting, weighing, previewing and publishing new rules."""

@@ -1,0 +1,31 @@
+"""What the rule changes feature adds to the product."""
+
+from geohazard.feature import Feature, Job, MenuEntry
+from geohazard.features.rule_changes.audit_labels import AUDIT_LABELS
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=("rule_changes.store.rule_draft_tables", "rule_changes.store.weight_tables"),
+    point_columns={
+        "firmness_points.point_id": False,  # a record of the ranking as it was
+    },
+    blueprints=(
+        "rule_changes.pages.rule_drafts",
+        "rule_changes.pages.rules",
+        "rule_changes.pages.weight_sensitivity",
+        "rule_changes.pages.weights",
+    ),
+    commands={"catalogue": "rule_changes.cli.rules:catalogue", "standard": "rule_changes.cli.rules:standard"},
+    menu=(
+        MenuEntry("rules", 10, msg("Standard"), "/standard"),
+        MenuEntry("rules", 20, msg("Catalogue"), "/catalogue"),
+        MenuEntry("rules", 30, msg("Weights"), "/weights"),
+        MenuEntry("rules", 40, msg("Firmness"), "/firmness"),
+    ),
+    jobs=(
+        Job("rule_publishing:preview", "rule_changes.services.rule_publishing:preview"),
+        Job("rule_publishing:publish", "rule_changes.services.rule_publishing:publish"),
+        Job("firmness:vary", "rule_changes.services.weight_sensitivity:vary"),
+    ),
+    audit_labels=AUDIT_LABELS,
+)

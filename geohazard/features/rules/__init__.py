@@ -1,0 +1,1 @@
+"""The catalogue, the grading standard, and scoring by them."""

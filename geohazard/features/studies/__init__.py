@@ -1,0 +1,1 @@
+"""Published methods applied to whole segments and repair jobs."""

@@ -1,1 +1,0 @@
-"""The rules of the product, without I/O: catalogue, standard, scoring and routes."""

@@ -1,1 +1,0 @@
-"""The API. Each module here that has a `blueprint` is registered."""

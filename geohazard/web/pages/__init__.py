@@ -1,1 +1,0 @@
-"""The pages. Each module here that has a `blueprint` is registered."""
