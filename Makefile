@@ -1,5 +1,5 @@
 PYTHON ?= python3
-# For example: make test PYTEST_ARGS="tests/risk -n 0", or make demo SERVE_ARGS="--port 8080".
+# For example: make test PYTEST_ARGS="tests/rules -n 0", or make demo SERVE_ARGS="--port 8080".
 PYTEST_ARGS ?=
 SERVE_ARGS ?=
 

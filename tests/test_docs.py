@@ -93,7 +93,7 @@ def test_the_pages_that_the_source_names_exist():
 def test_the_source_files_that_the_pages_name_exist():
     code = {span.content for page in PAGES for span in spans(page) if span.type == "code_inline"}
     named = set(filter(CODE_PATH.fullmatch, code))
-    roots = (CHECKOUT, CHECKOUT / "geohazard")
+    roots = (CHECKOUT, CHECKOUT / "geohazard", CHECKOUT / "geohazard" / "features")
     assert named
     assert [path for path in sorted(named) if not any((root / path).exists() for root in roots)] == []
 

@@ -84,7 +84,7 @@ def _wrong_scores(store: Store, connection: Connection) -> int:
     for ids in bulk.in_chunks(connection.scalars(select(tables.points.c.id)).all()):
         some = points.by_ids(connection, ids)
         histories, stored = inspections.of_points(connection, ids), scores.of_points(connection, ids)
-        deciders = [current_score.deciding(point, histories[point.id]) for point in some]
+        deciders = [current_score.scoring_inspection(point, histories[point.id]) for point in some]
         answers = [decider.answers if decider else {} for decider in deciders]
         results = current.scorer.score_many([point.kind for point in some], answers)
         for point, decider, score in zip(some, deciders, results, strict=True):

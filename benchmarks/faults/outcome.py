@@ -13,7 +13,7 @@ HEADINGS = (
     *("Scenario", "Sent", "Confirmed", "Found", "Doubled", "Audit rows", "Repeats"),
     *("Rate, /s", "Median, ms", "99%, ms", "Pages read", "Import", ""),
 )
-_LONGEST_S = 2.0
+_MAX_S = 2.0
 _SHARE_OF_RATE = 0.98
 
 
@@ -36,8 +36,8 @@ class Pace(NamedTuple):
     def faults(self) -> Iterator[str]:
         if self.per_s < _SHARE_OF_RATE * self.asked_per_s:
             yield f"reached {self.per_s:.1f} a second of the {self.asked_per_s:g} asked for"
-        if self.p99_s > _LONGEST_S:
-            yield f"one inspection in a hundred took {self.p99_s:.1f} s or more; the limit is {_LONGEST_S:g} s"
+        if self.p99_s > _MAX_S:
+            yield f"one inspection in a hundred took {self.p99_s:.1f} s or more; the limit is {_MAX_S:g} s"
 
 
 @dataclass

@@ -28,7 +28,7 @@ from geohazard.web import (
 )
 from geohazard.web.secret_key import secret_key_of
 
-_MOST_BODY_BYTES = 64 * 2**20
+_MAX_BODY_BYTES = 64 * 2**20
 
 
 class _IdConverter(IntegerConverter):
@@ -56,7 +56,7 @@ def create_app(settings: Settings) -> OpenAPI:
         SECRET_KEY=secret_key_of(site.site_of(app).store),
         SESSION_COOKIE_NAME="geohazard_session",
         SESSION_COOKIE_SAMESITE="Lax",
-        MAX_CONTENT_LENGTH=_MOST_BODY_BYTES,
+        MAX_CONTENT_LENGTH=_MAX_BODY_BYTES,
         BOOTSTRAP_SERVE_LOCAL=True,
     )
     app.url_map.converters["int"] = _IdConverter

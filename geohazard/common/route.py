@@ -12,7 +12,7 @@ from geohazard.common.nearest import NearestOnLine
 from geohazard.refusal import Refusal, msg
 
 # A chord this long lies within 5 mm of the ground.
-_LONGEST_STEP_M = 500.0
+_MAX_STEP_M = 500.0
 # Lengths are shown to the metre, so the end as shown must be on the route.
 _END_SLACK_KM = 0.001
 # Longer than any route, so that chainage runs on at true scale beyond the outer markers.
@@ -87,7 +87,7 @@ def _between(start: Floats, end: Floats, count: int) -> Floats:
 
 
 def _densified(line: Floats) -> Floats:
-    pieces = np.ceil(geodesy.steps_m(line) / _LONGEST_STEP_M).astype(int)
+    pieces = np.ceil(geodesy.steps_m(line) / _MAX_STEP_M).astype(int)
     long_steps = np.flatnonzero(pieces > 1)
     if not long_steps.size:
         return line

@@ -7,7 +7,7 @@ from typing import Any
 from geohazard.files.records import Records
 from geohazard.refusal import Problem, Refusal, msg
 
-MOST_PROBLEMS_KEPT = 1000
+MAX_PROBLEMS_KEPT = 1000
 _PROBLEMS_IN_HEADLINE = 3
 
 
@@ -40,7 +40,7 @@ class ImportSummary:
 
     def note_problems(self, problems: Iterable[Problem]) -> None:
         self.problems += sorted(problems, key=lambda problem: problem.row or 0)
-        del self.problems[MOST_PROBLEMS_KEPT:]
+        del self.problems[MAX_PROBLEMS_KEPT:]
 
     def counts(self) -> dict[str, int]:
         return {

@@ -19,7 +19,7 @@ from geohazard.store.database import Store
 from geohazard.store.job_queue import JobQueue, opened_queue
 from geohazard.store.jobs import State, StoredJob
 
-MOST_ATTEMPTS = 3
+MAX_ATTEMPTS = 3
 SILENT_FOR_DEAD_S = 20.0
 _BEAT_S = 1.0
 
@@ -135,8 +135,8 @@ def _attempt(store: Store, job_id: int, attempts: int) -> None:
 
 
 def _outcome(store: Store, job: StoredJob, on_progress: Callable[[float], None]) -> tuple[State, Any]:
-    if job.attempts > MOST_ATTEMPTS:
-        cause = msg("the work was cut off %(count)s times, and was given up", count=MOST_ATTEMPTS)
+    if job.attempts > MAX_ATTEMPTS:
+        cause = msg("the work was cut off %(count)s times, and was given up", count=MAX_ATTEMPTS)
         return "failed", _refused(Refusal(cause))
     try:
         work = load(_declared(store)[job.name].run)

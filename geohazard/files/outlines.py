@@ -17,7 +17,7 @@ from geohazard.files.degrees import parse_angle
 from geohazard.files.table import Geometry
 from geohazard.refusal import Refusal, msg
 
-_LONGEST_DEGREE_M = 111_700
+_MAX_DEGREE_M = 111_700
 
 
 def locate(geometry: Geometry) -> tuple[float, float, BaseGeometry | None] | None:
@@ -51,9 +51,7 @@ def first_long_line(wkb_by_row: Mapping[int, bytes], length_m: float) -> int | N
     """The first row whose outline is a line longer than this."""
     outlines = shapely.from_wkb(list(wkb_by_row.values()))
     # Degrees rule most of them out at once.
-    may_be = (shapely.get_dimensions(outlines) == 1) & (
-        shapely.length(outlines) * _LONGEST_DEGREE_M > length_m
-    )
+    may_be = (shapely.get_dimensions(outlines) == 1) & (shapely.length(outlines) * _MAX_DEGREE_M > length_m)
     candidates = compress(zip(wkb_by_row, outlines, strict=True), may_be)
     return next((row for row, line in candidates if ELLIPSOID.geometry_length(line) > length_m), None)
 

@@ -18,9 +18,9 @@ from geohazard.files.positions import PositionReader
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Problem, Refusal, msg
 
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 OTHER = "other:"
-_MOST_NOTE_CHARACTERS = 4000
+_MAX_NOTE_CHARACTERS = 4000
 ColumnReader = Callable[[Sequence[str], Faults], Sequence[Any]]
 
 
@@ -31,7 +31,7 @@ def texts(table: Table, column: int, options: ReadOptions) -> ColumnReader:
 
 def notes(table: Table, column: int, options: ReadOptions) -> ColumnReader:
     header = table.headers[column]
-    return Parser(header, lambda cell: optional_text(header, cell, _MOST_NOTE_CHARACTERS))
+    return Parser(header, lambda cell: optional_text(header, cell, _MAX_NOTE_CHARACTERS))
 
 
 def chainages(table: Table, column: int, options: ReadOptions) -> ColumnReader:
@@ -111,8 +111,8 @@ def read_records(
         reader.positions.is_required = needs_position
     rows_read = 0
     for rows in table.batches():
-        if (rows_read := rows_read + len(rows.numbers)) > MOST_ROWS:
-            raise Refusal(msg("this import takes at most %(most)s rows", most=MOST_ROWS))
+        if (rows_read := rows_read + len(rows.numbers)) > MAX_ROWS:
+            raise Refusal(msg("this import takes at most %(most)s rows", most=MAX_ROWS))
         reader.read(rows)
     if not rows_read:
         raise Refusal(msg("the file has a header but no rows"))

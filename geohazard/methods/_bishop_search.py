@@ -15,8 +15,8 @@ from geohazard.methods._bishop_slices import Arcs, Loading, balance, cut
 
 _FLATTEST = np.radians(0.5)
 _COARSE_SLICES = 10
-_MOST_CORNERS = 24
-_MOST_ROUNDS = 80
+_MAX_CORNERS = 24
+_MAX_ROUNDS = 80
 _FINEST_STEP = 0.001
 _CELLS_AT_ONCE = 200_000
 _MOVES = np.array([(*move, 0) for move in product((0, -1, 1), repeat=3)], dtype=float)
@@ -34,7 +34,7 @@ def critical_arc(section: Section, loading: Loading, slices: int) -> tuple[Arcs 
     best = np.full(len(seeds), np.inf)
     steps = np.full(len(seeds), 0.12)
     drift = np.zeros_like(seeds)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         # A seed is dropped once its step is too short to make up what it lags by.
         live = np.flatnonzero((steps > _FINEST_STEP) & (best <= best.min() * (1 + 6 * steps)))
         if not len(live):
@@ -66,7 +66,7 @@ def _corners(section: Section) -> Floats:
     """Lengths along the ground of its ends, its sharpest toes and crests, and the layers' outcrops."""
     (x, y), along = section.tops[0].T, section.along
     kept = [0, len(x) - 1]
-    while len(kept) < _MOST_CORNERS:
+    while len(kept) < _MAX_CORNERS:
         gap = np.hypot(*(values - np.interp(along, along[kept], values[kept]) for values in (x, y)))
         if gap.max() <= 0.002 * y.max() + TOUCH_M:
             break
@@ -76,7 +76,7 @@ def _corners(section: Section) -> Floats:
         is_bare = np.abs(np.interp(x, *top.T) - y) < TOUCH_M
         edges = np.flatnonzero(is_bare[1:] != is_bare[:-1])[:4]
         corners.append(along[edges + is_bare[edges + 1]])
-        for step in np.flatnonzero(np.diff(x) == 0)[:_MOST_CORNERS]:
+        for step in np.flatnonzero(np.diff(x) == 0)[:_MAX_CORNERS]:
             rises = (top[top[:, 0] == x[step], 1] - y[step]) / (y[step + 1] - y[step])
             corners.append(along[step] + rises[(rises > 0) & (rises < 1)] * (along[step + 1] - along[step]))
     return np.unique(np.concatenate(corners))

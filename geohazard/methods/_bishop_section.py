@@ -13,7 +13,7 @@ Line = Sequence[Sequence[float]]
 WATER_KN_M3 = 9.81
 TOUCH_M = 1e-5
 _DECIMALS = 6  # Micrometres: coarse enough to drop the rounding error of a shift.
-_MOST_POINTS = 1000
+_MAX_POINTS = 1000
 _FARTHEST_M = 1e8
 
 
@@ -95,9 +95,9 @@ def build_section(tops: Sequence[Line], water_table: Line | None, base_m: float)
 
 
 def _polyline(line: Line, field: str) -> Floats:
-    if not 2 <= len(line) <= _MOST_POINTS or any(len(point) != 2 for point in line):
+    if not 2 <= len(line) <= _MAX_POINTS or any(len(point) != 2 for point in line):
         raise Refusal.at(
-            field, msg("Give 2 to %(most)s points, each a distance and a height", most=_MOST_POINTS)
+            field, msg("Give 2 to %(most)s points, each a distance and a height", most=_MAX_POINTS)
         )
     points = np.array(line, dtype=float)
     if not (np.abs(points) <= _FARTHEST_M).all():

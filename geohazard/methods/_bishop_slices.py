@@ -9,7 +9,7 @@ from geohazard.common.arrays import Floats
 from geohazard.methods._bishop_section import WATER_KN_M3, Section
 
 LEAST_M_ALPHA = 0.2
-_MOST_ITERATIONS = 40
+_MAX_ITERATIONS = 40
 
 
 class Arcs(NamedTuple):
@@ -163,7 +163,7 @@ def _solve(strength: Floats, lean: Floats, driving: Floats) -> Floats:
     """
     pole = np.maximum(-lean.min(axis=1), 0)
     factor: Floats = pole + strength.sum(axis=1) / driving
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(_MAX_ITERATIONS):
         shifted = factor[:, None] + lean
         terms = strength / shifted
         total = terms.sum(axis=1)

@@ -10,14 +10,14 @@ from geohazard.refusal import Refusal, msg
 Drawn = Sequence[Sequence[float]]
 Line = Floats
 
-_MOST_POINTS = 2000
+_MAX_POINTS = 2000
 _FARTHEST_M = 1e9
 
 
 def read_line(points: Drawn, field: str) -> Line:
     """The points by rising distance, whichever end was typed first. A vertical face is allowed."""
-    if not 2 <= len(points) <= _MOST_POINTS or any(len(point) != 2 for point in points):
-        cause = msg("needs 2 to %(most)s points, each a distance and a height", most=_MOST_POINTS)
+    if not 2 <= len(points) <= _MAX_POINTS or any(len(point) != 2 for point in points):
+        cause = msg("needs 2 to %(most)s points, each a distance and a height", most=_MAX_POINTS)
         raise Refusal.at(field, cause)
     line = np.array(points, dtype=float)
     if not (np.abs(line) < _FARTHEST_M).all():

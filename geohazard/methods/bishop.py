@@ -13,7 +13,7 @@ from geohazard.methods._bishop_slices import LEAST_M_ALPHA, Balance, Loading, Sl
 from geohazard.refusal import Refusal, msg
 
 _SOIL_RANGES = {"unit_weight_kn_m3": (1, 50), "cohesion_kpa": (0, 100_000), "friction_deg": (0, 80)}
-_MOST_LAYERS = 20
+_MAX_LAYERS = 20
 
 
 @dataclass(frozen=True)
@@ -161,8 +161,8 @@ def _check_range(name: str, value: float, least: float, most: float) -> None:
 
 
 def _check_soils(soils: list[Layer]) -> None:
-    if not 1 <= len(soils) <= _MOST_LAYERS:
-        raise Refusal.at("layers", msg("Give 1 to %(most)s layers", most=_MOST_LAYERS))
+    if not 1 <= len(soils) <= _MAX_LAYERS:
+        raise Refusal.at("layers", msg("Give 1 to %(most)s layers", most=_MAX_LAYERS))
     for index, soil in enumerate(soils):
         for name, (least, most) in _SOIL_RANGES.items():
             _check_range(f"layers[{index + 1}].{name}", getattr(soil, name), least, most)

@@ -24,7 +24,7 @@ _ON_GROUND_M = 0.1
 _HAIR_M = 1e-6
 # A surface typed along a layer's top strays from it by the rounding of its heights.
 _ON_BOUNDARY_M = 0.01
-_MOST_LAYERS = 50
+_MAX_LAYERS = 50
 
 
 class Stratum(Protocol):
@@ -121,8 +121,8 @@ def cut_blocks(
 
 
 def _read_layers(layers: Sequence[Stratum]) -> dict[str, Line]:
-    if not 1 <= len(layers) <= _MOST_LAYERS:
-        raise Refusal.at("layers", msg("give 1 to %(most)s layers", most=_MOST_LAYERS))
+    if not 1 <= len(layers) <= _MAX_LAYERS:
+        raise Refusal.at("layers", msg("give 1 to %(most)s layers", most=_MAX_LAYERS))
     lines = {}
     for number, layer in enumerate(layers, 1):
         place = f"layers[{number}]."

@@ -55,7 +55,7 @@ class Store:
             yield Transaction(self).attach_to(connection)
 
     @contextmanager
-    def glance(self) -> Iterator[Connection]:
+    def read_once(self) -> Iterator[Connection]:
         """For a single query, which needs no transaction and so saves two round trips."""
         with faults_named(), self.engine.connect() as connection:
             if is_postgis(connection):

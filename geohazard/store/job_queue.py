@@ -14,6 +14,8 @@ from geohazard.store.database import Store, faults_named
 from geohazard.store.dialects import lock
 
 QUEUE_FILE = "queue.sqlite"
+# huey stores a task under its module's name, and queues of release 0.1.0 hold this one.
+_TASK_MODULE = "geohazard.services.jobs"
 
 
 class Beat(NamedTuple):
@@ -32,7 +34,7 @@ class JobQueue:
         else:
             file = store.settings.home / QUEUE_FILE
             self._huey = SqliteHuey("geohazard", filename=str(file), timeout=60, create_tables=False)
-        self._task = self._huey.task(name="job")(run)
+        self._task = self._huey.task(name="job", __module__=_TASK_MODULE)(run)
         if "queue tables" not in store.cache:
             with store.read() as connection:
                 lock(connection, "queue tables")  # two at once would collide in PostgreSQL's catalogue

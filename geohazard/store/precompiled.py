@@ -26,7 +26,7 @@ from geohazard.store.transaction import transaction_of
 Statement = Select[*tuple[Any, ...]] | Insert | Update | Delete
 Rows = Sequence[Sequence[Any]]
 _Convert = Callable[[Any], Any]
-_MOST_ROWS_KEPT = 20  # a cursor holds on to its last result
+_MAX_ROWS_KEPT = 20  # a cursor holds on to its last result
 
 
 class Fixed:
@@ -93,7 +93,7 @@ class _Compiled:
             if driver.closed:
                 connection.invalidate()
             raise
-        if cursor.rowcount <= _MOST_ROWS_KEPT:
+        if cursor.rowcount <= _MAX_ROWS_KEPT:
             connection.info[self] = cursor
         if not self._types:
             return []

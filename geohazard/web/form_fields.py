@@ -18,8 +18,8 @@ from geohazard.refusal import Message, Problem, Refusal
 _NO_VERSION = -1  # not 0, which is the version of a thing that is yet to be stored
 _LARGEST_VERSION = 2**31 - 2
 _LAST_PAGE = 1_000_000
-_MOST_FILE_NAME_CHARACTERS = 255
-_MOST_CRS_CHARACTERS = 4000  # room for WKT
+_MAX_FILE_NAME_CHARACTERS = 255
+_MAX_CRS_CHARACTERS = 4000  # room for WKT
 
 Value = TypeVar("Value")
 
@@ -48,7 +48,7 @@ def number(field: str) -> float | None:
 
 
 def sent_crs() -> str | None:
-    return optional_text("crs", request.form.get("crs"), _MOST_CRS_CHARACTERS)
+    return optional_text("crs", request.form.get("crs"), _MAX_CRS_CHARACTERS)
 
 
 def sent_version() -> int:
@@ -73,7 +73,7 @@ def chosen_file(if_missing: Message) -> tuple[FileStorage, str]:
 def file_on_disk(if_missing: Message, stem: str, usual_ending: str) -> Iterator[tuple[Path, str]]:
     """A copy of the chosen file, and the sender's name for it. Of that name only the ending reaches the disk."""
     upload, sent_name = chosen_file(if_missing)
-    name = required_text("file", sent_name, _MOST_FILE_NAME_CHARACTERS)
+    name = required_text("file", sent_name, _MAX_FILE_NAME_CHARACTERS)
     with TemporaryDirectory() as folder:
         path = Path(folder, f"{stem}.{secure_filename(Path(name).suffix)[:16] or usual_ending}")
         upload.save(path)

@@ -76,7 +76,7 @@ def test_the_wait_runs_from_the_oldest_counted_attempt_whether_or_not_the_name_e
     ],
 )
 def test_an_address_is_limited_over_all_names(store, ana, wait, monkeypatch, address, same, other):
-    monkeypatch.setattr(throttle, "MOST_BY_NETWORK", 3)
+    monkeypatch.setattr(throttle, "MAX_BY_NETWORK", 3)
     for name in ("one", "two", "three"):
         assert attempt(store, "Ana", PASSWORD, address) == "in"  # neither counts nor clears the count
         assert attempt(store, name, address=address) == "wrong"

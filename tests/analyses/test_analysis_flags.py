@@ -1,6 +1,5 @@
-from tests.services.test_analyses import SLOPE
-
 from geohazard.features.analyses.services import analyses, analysis_flags
+from tests.analyses.test_analyses import SLOPE
 from tests.support.web import on_sqlite
 
 pytestmark = on_sqlite

@@ -2,7 +2,6 @@ import re
 
 import pytest
 from playwright.sync_api import expect
-from tests.web.test_point_pages import form_of, text_of
 
 from geohazard.features.analyses.model.results import Drawing
 from geohazard.features.analyses.pages.analysis_wording import factor
@@ -11,6 +10,7 @@ from geohazard.features.analyses.services import analyses
 from geohazard.features.analyses.services.analysis_types import analysis_types
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.services.impact_circle import impact_circle
+from tests.register.test_point_pages import form_of, text_of
 from tests.support.web import on_sqlite
 
 # Dry and without cohesion, F = tan 35° / tan 25° = 1.5016.

@@ -2,10 +2,14 @@ import io
 import threading
 
 import pytest
+from huey import SqliteHuey
 
 from geohazard.core import blobs, jobs, worker
 from geohazard.feature import Feature, Features, Job
 from geohazard.refusal import NotFound, Refusal, TooLarge, Unavailable, msg
+from geohazard.store import jobs as job_table
+from geohazard.store.job_queue import QUEUE_FILE
+from tests.support.web import on_sqlite
 
 ABC_SHA256 = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
 
@@ -85,3 +89,22 @@ def test_only_a_whole_file_within_the_limit_is_kept(store):
     assert blobs.put_blob(store, io.BytesIO(b"abc"), 3) == (ABC_SHA256, 3)
     with blobs.local_copy(store, ABC_SHA256) as path:
         assert path.read_bytes() == b"abc"
+
+
+@on_sqlite
+def test_a_job_that_the_first_release_queued_still_runs(store, admin, run_jobs):
+    arguments = {"name": "standard", "restored": None}
+    with store.write() as connection:
+        job = job_table.add(
+            connection,
+            name="rule_publishing:preview",
+            arguments=arguments,
+            actor="a",
+            role="admin",
+            user_id=None,
+        )
+    queue = SqliteHuey("geohazard", filename=str(store.settings.home / QUEUE_FILE))
+    queue.task(name="job", __module__="geohazard.services.jobs")(print)(job.id, 0)
+    queue.storage.close()
+    run_jobs()
+    assert jobs.show_job(admin, job.id).state == "done"

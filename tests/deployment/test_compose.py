@@ -106,7 +106,7 @@ def test_the_image_is_given_all_that_the_wheel_needs_and_no_more():
 @on_sqlite
 def test_caddy_lets_through_the_largest_uploads(app):
     register_bytes, other_bytes = sorted(values_at(caddy_config(), "max_size"), reverse=True)
-    assert register_bytes > imports.MOST_UPLOAD_BYTES + 2**20
+    assert register_bytes > imports.MAX_UPLOAD_BYTES + 2**20
     assert other_bytes > app.config["MAX_CONTENT_LENGTH"]
     assert app.url_map.bind("").build("imports.upload") in next(values_at(caddy_config(), "path"))
 

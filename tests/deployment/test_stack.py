@@ -16,7 +16,7 @@ from geohazard.store.site_values import SECRET_KEY
 from tests.support import postgis
 from tests.support.photos import photo, sha256
 from tests.support.s3 import running_s3, s3_settings
-from tests.support.stack import LONGEST_WAIT_S, Stack, eventually
+from tests.support.stack import MAX_WAIT_S, Stack, eventually
 
 pytestmark = pytest.mark.slow
 
@@ -32,7 +32,7 @@ class Browser(requests.Session):
         self.verify = str(caddy.folder / "caddy/pki/authorities/local/root.crt")
 
     def request(self, method, url, **options):
-        return super().request(method, urljoin(self.site, url), timeout=LONGEST_WAIT_S, **options)
+        return super().request(method, urljoin(self.site, url), timeout=MAX_WAIT_S, **options)
 
     def csrf_token(self, path):
         return re.search(r'name="csrf-token" content="([^"]+)"', self.get(path).text)[1]

@@ -77,8 +77,8 @@ def test_workers_poll_once_a_turn_and_recover(admin, server, monkeypatch):
     ids=["empty", "malformed", "garbled", "redirect", "large", "slow body", "slow header", "bad feature"],
 )
 def test_a_faulty_feed_shows_in_the_status(admin, server, monkeypatch, answer, trickles, cause, stored):
-    monkeypatch.setattr(earthquake_feed, "MOST_FEED_BYTES", 1000)
-    monkeypatch.setattr(earthquake_feed, "MOST_WAIT_S", 0.2 if trickles else 30)
+    monkeypatch.setattr(earthquake_feed, "MAX_FEED_BYTES", 1000)
+    monkeypatch.setattr(earthquake_feed, "MAX_WAIT_S", 0.2 if trickles else 30)
     server.answer, server.trickles = answer, trickles
     assert cause in error_after_poll(admin)
     assert (server.asked, len(latest_quakes(admin))) == (1, stored)

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from geohazard.cli.main import main
 
 TESTS = Path(__file__).parents[1]
-OWN = json.loads((TESTS / "cli" / "import_scenarios.json").read_text(encoding="utf-8"))
+OWN = json.loads((TESTS / "exchange" / "import_scenarios.json").read_text(encoding="utf-8"))
 ON_PUBLIC_DATA = [
     "main job: a scored register",
     "main job: NASA landslides within 5 km of Trans Mountain",

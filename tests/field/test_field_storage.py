@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, expect
 
-from geohazard.features.register.services.points.attachments import MOST_BYTES
+from geohazard.features.register.services.points.attachments import MAX_BYTES
 from tests.support.faulty_link import PORTAL
 from tests.support.fixtures_sync import made_up_photo
 from tests.support.photos import sha256
@@ -95,7 +95,7 @@ def test_full_storage_says_so_and_keeps_the_draft_and_the_queue(syncing_phone, s
         with pytest.raises(Error, match="storage is full"):
             phone.run(f"{noise} await {saving}")
     with pytest.raises(Error, match="larger than the limit of 25 MB"):
-        phone.run("await storage.photos.add(new File([new Uint8Array(given)], 'large.jpg'))", MOST_BYTES + 1)
+        phone.run("await storage.photos.add(new File([new Uint8Array(given)], 'large.jpg'))", MAX_BYTES + 1)
     assert phone.run("return storage.drafts.all()") == [{"note": "Half done"}]
     phone.sync()
     assert (sync_office.uuids(), sync_office.holds(PHOTO)) == ([uuid], True), "a full phone still sends"

@@ -106,7 +106,7 @@ def test_a_bad_server_shows_on_the_status_page_and_is_tried_again(
         return len(mail_server.mails), len(webhook.posts)
 
     with monkeypatch.context() as impatient:
-        impatient.setattr(notice_sending, "MOST_ATTEMPT_S", 0.2)
+        impatient.setattr(notice_sending, "MAX_ATTEMPT_S", 0.2)
         send()
     assert [row.attempts for row in show_status(admin).unsent] == [1, 1]
     client = client_as("admin")

@@ -66,7 +66,7 @@ def test_a_wrong_cut_off_or_large_upload_stores_nothing(client_as, settings):
     assert put(client, PHOTO, data=PHOTO[:-1]).status_code == 422
     cut = put(client, PHOTO, data=PHOTO[:99], environ_overrides={"CONTENT_LENGTH": str(len(PHOTO))})
     assert cut.status_code == 400
-    assert put(client, bytes(attachments.MOST_BYTES + 1)).status_code == 413
+    assert put(client, bytes(attachments.MAX_BYTES + 1)).status_code == 413
     assert not list(settings.home.glob("attachments/*/*"))
 
 
@@ -106,7 +106,7 @@ def test_a_hash_does_not_open_a_file_of_a_hidden_pipeline(small_line, monkeypatc
 
 @on_sqlite
 def test_adding_and_removing_a_points_files(small_line, client_as, monkeypatch):
-    monkeypatch.setattr(attachments, "MOST_BYTES", 5000)
+    monkeypatch.setattr(attachments, "MAX_BYTES", 5000)
     planner, inspector = client_as("planner"), client_as("inspector")
     files = [(io.BytesIO(content), "<b>.txt") for content in (bytes(5001), b"one", b"two")]
     page = planner.submit(small_line.path("new", "/files"), {"files": files}, follow_redirects=True).text
@@ -136,7 +136,7 @@ def test_a_refused_form_keeps_its_photos(small_line, client_as):
 def test_two_visits_side_by_side(small_line, client_as):
     client, path = client_as("inspector"), small_line.path("scored", "/compare")
     put(client, PHOTO)
-    inspect(client, PHOTO, answers=small_line.card("scored").deciding.answers | {"H": 0.4})
+    inspect(client, PHOTO, answers=small_line.card("scored").scoring_inspection.answers | {"H": 0.4})
     page = client.get(path).text
     assert "Answers that differ: 1" in page
     assert re.search(r"is-changed.*?<td>0.85</td>\s*<td>0.4</td>", page, re.DOTALL)

@@ -76,7 +76,7 @@ def test_every_view_holds_exactly_the_points_in_its_box(register, viewer):
         any_grade = replace(selection, grades=())
         assert view.counts == by_grade(point for point in everything if is_selected(point, any_grade))
         assert all(cluster.points > 1 for cluster in view.clusters)
-        if len(expected) <= map_clusters.MOST_SINGLE_POINTS:
+        if len(expected) <= map_clusters.MAX_SINGLE_POINTS:
             assert view.points == expected
         else:
             clustered_zooms.add(zoom)
@@ -95,7 +95,7 @@ def test_a_cluster_follows_its_points_and_keeps_no_pending_one_hidden(
     register.rows(scored_row("0", 0.5, lon=-70, lat=-30, inspected_on="2026-05-20"))
     for code in ("1", "2"):
         submit_inspection(inspector, uuid4(), submission(code, answers=answers("worst")))
-    monkeypatch.setattr(map_clusters, "MOST_PENDING_POINTS", 1)
+    monkeypatch.setattr(map_clusters, "MAX_PENDING_POINTS", 1)
     view = map_view(viewer, Selection(box=WORLD), 3)
     assert [(point.code, point.grade, point.pending_grade) for point in view.points] == [
         ("0", "high", None),

@@ -74,7 +74,7 @@ def test_an_inspection_is_stored_once_with_the_score_that_the_form_showed(small_
     assert reused.status_code == 409
     assert len(small_line.card("new").inspections) == 1
     assert planner.post(path, data=form_of(reused)).status_code == 302
-    assert small_line.card("new").deciding.answers["cover_left"] == "gone"
+    assert small_line.card("new").scoring_inspection.answers["cover_left"] == "gone"
 
 
 @on_sqlite
@@ -92,9 +92,9 @@ def test_the_pipes_records_fill_the_form_but_alone_give_no_grade(small_line, cli
 @on_sqlite
 def test_a_part_scored_elsewhere_is_kept_until_its_questions_are_answered(small_line, client_as):
     planner, path = client_as("planner"), small_line.path("scored", "/inspect")
-    before = small_line.card("scored").deciding
+    before = small_line.card("scored").scoring_inspection
     send(planner, path)
-    again = small_line.card("scored").deciding
+    again = small_line.card("scored").scoring_inspection
     assert again.id != before.id
     assert again.answers == before.answers
 

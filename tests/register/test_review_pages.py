@@ -71,9 +71,9 @@ def test_a_pending_new_point_is_on_the_map_at_once_alone_or_in_a_cluster(small_l
     viewer = client_as("viewer")
     send(small_line, "N1", answers=answers("worst"), kind="rockfall", lon=109.002, lat=38.0502)
     address = "/map/view?zoom=3&bbox=100,30,120,45"
-    monkeypatch.setattr(map_clusters, "MOST_SINGLE_POINTS", 1)
+    monkeypatch.setattr(map_clusters, "MAX_SINGLE_POINTS", 1)
     view = viewer.get(address).json
     assert [(point["code"], point["pending_grade"]) for point in view["points"]] == [("N1", "high")]
     assert [cluster["pending"] for cluster in view["clusters"]] == [0]
-    monkeypatch.setattr(map_clusters, "MOST_PENDING_POINTS", 0)
+    monkeypatch.setattr(map_clusters, "MAX_PENDING_POINTS", 0)
     assert [cluster["pending"] for cluster in viewer.get(address).json["clusters"]] == [1]

@@ -57,7 +57,7 @@ def test_only_visits_to_points_that_the_import_changes_are_put_off(during_import
 
 @on_postgis
 def test_an_import_of_more_cells_than_it_can_hold_keeps_no_visit_waiting(during_import, store, monkeypatch):
-    monkeypatch.setattr(tallies, "_MOST_CELLS_HELD", 2)
+    monkeypatch.setattr(tallies, "_MAX_CELLS_HELD", 2)
     rows = [scored_row(f"new {n}", 0.01, lat=38 + n / 100) for n in range(10)]
     (receipt,) = during_import(rows, [submission(answers=answers("worst"))])
     assert receipt.is_new
@@ -65,7 +65,7 @@ def test_an_import_of_more_cells_than_it_can_hold_keeps_no_visit_waiting(during_
 
 
 def test_cells_that_were_set_aside_add_up_with_later_ones(store, register, monkeypatch):
-    monkeypatch.setattr(tallies, "_MOST_CELLS_HELD", 1)
+    monkeypatch.setattr(tallies, "_MAX_CELLS_HELD", 1)
     monkeypatch.setattr(tallies, "_ROWS_AT_ONCE", 7)
     added = [scored_row(f"new {n}", n / 20, lat=38 + n / 100) for n in range(10)]
     register.rows(

@@ -44,7 +44,7 @@ def test_a_long_solve_is_a_job_and_one_cut_short_is_not_optimal(register, line, 
     planner = register.caller
     register.rows(*(scored_row(f"P{n}", 0.1 + n / 1000) for n in range(20)))
     monkeypatch.setattr(plans, "SOLVE_AT_ONCE_S", 0)
-    monkeypatch.setattr(plan_solving, "LONGEST_SOLVE_S", 0)
+    monkeypatch.setattr(plan_solving, "MAX_SOLVE_S", 0)
     everything = plan_solving.solve(planner, line, 1e9, Choices(), 60)[0].cost
     plan_id = plans.add_plan(planner, line, "Slow", everything / 3 + 1)
     assert plan_views.show_plan(planner, plan_id).job.state == "queued"

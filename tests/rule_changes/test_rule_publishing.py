@@ -29,7 +29,7 @@ def lower_the_limit(standard):
 
 
 def test_a_draft_is_previewed_published_and_restored_by_jobs(planner, register, run_jobs, monkeypatch):
-    monkeypatch.setattr(rule_publishing, "MOST_POINTS_AT_ONCE", 1)
+    monkeypatch.setattr(rule_publishing, "MAX_POINTS_AT_ONCE", 1)
     register.rows(scored_row("A", 0.3), scored_row("B", 0.02))
     before = [(point.code, point.grade, point.next_due) for point in register.ranking()]
 

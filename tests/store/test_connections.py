@@ -57,7 +57,7 @@ def test_a_connection_that_ended_in_the_pool_is_replaced(store, postgis_server, 
 
 
 @on_postgis
-@pytest.mark.parametrize("opening", ["glance", "read", "write"])
+@pytest.mark.parametrize("opening", ["read_once", "read", "write"])
 def test_a_connection_that_ends_in_use_is_an_outage(store, postgis_server, caplog, opening):
     with pytest.raises(Unavailable), getattr(store, opening)() as connection:  # noqa: PT012
         end_connection(connection, postgis_server)()

@@ -165,7 +165,11 @@ def test_a_newer_store_keeps_its_bytes(journal, tmp_path):
         ]
 
     before = stored_bytes()
-    for use, *arguments in [(open_store,), (back_up, tmp_path / "b.zip"), (restore_backup, FIRST_BACKUP)]:
+    for use, *arguments in [
+        (open_store,),
+        (back_up, FEATURES, tmp_path / "b.zip"),
+        (restore_backup, FIRST_BACKUP),
+    ]:
         with pytest.raises(Refusal, match="format 9999, from a newer version"):
             use(settings, *arguments)
     assert stored_bytes() == before

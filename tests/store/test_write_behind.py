@@ -17,6 +17,7 @@ from geohazard.files import delimited
 from geohazard.refusal import Refusal, Unavailable
 from geohazard.store import bulk
 from geohazard.store.dialects import be_impatient_while_held, lock
+from geohazard.store.tables import site_values
 from geohazard.store.write_behind import send, writing_behind
 from tests.support.register import scored_row
 
@@ -78,7 +79,7 @@ def test_every_batch_joins_an_open_call_out(register, planner, store, stored):
 @pytest.mark.parametrize(("value", "error"), [(float("nan"), ValueError), ("\ud800", Refusal)])
 def test_what_json_cannot_hold_is_not_stored(store, value, error):
     with pytest.raises(error), store.write() as connection:
-        bulk.insert(connection, tables.site_values, [("key", {"value": value})])
+        bulk.insert(connection, site_values, [("key", {"value": value})])
 
 
 @on_postgis

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-_LONGEST_WAIT_S = 180
+_MAX_WAIT_S = 180
 
 
 def environment_for(home):
@@ -24,7 +24,7 @@ def served(program, home, *options):
     with subprocess.Popen(
         command, cwd=home.parent, env=environment_for(home), stdout=subprocess.PIPE
     ) as process:
-        watchdog = threading.Timer(_LONGEST_WAIT_S, process.kill)
+        watchdog = threading.Timer(_MAX_WAIT_S, process.kill)
         watchdog.start()
         try:
             announcement = process.stdout.readline()
@@ -44,7 +44,7 @@ class Visitor:
         self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
 
     def read(self, path, body=None):
-        with self.opener.open(urljoin(self.address, path), body, timeout=_LONGEST_WAIT_S) as response:
+        with self.opener.open(urljoin(self.address, path), body, timeout=_MAX_WAIT_S) as response:
             return response.read().decode()
 
     def submit(self, path, **fields):

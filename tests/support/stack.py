@@ -14,11 +14,11 @@ from tests.support.compose import CHECKOUT, compose_file
 from tests.support.postgis import free_port
 from tests.support.s3 import foreign_settings
 
-LONGEST_WAIT_S = 180
+MAX_WAIT_S = 180
 
 
 def eventually(attempt):
-    deadline = time.monotonic() + LONGEST_WAIT_S
+    deadline = time.monotonic() + MAX_WAIT_S
     while not (result := attempt()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.25)
@@ -63,9 +63,7 @@ class Container:
 
     def run(self, *command):
         """As `docker compose exec` does."""
-        return subprocess.run(
-            **self._options(command), capture_output=True, text=True, timeout=LONGEST_WAIT_S
-        )
+        return subprocess.run(**self._options(command), capture_output=True, text=True, timeout=MAX_WAIT_S)
 
     def is_healthy(self):
         assert self.process.poll() is None, self.log

@@ -11,7 +11,7 @@ import click
 
 from geohazard.refusal import Refusal, msg
 
-_MOST_PROBLEMS_SHOWN = 20
+_MAX_PROBLEMS_SHOWN = 20
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 Show = Callable[[Any], Iterable[str]]
@@ -102,7 +102,7 @@ def _refuse(refusal: Refusal, as_json: bool) -> None:
 
 def _refusal_lines(refusal: Refusal) -> Iterator[str]:
     headline = str(refusal.message)
-    causes = [problem.describe() for problem in refusal.problems[:_MOST_PROBLEMS_SHOWN]]
+    causes = [problem.describe() for problem in refusal.problems[:_MAX_PROBLEMS_SHOWN]]
     if len(causes) == 1 and causes[0] in headline:
         causes = []
     # A message may quote its first causes, for those who see no list.
@@ -110,5 +110,5 @@ def _refusal_lines(refusal: Refusal) -> Iterator[str]:
         headline = re.sub(rf"[:;] {re.escape(cause)}(?=[;.] )", "", headline)
     yield f"Error: {headline}"
     yield from (f"  {cause}" for cause in causes)
-    if len(refusal.problems) > _MOST_PROBLEMS_SHOWN:
-        yield f"  and {len(refusal.problems) - _MOST_PROBLEMS_SHOWN} more; --json lists them"
+    if len(refusal.problems) > _MAX_PROBLEMS_SHOWN:
+        yield f"  and {len(refusal.problems) - _MAX_PROBLEMS_SHOWN} more; --json lists them"

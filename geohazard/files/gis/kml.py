@@ -19,7 +19,7 @@ _TAG = re.compile(r"</?[a-zA-Z!][^<>]*>")
 _FIELD_ROW = re.compile(
     r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.IGNORECASE
 )
-_MOST_LISTED = 31
+_MAX_LISTED = 31
 
 
 def kml_layer(path: Path, encoding_name: str | None, folder: str | None, name: str = "") -> Layer:
@@ -60,7 +60,7 @@ class _Kml:
                     yield found
             elif found.ancestors and found.ancestors[-1][0] in ("Folder", "Document"):
                 name = (found.element.text or "").strip()[:200]
-                if len(self.folder_names) < _MOST_LISTED:
+                if len(self.folder_names) < _MAX_LISTED:
                     self.folder_names[name] = None
                 if self._folder is not None and fold(name) == fold(self._folder):
                     chosen = chosen.intersection(found.ancestors) | {found.ancestors[-1]}

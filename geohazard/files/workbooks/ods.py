@@ -19,7 +19,7 @@ from geohazard.files.workbooks.cells import (
 )
 from geohazard.files.workbooks.parts import Part, Tag, unprefixed
 
-_MOST_SHEETS_AND_STYLES = 100_000
+_MAX_SHEETS_AND_STYLES = 100_000
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 # A whole number shown as 002, HP-007, K62+400 or 109°19′30″ means what it shows.
 _MEANT_AS_SHOWN = re.compile(r"(?:[^\W\d]+-?)?0\d+|[A-Za-z]*\d+\+\d{3}(?:[.,]\d+)?|-?\d+[°度]\d+['′分].*|.*%")
@@ -49,7 +49,7 @@ def ods_sheets(path: Path) -> list[Sheet]:
                 )
             elif named.get("display") == "false":
                 hidden_styles.add(style)
-            if len(sheets) + len(hidden_styles) > _MOST_SHEETS_AND_STYLES:
+            if len(sheets) + len(hidden_styles) > _MAX_SHEETS_AND_STYLES:
                 raise too_large()
     return sheets
 

@@ -7,7 +7,7 @@ from geohazard.files.workbooks.cells import too_large
 from geohazard.files.xml_parser import xml_parser
 
 _CHUNK_BYTES = 65_536
-_MOST_BYTES_BETWEEN_TAGS = 4_000_000
+_MAX_BYTES_BETWEEN_TAGS = 4_000_000
 _DEEPEST = 200
 
 # The name without its prefix; attributes, or None for a closing tag; and the text before the tag.
@@ -32,7 +32,7 @@ class Part:
                 parser.Parse(chunk)
                 read += len(chunk)
                 last_tag = read if self._tags else last_tag
-                if read - last_tag > _MOST_BYTES_BETWEEN_TAGS or self._depth > _DEEPEST:
+                if read - last_tag > _MAX_BYTES_BETWEEN_TAGS or self._depth > _DEEPEST:
                     raise too_large()
                 self.fraction_read = read / size
                 yield from self._tags

@@ -25,7 +25,7 @@ from geohazard.refusal import Refusal, msg
 
 WorkbookFormat = Literal["xlsx", "xls", "ods"]
 _READERS = {"xlsx": xlsx_sheets, "xls": xls_sheets, "ods": ods_sheets}
-_MOST_SHEETS = 500
+_MAX_SHEETS = 500
 _BATCH_CELLS = 1_000_000
 _DAMAGE = (ValueError, LookupError, ArithmeticError, EOFError, OSError, RuntimeError, struct.error)
 
@@ -36,7 +36,7 @@ def read_workbook(
     """Reads one sheet, and warns of the others that hold a table. `sheet` is a name, or a number from 1."""
     with _refusing_damage():
         sheets = _READERS[format](path)
-        if len(sheets) > _MOST_SHEETS:
+        if len(sheets) > _MAX_SHEETS:
             raise too_large()
         looked_at = [_named(sheets, sheet)] if sheet else sheets
         found = [body for one in looked_at if (body := _find_table(one, recognise))]

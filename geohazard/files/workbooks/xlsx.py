@@ -28,8 +28,8 @@ from geohazard.files.workbooks.cells import (
 )
 from geohazard.files.workbooks.parts import Part, unprefixed
 
-_MOST_STRING_BYTES = 400_000_000
-_MOST_MERGES = 500_000
+_MAX_STRING_BYTES = 400_000_000
+_MAX_MERGES = 500_000
 _LARGEST_INDEX_BYTES = 30_000_000
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,8}):[A-Z]{1,3}(\d{1,8})["']""")
@@ -103,7 +103,7 @@ class _Book:
                     self._strings += _unescaped(text).encode()
                 elif tag == "si":
                     self._string_ends.append(len(self._strings))
-                if len(self._strings) + 4 * len(self._string_ends) > _MOST_STRING_BYTES:
+                if len(self._strings) + 4 * len(self._string_ends) > _MAX_STRING_BYTES:
                     raise too_large()
 
     def _rows(self, name: str) -> Iterator[SheetRow]:
@@ -165,7 +165,7 @@ class _Book:
                     if int(last) > int(first):
                         merges.setdefault(int(first), {})[_column(letters.decode())] = int(last)
                         count += 1
-                if count > _MOST_MERGES:
+                if count > _MAX_MERGES:
                     raise too_large()
                 tail = chunk[-100:]
         return merges

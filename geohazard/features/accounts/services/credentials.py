@@ -11,7 +11,7 @@ from geohazard.refusal import Problem, msg
 
 PASSWORD_METHOD = "scrypt:32768:8:3"  # OWASP's setting for 32 MB
 SHORTEST_PASSWORD = 8
-LONGEST_NAME = 100
+MAX_NAME_LENGTH = 100
 
 
 def tidy(name: str) -> str:
@@ -26,8 +26,8 @@ def name_key(name: str) -> str:
 def name_problems(name: str, field: str) -> list[Problem]:
     if not name:
         cause = msg("a name is needed")
-    elif len(name) > LONGEST_NAME:
-        cause = msg("a name has at most %(most)s characters", most=LONGEST_NAME)
+    elif len(name) > MAX_NAME_LENGTH:
+        cause = msg("a name has at most %(most)s characters", most=MAX_NAME_LENGTH)
     elif not name.isprintable():
         cause = msg("a name cannot hold invisible or control characters")
     else:

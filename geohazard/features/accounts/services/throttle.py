@@ -11,8 +11,8 @@ from geohazard.refusal import Throttled, msg
 from geohazard.store.database import Store
 
 WINDOW = timedelta(minutes=15)
-MOST_BY_ACCOUNT = 10
-MOST_BY_NETWORK = 50  # a whole office may share one address
+MAX_BY_ACCOUNT = 10
+MAX_BY_NETWORK = 50  # a whole office may share one address
 
 
 def count_attempt(store: Store, name: str, address: str | None) -> None:
@@ -25,8 +25,8 @@ def count_attempt(store: Store, name: str, address: str | None) -> None:
         now = clock.now()
         sign_ins.remove_attempts_until(connection, now - WINDOW)
         filled_at = [
-            sign_ins.nth_latest_attempt(connection, "account", account, MOST_BY_ACCOUNT),
-            sign_ins.nth_latest_attempt(connection, "network", network, MOST_BY_NETWORK),
+            sign_ins.nth_latest_attempt(connection, "account", account, MAX_BY_ACCOUNT),
+            sign_ins.nth_latest_attempt(connection, "network", network, MAX_BY_NETWORK),
         ]
         if latest := max(filter(None, filled_at), default=None):
             wait_s = math.ceil((latest + WINDOW - now).total_seconds())

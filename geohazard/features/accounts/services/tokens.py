@@ -47,7 +47,7 @@ def revoke_token(caller: Caller, token_id: int) -> TokenRow:
 
 
 def holder_of(store: Store, token: str) -> Caller | None:
-    with store.glance() as connection:
+    with store.read_once() as connection:
         user = users.by_live_token(connection, credentials.digest(token))
     return None if user is None or user.disabled_at else caller_of(store, user)
 

@@ -20,7 +20,7 @@ FORMAT = 1
 _SORT = "geohazard backup"
 _MANIFEST = "manifest.json"
 _FILES = "files/"
-_MOST_MANIFEST_BYTES = 16 * 2**20
+_MAX_MANIFEST_BYTES = 16 * 2**20
 _BLOCK_BYTES = 2**20
 # zipfile has many ways to fail: a changed bit may name another compression, a password or a place before the start.
 _DAMAGE = (BadZipFile, EOFError, KeyError, OSError, RuntimeError, ValueError, lzma.LZMAError, zlib.error)
@@ -101,7 +101,7 @@ class BackupReader:
         if _MANIFEST not in self._archive.namelist():
             raise _no_backup(self._path)
         with self._member(_MANIFEST) as member:
-            document = json.loads(member.read(_MOST_MANIFEST_BYTES))
+            document = json.loads(member.read(_MAX_MANIFEST_BYTES))
             if not isinstance(document, dict) or document.get("sort") != _SORT:
                 raise _no_backup(self._path)
             if isinstance(document["format"], int) and document["format"] > FORMAT:

@@ -12,7 +12,7 @@ from geohazard.features.notices.store.outbox import Unsent
 from geohazard.refusal import Unavailable, msg
 from geohazard.store import jobs, site_values
 
-MOST_UNSENT_LISTED = 50
+MAX_UNSENT_LISTED = 50
 _SILENT_FOR_DEAD = timedelta(seconds=4 * WORKER_BEAT_S)
 
 
@@ -41,9 +41,6 @@ def show_status(caller: Caller) -> Status:
             [name for name in ("mail", "webhook") if site_values.get(connection, name)],
             beat is not None and now - beat.at < _SILENT_FOR_DEAD,
             outbox.count_by_state(connection),
-            [
-                row._replace(error=unpacked(row.error))
-                for row in outbox.unsent(connection, MOST_UNSENT_LISTED)
-            ],
+            [row._replace(error=unpacked(row.error)) for row in outbox.unsent(connection, MAX_UNSENT_LISTED)],
             jobs.count_by_state(connection, now - timedelta(days=1)),
         )

@@ -7,7 +7,7 @@ from geohazard.files import numerals
 from geohazard.files.options import DecimalMark
 from geohazard.refusal import Refusal, msg
 
-MOST_LINES = 2_000
+MAX_LINES = 2_000
 # The surer first: Y is the height beside X, but the distance beside Z, and so is H beside V.
 _HEIGHTS = (
     re.compile(
@@ -28,8 +28,8 @@ _SEPARATORS = tuple(map(re.compile, (r"\t", r";", r'","', r"\s*,\s+|\s+,|、", r
 def read_section(text: str) -> list[tuple[float, float]]:
     """The pairs in the order given. Header lines are skipped, and heeded where they put height first."""
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(_EMPTY_ROW)]
-    if len(lines) > MOST_LINES:
-        raise Refusal(msg("a section takes at most %(most)s lines", most=MOST_LINES))
+    if len(lines) > MAX_LINES:
+        raise Refusal(msg("a section takes at most %(most)s lines", most=MAX_LINES))
     height_first = False
     while lines and not _NUMBER_START.search(numerals.plain(lines[0][1])):
         header = numerals.plain(lines.pop(0)[1])

@@ -13,7 +13,7 @@ _COHESION, _FRICTION, _TENSILE = "cohesion_kpa", "friction_deg", "tensile_streng
 _HIGHEST = {_COHESION: COHESION.high, _TENSILE: COHESION.high, _FRICTION: tan(radians(FRICTION.high))}
 _LABELS = {_COHESION: msg("Cohesion"), _FRICTION: msg("Friction angle"), _TENSILE: msg("Tensile strength")}
 _CLOSE = 1e-4
-_MOST_TRIALS = 40
+_MAX_TRIALS = 40
 
 
 def strengths_for(inputs: Inputs, scenario: str, factor: float) -> list[Strength]:
@@ -86,7 +86,7 @@ def _root(excess: Callable[[float], float], most: float) -> float:
             raise Refusal(msg("the factor is higher than that even without this strength"))
         high, above, low = low, below, low / 2 if low > 0.1 else low / 100
         below = excess(low)
-    for trial in range(_MOST_TRIALS):
+    for trial in range(_MAX_TRIALS):
         if min(abs(below), abs(above)) <= _CLOSE:
             return low if abs(below) < abs(above) else high
         # The factor is nearly linear in strength; every third step halves, in case it is not.

@@ -9,7 +9,7 @@ from geohazard.features.analyses.model.fields import Field, Values
 from geohazard.refusal import Problem, Refusal, msg
 
 FORMAT = 1
-MOST_LINE_POINTS = 200
+MAX_LINE_POINTS = 200
 
 
 class Inputs(NamedTuple):
@@ -89,10 +89,10 @@ def _line(field: Field, value: object) -> list[list[float]]:
     """Left to right, whichever way it was typed."""
     if not (
         isinstance(value, list | tuple)
-        and 2 <= len(value) <= MOST_LINE_POINTS
+        and 2 <= len(value) <= MAX_LINE_POINTS
         and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in value)
     ):
-        raise Refusal(msg("needs from 2 to %(most)s pairs of distance and height", most=MOST_LINE_POINTS))
+        raise Refusal(msg("needs from 2 to %(most)s pairs of distance and height", most=MAX_LINE_POINTS))
     pairs = [[_number(field, x), _number(field, y)] for x, y in value]
     if pairs[0][0] > pairs[-1][0]:
         pairs.reverse()

@@ -20,7 +20,7 @@ from geohazard.web.language import _, pick
 
 blueprint = Blueprint("analysis", __name__)
 
-_MOST_BARS = 10
+_MAX_BARS = 10
 _LARGEST_FACTOR = 100  # so that "1,050" is read as 1.05
 
 
@@ -36,7 +36,7 @@ def show(analysis_id: int) -> ResponseReturnValue:
         analysis_type=analysis_type,
         result=result,
         form=AnalysisForm.holding(analysis_type, row.inputs),
-        bars=influence_bars(analysis_type, result.influences[:_MOST_BARS], middle),
+        bars=influence_bars(analysis_type, result.influences[:_MAX_BARS], middle),
         has_strength=bool(analysis_type.strengths),
         scenario_options=[(key, pick(label)) for key, label in SCENARIOS.items()],
         **_back_calculation(row.inputs),

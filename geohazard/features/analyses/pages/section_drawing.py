@@ -12,7 +12,7 @@ Place = Sequence[float]  # distance and height, in metres
 Line = Sequence[Place]
 
 WIDTH = 720
-_MOST_HEIGHT = 400
+_MAX_HEIGHT = 400
 _LEFT, _TOP, _RIGHT, _BOTTOM = 72, 14, 18, 52
 _TICK_GAP = 64
 _SMALLEST_PIPE = 4.0
@@ -71,7 +71,7 @@ def lay_out(section: Drawing, scenario: str = "natural") -> Layout | None:
         return None
     low, high = min(ys) - span * 0.06, max(ys) + span * 0.04
     room = WIDTH - _LEFT - _RIGHT
-    scale = min(room / max(max(xs) - min(xs), span / 100), _MOST_HEIGHT / (high - low))
+    scale = min(room / max(max(xs) - min(xs), span / 100), _MAX_HEIGHT / (high - low))
     start = (min(xs) + max(xs) - room / scale) / 2
     bottom = _TOP + (high - low) * scale
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohazard.features.demo.model.layout import Layout
-from geohazard.features.demo.model.surveys import MOST_VISITS, question_ids, survey
+from geohazard.features.demo.model.surveys import MAX_VISITS, question_ids, survey
 from geohazard.features.demo.model.terrain import Sites, Terrain
 from geohazard.features.rules.model.answers import DIAMETER_TO_WALL
 from geohazard.features.rules.model.catalogue import Kind
@@ -50,7 +50,7 @@ class _Register:
             rows = np.flatnonzero(kinds == kind.id)
             if len(rows):
                 points.extend(self._points_of_kind(kind, sites[rows], numbers[rows].tolist()))
-        return sorted(points, key=lambda visits: visits[0].row)
+        return sorted(points, key=lambda inspections: inspections[0].row)
 
     def _kinds(self, sites: Sites) -> NDArray[np.object_]:
         kinds = np.empty(len(sites.zone), dtype=object)
@@ -72,11 +72,11 @@ class _Register:
         for i, name in enumerate(self._names(kind, len(numbers))):
             row, code, lon, lat = numbers[i], f"SJ-{numbers[i]:0{digits}}", lons[i], lats[i]
             if not unassessed[i]:
-                visits = [
+                inspections = [
                     PointRecord(row, code, name, kind.id, lon=lon, lat=lat, inspected_on=day, answers=answers)
                     for day, answers in zip(days[i], histories[i], strict=False)
                 ]
-                yield visits[::-1]
+                yield inspections[::-1]
             elif kind.id.endswith("landslide"):
                 yield [PointRecord(row, code, name, UNCLASSIFIED, "landslide 滑坡", lon, lat)]
             else:
@@ -87,10 +87,10 @@ class _Register:
         catalogue, count = self.scorer.catalogue, len(sites.zone)
         ids = question_ids(catalogue, kind)
         states = np.transpose(survey(catalogue, self.layout, kind, sites, self.rng))
-        visit_counts = self.rng.choice(MOST_VISITS, count, p=_VISIT_COUNT_SHARES) + 1
+        visit_counts = self.rng.choice(MAX_VISITS, count, p=_VISIT_COUNT_SHARES) + 1
         histories: list[list[Answers]] = [
-            [dict(zip(ids, visit, strict=True)) for visit in site[:visits].tolist()]
-            for site, visits in zip(states, visit_counts.tolist(), strict=True)
+            [dict(zip(ids, inspection, strict=True)) for inspection in site[:inspections].tolist()]
+            for site, inspections in zip(states, visit_counts.tolist(), strict=True)
         ]
         hard_to_tell = [i.id for i in kind.indexes if i.part in ("H", "V") and i.id != DIAMETER_TO_WALL]
         for row in np.flatnonzero(self.rng.random(count) < _PROVISIONAL_SHARE).tolist():
@@ -105,7 +105,7 @@ class _Register:
         intervals = [(next_due(self.today, s.grade, s.relies_on_works) - self.today).days for s in scores]
         overdue = self.rng.random(count) < _OVERDUE_SHARE
         elapsed = np.where(overdue, self.rng.uniform(1, 1.3, count), self.rng.uniform(0, 0.95, count))
-        gaps = self.rng.uniform(0.6, 1, (count, MOST_VISITS - 1)) * np.maximum(intervals, 180)[:, None]
+        gaps = self.rng.uniform(0.6, 1, (count, MAX_VISITS - 1)) * np.maximum(intervals, 180)[:, None]
         days_ago = np.cumsum(np.column_stack([elapsed * intervals + 1, gaps]), axis=1)
         days: list[list[date]] = (np.datetime64(self.today) - days_ago.astype(np.int64)).tolist()
         return days

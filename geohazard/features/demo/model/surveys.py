@@ -16,7 +16,7 @@ from geohazard.features.rules.model.answers import prefill
 from geohazard.features.rules.model.catalogue import WORKS_PARTS, Catalogue, Index, Kind
 from geohazard.features.rules.model.records import Answers
 
-MOST_VISITS = 3
+MAX_VISITS = 3
 
 # Visits (the latest first) × sites: a state's place among its index's states, by rising score.
 Ranks = NDArray[np.intp]
@@ -68,7 +68,7 @@ def _part_ranks(
     share = 0.4 if part in WORKS_PARTS else 0.75
     level = share * severity + np.sqrt(1 - share**2) * rng.normal(size=count)
     # On average a site was milder, and had fewer works, at each earlier visit.
-    steps = rng.normal(0.25, 0.45, size=(MOST_VISITS - 1, count))
+    steps = rng.normal(0.25, 0.45, size=(MAX_VISITS - 1, count))
     drift = np.vstack([np.zeros(count), -np.cumsum(steps, axis=0)])
     heaviest = max(indexes, key=lambda index: index.weight)
     ranks = {}
@@ -118,7 +118,7 @@ def _factor_states(
     for factor in catalogue.consequence:
         rising = [state.id for state in sorted(factor.states, key=lambda state: state.value)]
         ranks = _cut(hidden[factor.id], _FACTOR_CUTS.get(factor.id, ()), len(rising))
-        states[factor.id] = np.tile(np.array(rising, dtype=object)[ranks], (MOST_VISITS, 1))
+        states[factor.id] = np.tile(np.array(rising, dtype=object)[ranks], (MAX_VISITS, 1))
     return states
 
 

@@ -104,13 +104,15 @@ def _store_visits(
     sites: Sequence[Sequence[PointRecord]],
 ) -> None:
     """Round by round, as successive years' registers would have been imported."""
-    places = linear_referencing.place_all(route, [visits[0] for visits in sites])
+    places = linear_referencing.place_all(route, [inspections[0] for inspections in sites])
     placed = [
-        (visits, place) for visits, place in zip(sites, places, strict=True) if isinstance(place, Place)
+        (inspections, place)
+        for inspections, place in zip(sites, places, strict=True)
+        if isinstance(place, Place)
     ]
-    writer.add([(visits[0], place) for visits, place in placed])
+    writer.add([(inspections[0], place) for inspections, place in placed])
     for turn in range(1, max(map(len, sites))):
-        again = [(visits[turn], place) for visits, place in placed if turn < len(visits)]
+        again = [(inspections[turn], place) for inspections, place in placed if turn < len(inspections)]
         writer.update(
             again, point_table.by_codes(connection, pipeline_id, [record.code for record, _ in again])
         )

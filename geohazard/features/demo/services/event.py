@@ -40,7 +40,7 @@ def add_storm(author: Caller, pipeline: PipelineRow) -> None:
     )
     called, _ = event_views.list_points(author, event_id, page_rows=_POINTS)
     for point in called[1::3]:
-        visit = Submission(
+        inspection = Submission(
             pipeline=pipeline.name,
             code=point.code,
             inspected_on=clock.today(),
@@ -49,5 +49,5 @@ def add_storm(author: Caller, pipeline: PipelineRow) -> None:
             event=event_id,
         )
         inspections.submit_inspection(
-            author, uuid5(NAMESPACE_OID, f"geohazard demo storm {point.code}"), visit
+            author, uuid5(NAMESPACE_OID, f"geohazard demo storm {point.code}"), inspection
         )

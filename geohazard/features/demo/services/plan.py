@@ -13,7 +13,7 @@ _FURTHER_POINTS = 12  # paid for beyond the high ones, so that there is an order
 def add_plan(caller: Caller, pipeline: PipelineRow) -> None:
     with caller.store.read() as connection:
         assessed = plan_table.assessed_ids(connection, pipeline.id)
-        if len(assessed) > plans.MOST_POINTS_AT_ONCE:
+        if len(assessed) > plans.MAX_POINTS_AT_ONCE:
             return  # it would wait for a job
         high = len(plan_table.assessed_ids(connection, pipeline.id, grade_rank=0))
         worst = plan_solving.problem_of(caller, connection, pipeline.id, assessed[: high + _FURTHER_POINTS])

@@ -51,7 +51,7 @@ def add_reviews(author: Caller, pipeline: PipelineRow) -> None:
 
 def _worsened(card: PointCard, indexes: int) -> Answers:
     """The answers in force, with the weightiest few of those that can still worsen at their worst."""
-    answers = dict(card.deciding.answers) if card.deciding else {}
+    answers = dict(card.scoring_inspection.answers) if card.scoring_inspection else {}
     kind = card.rules.catalogue.kinds_by_id.get(card.point.kind)
     can_worsen = [
         index

@@ -86,12 +86,12 @@ def _carry_out(
 
 
 def _inspect(author: Caller, pipeline: PipelineRow, point: RankedPoint, trial: Trial) -> None:
-    deciding = points.show_point(author, point.id).deciding
-    assert deciding
+    scoring_inspection = points.show_point(author, point.id).scoring_inspection
+    assert scoring_inspection
     found = Submission(
         pipeline=pipeline.name,
         code=point.code,
         inspected_on=clock.today(),
-        answers=deciding.answers | trial.changes,
+        answers=scoring_inspection.answers | trial.changes,
     )
     inspections.submit_inspection(author, uuid5(NAMESPACE_OID, f"geohazard demo work {point.code}"), found)

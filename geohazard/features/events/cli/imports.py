@@ -20,12 +20,12 @@ from geohazard.core.command_line.output import reports_with
 )
 def earthquakes(file: Path, **options: bool) -> dict[str, Any]:
     """Call out the points near the earthquakes of a USGS GeoJSON feed."""
-    from geohazard.features.events.files.usgs_feed import MOST_FEED_BYTES
+    from geohazard.features.events.files.usgs_feed import MAX_FEED_BYTES
     from geohazard.features.events.services.earthquakes import import_feed
     from geohazard.files.decoding import open_bytes
 
     with open_bytes(file) as stream:
-        content = stream.read(MOST_FEED_BYTES + 1)
+        content = stream.read(MAX_FEED_BYTES + 1)
     return import_feed(local_caller(), content, **options).as_json() | {"dry_run": options["dry_run"]}
 
 

@@ -9,9 +9,9 @@ from geohazard.features.events.model.earthquakes import Quake
 from geohazard.files.decoding import storable
 from geohazard.refusal import Problem, Refusal, TooLarge, msg
 
-MOST_FEED_BYTES = 30 * 10**6
-_LONGEST_ID = 100
-_LONGEST_PLACE = 200
+MAX_FEED_BYTES = 30 * 10**6
+_MAX_ID_LENGTH = 100
+_MAX_PLACE_LENGTH = 200
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EARLIEST_MS, _LATEST_MS = -3e13, 3e13  # about the years 1020 and 2920
 
@@ -32,8 +32,8 @@ def read_feed(content: bytes) -> Feed:
 
 
 def _features(content: bytes) -> list[Any]:
-    if len(content) > MOST_FEED_BYTES:
-        raise TooLarge(msg("the file is larger than %(most)s MB: split it", most=MOST_FEED_BYTES // 10**6))
+    if len(content) > MAX_FEED_BYTES:
+        raise TooLarge(msg("the file is larger than %(most)s MB: split it", most=MAX_FEED_BYTES // 10**6))
     if not content.strip():
         raise Refusal(msg("the feed is empty"))
     try:
@@ -55,8 +55,8 @@ def _quake(feature: Any) -> Quake:
     if not source_id:
         raise Refusal.at("id", msg("must be filled in"))
     ids = {source_id, *map(str.strip, _text(properties.get("ids")).split(","))} - {""}
-    if max(map(len, ids)) > _LONGEST_ID:
-        raise Refusal.at("id", msg("an id has at most %(most)s characters", most=_LONGEST_ID))
+    if max(map(len, ids)) > _MAX_ID_LENGTH:
+        raise Refusal.at("id", msg("an id has at most %(most)s characters", most=_MAX_ID_LENGTH))
     revised_at = None if properties.get("updated") is None else _moment("updated", properties["updated"])
     quake = Quake(source_id, tuple(sorted(ids)), False, revised_at)
     if _text(properties.get("status")).lower() == "deleted":
@@ -76,7 +76,7 @@ def _quake(feature: Any) -> Quake:
                 magnitude=None if magnitude is None else _number("mag", magnitude, -10, 10),
                 lon=lon if abs(lon) <= 180 else (lon + 180) % 360 - 180,
                 lat=_number("lat", lat, -90, 90),
-                place=_text(properties.get("place"))[:_LONGEST_PLACE],
+                place=_text(properties.get("place"))[:_MAX_PLACE_LENGTH],
             )
     raise Refusal.at("geometry", msg("an earthquake needs its epicentre as a point"))
 

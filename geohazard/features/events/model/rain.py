@@ -13,7 +13,7 @@ Unit = Literal["mm", "in"]
 Series = Mapping[date, float | None]  # millimetres
 
 MM_PER_UNIT: dict[str, float] = {"mm": 1.0, "in": 25.4}
-MOST_DAILY_MM = 2000  # above any day ever measured
+MAX_DAILY_MM = 2000  # above any day ever measured
 FEWEST_LHASA_DAYS = 365
 DEFAULT_RADIUS_KM = 25.0
 _DAY = timedelta(days=1)
@@ -55,8 +55,8 @@ class KnownSpell(NamedTuple):
 def in_mm(amount: float, mm_per_unit: float) -> float:
     """Rounded, so that 1.5 inches reaches a threshold of 38.1 mm."""
     mm = round(amount * mm_per_unit, 6)
-    if not 0 <= mm <= MOST_DAILY_MM:
-        raise Refusal(msg("a day's rain must lie between 0 and %(most)s mm", most=MOST_DAILY_MM))
+    if not 0 <= mm <= MAX_DAILY_MM:
+        raise Refusal(msg("a day's rain must lie between 0 and %(most)s mm", most=MAX_DAILY_MM))
     return mm
 
 
@@ -69,8 +69,8 @@ def antecedent_index(series: Series, day: date, window_days: int = 7) -> tuple[f
 
 
 def daily_threshold(limit_mm: float | None) -> Threshold:
-    if limit_mm is None or not 0 < limit_mm <= MOST_DAILY_MM:
-        cause = msg("a daily threshold must be over 0 and at most %(most)s mm", most=MOST_DAILY_MM)
+    if limit_mm is None or not 0 < limit_mm <= MAX_DAILY_MM:
+        cause = msg("a daily threshold must be over 0 and at most %(most)s mm", most=MAX_DAILY_MM)
         raise Refusal.at("daily_mm", cause)
     return Threshold("daily", limit_mm)
 

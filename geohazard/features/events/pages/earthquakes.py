@@ -5,7 +5,7 @@ from typing import Any
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geohazard.features.events.files.usgs_feed import MOST_FEED_BYTES
+from geohazard.features.events.files.usgs_feed import MAX_FEED_BYTES
 from geohazard.features.events.services import earthquake_feed, earthquakes, event_settings
 from geohazard.refusal import Refusal, msg
 from geohazard.web.access import allow, current_caller
@@ -19,7 +19,7 @@ _FORM_BYTES = 10_000
 
 @blueprint.url_value_preprocessor
 def _allow_a_feed(_endpoint: str | None, _values: object) -> None:
-    request.max_content_length = MOST_FEED_BYTES + _FORM_BYTES
+    request.max_content_length = MAX_FEED_BYTES + _FORM_BYTES
 
 
 @blueprint.get("/earthquakes")

@@ -14,7 +14,7 @@ from geohazard.files.cells import parse_chainage_km
 from geohazard.refusal import Refusal, msg
 from geohazard.web.form_fields import number, parsed
 
-MOST_CORNERS = 2000
+MAX_CORNERS = 2000
 
 
 def pipeline_id() -> int | None:
@@ -92,8 +92,8 @@ def _pairs(field: str) -> list[tuple[float, float]]:
 
 def _area() -> Area:
     corners = _pairs("corners")
-    if not 3 <= len(corners) <= MOST_CORNERS:
-        raise Refusal.at("corners", msg("an area takes from 3 to %(most)s corners", most=MOST_CORNERS))
+    if not 3 <= len(corners) <= MAX_CORNERS:
+        raise Refusal.at("corners", msg("an area takes from 3 to %(most)s corners", most=MAX_CORNERS))
     if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in corners):
         raise Refusal.at("corners", msg("give the corners as longitude and latitude"))
     return Area(shapely.Polygon(corners).wkb)

@@ -16,7 +16,7 @@ from geohazard.features.register.store import scores
 from geohazard.features.register.store.rows import ScoreRow
 from geohazard.refusal import Refusal, msg
 
-MOST_PREVIEWED = 300
+MAX_PREVIEWED = 300
 
 
 class Preview(NamedTuple):
@@ -35,7 +35,7 @@ def preview(caller: Caller, reach: Reach, pipeline_id: int | None) -> Preview:
     with caller.store.read() as connection:
         for each in pipelines.one_or_all_ids(caller, connection, only_id):
             reached |= event_matching.reached(connection, unsaved._replace(pipeline_id=each))
-        drawn = scores.of_points(connection, sorted(reached)) if 0 < len(reached) <= MOST_PREVIEWED else {}
+        drawn = scores.of_points(connection, sorted(reached)) if 0 < len(reached) <= MAX_PREVIEWED else {}
     return Preview(len(reached), list(drawn.values()))
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.core.contacts import forget_status, note_status
-from geohazard.features.events.files.usgs_feed import MOST_FEED_BYTES
+from geohazard.features.events.files.usgs_feed import MAX_FEED_BYTES
 from geohazard.features.events.services.earthquakes import import_feed
 from geohazard.features.events.services.feed_download import check_address, download
 from geohazard.refusal import Refusal, msg
@@ -17,7 +17,7 @@ from geohazard.store.database import Store
 from geohazard.store.dialects import lock
 
 POLL_EVERY = timedelta(minutes=5)
-MOST_WAIT_S = 30.0
+MAX_WAIT_S = 30.0
 STATUS_NAME = "feed"
 
 _ADDRESS, _POLLED_AT = "earthquake feed", "earthquake feed polled at"
@@ -55,7 +55,7 @@ def poll_feed(store: Store) -> None:
         return
     error: str | None = None
     try:
-        content = download(address, MOST_FEED_BYTES, MOST_WAIT_S)
+        content = download(address, MAX_FEED_BYTES, MAX_WAIT_S)
         # Nobody is there to mend one bad feature, and it must not hide the others.
         done = import_feed(Caller(store, _AUTHOR, "admin"), content, skip_bad_rows=True)
         if done.problems:

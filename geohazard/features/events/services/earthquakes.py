@@ -18,7 +18,7 @@ from geohazard.features.events.store import earthquakes
 from geohazard.features.events.store.events import by_sources
 from geohazard.refusal import Problem, Refusal
 
-_MOST_LISTED = 50
+_MAX_LISTED = 50
 
 
 class Imported(NamedTuple):
@@ -59,7 +59,7 @@ def latest_quakes(caller: Caller) -> list[tuple[Quake, float | None]]:
     caller.require("viewer")
     with caller.store.read() as connection:
         settings = event_settings.in_force(connection)
-        quakes = earthquakes.latest(connection, settings.radius_km_by_magnitude[0][0], most=_MOST_LISTED)
+        quakes = earthquakes.latest(connection, settings.radius_km_by_magnitude[0][0], most=_MAX_LISTED)
     return [(quake, settings.radius_km(quake.magnitude or 0)) for quake in quakes]
 
 

@@ -17,18 +17,18 @@ from geohazard.store import bulk
 Histories = Mapping[int, Sequence[InspectionRow]]
 
 
-def clears(event: EventRow, visit: InspectionRow, lon: float) -> bool:
-    if visit.status == "returned":
+def clears(event: EventRow, inspection: InspectionRow, lon: float) -> bool:
+    if inspection.status == "returned":
         return False
-    sent = visit.submission or {}
+    sent = inspection.submission or {}
     # A number that was sent before any event had it meant some other event.
-    if sent.get("event") == event.id and visit.received_at >= event.recorded_at:
+    if sent.get("event") == event.id and inspection.received_at >= event.recorded_at:
         return True
     observed_at = datetime.fromisoformat(sent["observed_at"]) if sent.get("observed_at") else None
     ended_at = event.occurred_at if event.first_day == event.last_day else None
     # A feed's day is not the site's. A planner's and a gauge's are.
     last_day = day_on_site(ended_at, lon) if ended_at and event.kind == "earthquake" else event.last_day
-    return comes_after(ended_at, last_day, visit.inspected_on, observed_at)
+    return comes_after(ended_at, last_day, inspection.inspected_on, observed_at)
 
 
 def _judged(
@@ -36,11 +36,18 @@ def _judged(
 ) -> Called:
     if in_service is None:
         return row._replace(state="retired")
-    after = [visit for visit in history if clears(event, visit, in_service.lon)]
+    after = [inspection for inspection in history if clears(event, inspection, in_service.lon)]
     if not after:
         return row._replace(state="waiting", inspection_id=None)
     # The record shows the visit that set the grade, where one did.
-    best = max(after, key=lambda visit: (visit.status == "accepted", bool(visit.answers), recency(visit)))
+    best = max(
+        after,
+        key=lambda inspection: (
+            inspection.status == "accepted",
+            bool(inspection.answers),
+            recency(inspection),
+        ),
+    )
     return row._replace(state="visited" if best.status == "accepted" else "pending", inspection_id=best.id)
 
 
@@ -83,9 +90,9 @@ def credit_visits(connection: Connection, event: EventRow, point_ids: set[int], 
 
 def _as_before(event: EventRow, row: Called, score: ScoreRow, history: Sequence[InspectionRow]) -> Called:
     """If the grade already comes from after the event, the one before is the previous inspection's."""
-    scoring = [visit for visit in history if visit.status == "accepted" and visit.answers]
-    earlier = [visit for visit in scoring if not clears(event, visit, score.lon)]
-    if score.inspection_id is None or any(visit.id == score.inspection_id for visit in earlier):
+    scoring = [inspection for inspection in history if inspection.status == "accepted" and inspection.answers]
+    earlier = [inspection for inspection in scoring if not clears(event, inspection, score.lon)]
+    if score.inspection_id is None or any(inspection.id == score.inspection_id for inspection in earlier):
         return row
     last = max(earlier, key=recency, default=None)
     grade, p_r = (last.grade, last.p_r) if last else (UNASSESSED, None)

@@ -9,12 +9,12 @@ from http.client import HTTPException
 from geohazard.core.checks import check_web_address
 from geohazard.refusal import Refusal, msg
 
-_LONGEST_ADDRESS = 2000
+_MAX_ADDRESS_LENGTH = 2000
 _BLOCK_BYTES = 1 << 16
 
 
 def check_address(address: str) -> None:
-    is_plain = address.isascii() and address.isprintable() and len(address) <= _LONGEST_ADDRESS
+    is_plain = address.isascii() and address.isprintable() and len(address) <= _MAX_ADDRESS_LENGTH
     check_web_address("address", address, is_otherwise_fit=is_plain)
 
 

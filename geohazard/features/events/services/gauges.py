@@ -20,7 +20,7 @@ from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.refusal import NotFound, Refusal, msg
 
-MOST_RADIUS_KM = 500
+MAX_RADIUS_KM = 500
 _ROUTE_SAMPLES = 2000
 
 
@@ -106,8 +106,8 @@ def set_reach(
     for field, value, most in (("lon", lon, 180), ("lat", lat, 90)):
         if value is not None and not abs(value) <= most:
             raise Refusal.at(field, msg("must lie between -%(most)s and %(most)s degrees", most=most))
-    if radius_km is None or not 0 < radius_km <= MOST_RADIUS_KM:
-        cause = msg("a gauge's radius must be over 0 and at most %(most)s km", most=MOST_RADIUS_KM)
+    if radius_km is None or not 0 < radius_km <= MAX_RADIUS_KM:
+        cause = msg("a gauge's radius must be over 0 and at most %(most)s km", most=MAX_RADIUS_KM)
         raise Refusal.at("radius_km", cause)
     with caller.store.write() as connection:
         before = _held(caller, connection, gauge_id, version)

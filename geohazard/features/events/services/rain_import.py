@@ -21,7 +21,7 @@ from geohazard.files.options import ReadOptions
 from geohazard.refusal import Problem, Refusal, msg
 
 UNNAMED = "Gauge"
-_MOST_GAUGES_NAMED = 5
+_MAX_GAUGES_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,8 @@ def store_readings(
 
 
 def _names(some: Sequence[GaugeRow]) -> str:
-    more = ", …" if len(some) > _MOST_GAUGES_NAMED else ""
-    return ", ".join(gauge.name for gauge in some[:_MOST_GAUGES_NAMED]) + more
+    more = ", …" if len(some) > _MAX_GAUGES_NAMED else ""
+    return ", ".join(gauge.name for gauge in some[:_MAX_GAUGES_NAMED]) + more
 
 
 def _checked(

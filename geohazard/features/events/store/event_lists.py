@@ -199,16 +199,16 @@ def page(
     offset: int,
 ) -> list[CalledPoint]:
     named, score, assignee = _sources(event)
-    visit, user = inspections.c, users.alias()
+    inspection, user = inspections.c, users.alias()
     columns = (
         *(_called.point_id, _called.pipeline_id, named.code, named.name, named.kind),
         *(points.c.lon, points.c.lat, named.chainage_km, score.grade_rank, score.p_r),
         *(_called.rank_before, _called.p_r_before, _called.state, user.c.id, user.c.name),
-        *(visit.id, visit.uuid, visit.inspected_on, visit.author, visit.note),
+        *(inspection.id, inspection.uuid, inspection.inspected_on, inspection.author, inspection.note),
     )
     shown = ids(connection, event, pipeline_ids, only, limit, offset)
     query = _chosen(event, pipeline_ids, only, *columns).where(among(connection, _called.point_id, shown))
-    query = query.outerjoin(inspections, visit.id == _called.inspection_id).outerjoin(
+    query = query.outerjoin(inspections, inspection.id == _called.inspection_id).outerjoin(
         user, user.c.id == assignee
     )
     return list(map(CalledPoint._make, connection.execute(_worst_first(event, query))))

@@ -116,9 +116,9 @@ def perhaps_visited(connection: Connection, event: EventRow) -> set[int]:
         inspections.c.inspected_on >= event.first_day - timedelta(days=2),
         inspections.c.uuid.is_not(None) & (inspections.c.received_at >= event.recorded_at),
     )
-    visit = select(inspections.c.id).where(inspections.c.point_id == _called.point_id, late).exists()
+    inspection = select(inspections.c.id).where(inspections.c.point_id == _called.point_id, late).exists()
     query = select(_called.point_id).where(_called.event_id == event.id)
-    return set(connection.scalars(query.where(or_(_called.inspection_id.is_not(None), visit))))
+    return set(connection.scalars(query.where(or_(_called.inspection_id.is_not(None), inspection))))
 
 
 def save(connection: Connection, rows: Sequence[Called]) -> None:

@@ -25,7 +25,7 @@ from geohazard.refusal import Problem, Refusal, msg
 
 KnownKinds = Callable[[Sequence[str]], Mapping[str, str]]
 _EARLIEST_INSPECTION = date(1900, 1, 1)
-_MOST_WARNINGS = 50
+_MAX_WARNINGS = 50
 
 
 @dataclass
@@ -71,7 +71,7 @@ def read_points(
     for rows in table.batches():
         batch = reader.read(rows, with_source)
         fresh = [text for text in dict.fromkeys(opening + batch.warnings) if text not in given]
-        batch.warnings = fresh[: _MOST_WARNINGS - len(given)]
+        batch.warnings = fresh[: _MAX_WARNINGS - len(given)]
         given += batch.warnings
         is_empty = False
         yield batch

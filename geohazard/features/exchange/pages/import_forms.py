@@ -16,7 +16,7 @@ from geohazard.web.language import _, pick
 
 Options = list[tuple[str, str]]
 CANNOT_TELL = "-"
-_MOST_CHARACTERS = 4000  # room for WKT
+_MAX_CHARACTERS = 4000  # room for WKT
 
 
 class Question(NamedTuple):
@@ -56,7 +56,7 @@ def kind_options(catalogue: Catalogue) -> Options:
 
 def columns_chosen(before: ImportChoices, headers: Sequence[str], catalogue: Catalogue) -> ImportChoices:
     texts = {
-        name: optional_text(name, request.form.get(name), _MOST_CHARACTERS)
+        name: optional_text(name, request.form.get(name), _MAX_CHARACTERS)
         for name in ("sheet", "encoding", "crs")
     }
     picked = {
@@ -125,7 +125,7 @@ def _filters(headers: Sequence[str]) -> list[tuple[str, str]]:
     for name in (name for name in request.form if name.startswith("where")):
         place = _one_of(name, by_place)
         text_name = name.replace("where", "contains", 1)
-        text = optional_text(text_name, request.form.get(text_name), _MOST_CHARACTERS)
+        text = optional_text(text_name, request.form.get(text_name), _MAX_CHARACTERS)
         if text and place is None:
             raise Refusal.at(name, msg("choose one from the list"))
         if text and place is not None:

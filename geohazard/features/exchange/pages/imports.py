@@ -33,7 +33,7 @@ blueprint = Blueprint("imports", __name__)
 def _allow_a_large_file(endpoint: str | None, _values: dict[str, Any] | None) -> None:
     """The CSRF check reads the body before the view runs, though only once the role is known."""
     if endpoint == "imports.upload":
-        request.max_content_length = imports.MOST_UPLOAD_BYTES + _FORM_BYTES
+        request.max_content_length = imports.MAX_UPLOAD_BYTES + _FORM_BYTES
 
 
 @blueprint.get("/import")
@@ -144,7 +144,7 @@ def _index_context() -> dict[str, Any]:
         "has_more": len(rows) > _PAGE_ROWS,
         "pipelines": [(pipeline.name, pipeline.name) for pipeline in pipelines.list_pipelines(caller)],
         "kinds": import_forms.kind_options(rules.current_rules(caller).catalogue),
-        "most_gb": imports.MOST_UPLOAD_BYTES // 10**9,
+        "most_gb": imports.MAX_UPLOAD_BYTES // 10**9,
     }
 
 

@@ -12,7 +12,7 @@ from geohazard.features.exchange.store import export
 from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.line_drawing import drawing_of
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.store import answers as answer_table
 from geohazard.features.register.store import ranking
 from geohazard.features.rules.services import rules
@@ -33,7 +33,7 @@ def export_points(
     """Returns what was written. On any failure, a file that was at `path` is left as it was."""
     caller.require("viewer")
     with replacing(path) as draft, caller.store.read() as connection:
-        selection = narrowed(caller, connection, selection)
+        selection = narrow_to_visible(caller, connection, selection)
         census = export.census(connection, selection)
         chosen_ids = census.pipeline_ids or selection.pipeline_ids or ()
         chosen = [each for each in pipelines.visible(caller, connection) if each.id in chosen_ids]

@@ -31,7 +31,7 @@ from geohazard.refusal import Conflict, Refusal, msg
 OnProgress = Callable[[float], None]
 _SAMPLES = 3
 _SAMPLE_CHARACTERS = 60
-_MOST_PROBLEMS_SHOWN = 100
+_MAX_PROBLEMS_SHOWN = 100
 
 
 def survey(caller: Caller, on_progress: OnProgress, import_id: int, version: int) -> dict[str, Any]:
@@ -118,7 +118,7 @@ def _run(
         if dry_run:
             with caller.store.write() as connection:
                 _change(connection, row, **outcome(summary))
-    problems = [[each.message, each.row, each.column] for each in summary.problems[:_MOST_PROBLEMS_SHOWN]]
+    problems = [[each.message, each.row, each.column] for each in summary.problems[:_MAX_PROBLEMS_SHOWN]]
     return summary.counts() | report.as_json() | {"problems": problems, "warnings": summary.warnings}
 
 

@@ -16,8 +16,8 @@ from geohazard.files.headers import fold, unique_names
 from geohazard.files.options import Wording
 from geohazard.refusal import Problem
 
-MOST_SAMPLED = 200
-MOST_WORDINGS = 300
+MAX_SAMPLED = 200
+MAX_WORDINGS = 300
 _FIELDS_SHOWN = ("code", "name", "kind", "lon", "lat", "chainage_km")
 
 
@@ -51,7 +51,7 @@ class ImportReport:
 
     def note_added(self, added: Sequence[tuple[PointRow, ScoreRow]]) -> None:
         self._added_by_rank.update(score.grade_rank for _, score in added)
-        self._added = nsmallest(MOST_SAMPLED, [*self._added, *added], key=lambda one: _risk_order(one[1]))
+        self._added = nsmallest(MAX_SAMPLED, [*self._added, *added], key=lambda one: _risk_order(one[1]))
 
     def note_changed(
         self, updates: Sequence[Update], before: Mapping[int, ScoreRow], after: Mapping[int, ScoreRow]
@@ -60,7 +60,7 @@ class ImportReport:
         changed = [(update, before.get(update.after.id), after.get(update.after.id)) for update in updates]
         self._regraded += sum(_is_regraded(old, new) for _, old, new in changed)
         self._changed = nsmallest(
-            MOST_SAMPLED,
+            MAX_SAMPLED,
             [*self._changed, *changed],
             key=lambda one: (not _is_regraded(one[1], one[2]), not one[2], _risk_order(one[2])),
         )
@@ -103,7 +103,7 @@ def read_rejected(
 
 
 def _count(counter: Counter[Any], wording: object) -> None:
-    if wording in counter or len(counter) < MOST_WORDINGS:
+    if wording in counter or len(counter) < MAX_WORDINGS:
         counter[wording] += 1
 
 

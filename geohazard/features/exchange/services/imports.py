@@ -19,9 +19,9 @@ from geohazard.features.pipelines.services import pipelines
 from geohazard.files.limits import MAX_FILE_BYTES
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
-MOST_UPLOAD_BYTES = MAX_FILE_BYTES
+MAX_UPLOAD_BYTES = MAX_FILE_BYTES
 AT_ONCE_BYTES = 200_000  # a few thousand rows, which take a second or two
-_MOST_FILE_NAME_CHARACTERS = 255
+_MAX_FILE_NAME_CHARACTERS = 255
 _JOBS = {"columns": "import_jobs:survey", "preview": "import_jobs:preview", "apply": "import_jobs:apply"}
 
 
@@ -33,12 +33,12 @@ class Import(NamedTuple):
 
 def upload(caller: Caller, stream: IO[bytes], file_name: str, pipeline: str) -> ImportRow:
     caller.require("planner")
-    file_name = required_text("file", file_name, _MOST_FILE_NAME_CHARACTERS)
+    file_name = required_text("file", file_name, _MAX_FILE_NAME_CHARACTERS)
     pipeline = required_text("pipeline", pipeline, pipelines.MAX_NAME_LENGTH)
     with caller.store.read() as connection:
         if caller.pipeline_limit(connection) is not None:
             pipelines.named(caller, connection, pipeline)  # it could not see one that it created
-    blob = blobs.put_blob(caller.store, stream, MOST_UPLOAD_BYTES)
+    blob = blobs.put_blob(caller.store, stream, MAX_UPLOAD_BYTES)
     if not blob.size_bytes:
         raise Refusal.at("file", msg("the file is empty"))
     with caller.store.write() as connection:

@@ -42,7 +42,7 @@ class Extent(NamedTuple):
 
 
 def point_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
-    with caller.store.glance() as connection:
+    with caller.store.read_once() as connection:
         ids = tuple(each.id for each in pipelines.visible(caller, connection) if query.names(each))
         selection = Selection(ids, query.kinds, query.grades, query.box)
         wanted = ogc_features.FeatureFilter(selection, query.code, query.days, query.id)

@@ -25,7 +25,7 @@ from geohazard.store.dialects import lock, refresh_statistics
 from geohazard.store.write_behind import writing_behind
 
 FAR_FROM_ROUTE_M = 5000
-LONGEST_HAZARD_M = 10_000
+MAX_HAZARD_M = 10_000
 _ROWS_THAT_CHANGE_PLANS = 2000
 
 
@@ -156,7 +156,7 @@ class _Sieve:
             kept.append((record, place))
         if self._route_like_row is None:
             outlines = {record.row: record.outline_wkb for record, _ in kept if record.outline_wkb}
-            self._route_like_row = first_long_line(outlines, LONGEST_HAZARD_M)
+            self._route_like_row = first_long_line(outlines, MAX_HAZARD_M)
         summary = self._summary
         summary.outside += batch.outside + len(batch.records) - len(kept) - len(unplaced)
         summary.rejected += batch.rejected + len(unplaced)
@@ -181,5 +181,5 @@ class _Sieve:
                 "row %(row)s is a line over %(limit)s km long, and is read as one hazard point. "
                 "If it is the route, upload it on the pipeline's page, or use geohazard import route",
                 row=self._route_like_row,
-                limit=LONGEST_HAZARD_M // 1000,
+                limit=MAX_HAZARD_M // 1000,
             )

@@ -70,7 +70,7 @@ def get_me() -> Response:
         name=caller.name,
         role=caller.role,
         csrf_token=generate_csrf(),
-        max_attachment_bytes=attachments.MOST_BYTES,
+        max_attachment_bytes=attachments.MAX_BYTES,
         max_stretch_points=field.MAX_POINTS,
     )
     return _never_cached(me, compress=False)  # the length of a compressed secret gives it away

@@ -7,7 +7,7 @@ from geohazard.features.events.store import event_lists, events
 from geohazard.features.field.services.field_models import CalledOutPoint, FieldCallOut
 from geohazard.features.pipelines.services import pipelines
 
-MOST_ON_A_PHONE = 20_000
+MAX_ON_A_PHONE = 20_000
 
 
 def for_the_field(caller: Caller, pipeline_ids: Collection[int]) -> list[FieldCallOut]:
@@ -17,7 +17,7 @@ def for_the_field(caller: Caller, pipeline_ids: Collection[int]) -> list[FieldCa
         visible = pipelines.visible_ids(caller, connection, pipeline_ids)
         opened = {event.id: event for event in events.affecting(connection, visible, ["open"])}
         waiting = event_lists.waiting_for_the_field(
-            connection, opened, visible, caller.user_id, MOST_ON_A_PHONE
+            connection, opened, visible, caller.user_id, MAX_ON_A_PHONE
         )
     found = [
         FieldCallOut(

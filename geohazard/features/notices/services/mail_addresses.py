@@ -13,7 +13,7 @@ from geohazard.refusal import NotFound, Refusal, msg
 
 HOST_PATTERN = r"[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*"
 _ADDRESS = re.compile(rf"[A-Za-z0-9_'+-]+(\.[A-Za-z0-9_'+-]+)*@{HOST_PATTERN}")
-_LONGEST_ADDRESS = 254
+_MAX_ADDRESS_LENGTH = 254
 
 
 def list_recipients(caller: Caller) -> list[Recipient]:
@@ -34,7 +34,7 @@ def show_recipient(caller: Caller, user_id: int) -> Recipient:
 def set_mail_address(caller: Caller, user_id: int, address: str, language: str) -> None:
     """One's own, or anybody's for an administrator. A blank address stops the mail."""
     show_recipient(caller, user_id)
-    given = optional_text("address", address, _LONGEST_ADDRESS)
+    given = optional_text("address", address, _MAX_ADDRESS_LENGTH)
     if given is not None:
         check_mail_address("address", given)
     check_choice("language", language, LANGUAGES)
@@ -44,5 +44,5 @@ def set_mail_address(caller: Caller, user_id: int, address: str, language: str) 
 
 
 def check_mail_address(name: str, address: str) -> None:
-    if len(address) > _LONGEST_ADDRESS or not _ADDRESS.fullmatch(address):
+    if len(address) > _MAX_ADDRESS_LENGTH or not _ADDRESS.fullmatch(address):
         raise Refusal.at(name, msg("give one e-mail address, such as name@example.com"))

@@ -17,7 +17,7 @@ from geohazard.store import site_values
 
 SECURITIES = ("starttls", "tls", "none")
 SHORTEST_SECRET = 16
-_LONGEST_TEXT = 2000
+_MAX_TEXT_LENGTH = 2000
 
 
 @dataclass(frozen=True)
@@ -135,8 +135,10 @@ def _check_server(server: MailServer) -> None:
 
 
 def _check_plain(name: str, text: str) -> None:
-    if not (text.isascii() and text.isprintable()) or len(text) > _LONGEST_TEXT:
-        raise Refusal.at(name, msg("use at most %(count)s printable ASCII characters", count=_LONGEST_TEXT))
+    if not (text.isascii() and text.isprintable()) or len(text) > _MAX_TEXT_LENGTH:
+        raise Refusal.at(
+            name, msg("use at most %(count)s printable ASCII characters", count=_MAX_TEXT_LENGTH)
+        )
 
 
 def _check_url(name: str, url: str) -> None:

@@ -27,11 +27,11 @@ from geohazard.store.transaction import transaction_of
 
 RETRY_AFTER_MINUTES = (1, 2, 5, 15, 30, 60, 120, 240, 480, 480)
 HELD_FOR = timedelta(minutes=15)  # far longer than an attempt can last
-_MOST_IN_A_TURN = 100
+_MAX_IN_A_TURN = 100
 
 
 def send_due(store: Store, channel: str) -> None:
-    for _ in range(_MOST_IN_A_TURN):
+    for _ in range(_MAX_IN_A_TURN):
         with store.read() as connection:
             delivery_id = outbox.next_due(connection, channel, clock.now())
         if delivery_id is None:

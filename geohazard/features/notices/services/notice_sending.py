@@ -20,8 +20,8 @@ from geohazard.common import clock
 from geohazard.features.notices.services.notice_channels import MailServer, Webhook
 from geohazard.refusal import Refusal, msg
 
-MOST_ATTEMPT_S = 20.0
-_LONGEST_SUBJECT = 150
+MAX_ATTEMPT_S = 20.0
+_MAX_SUBJECT_LENGTH = 150
 
 
 class Letter(NamedTuple):
@@ -40,9 +40,9 @@ def send_mail(server: MailServer, address: str, letter: Letter) -> None:
     name = server.sender.partition("@")[2]
     if server.security == "tls":
         context = ssl.create_default_context()
-        smtp: smtplib.SMTP = smtplib.SMTP_SSL(local_hostname=name, timeout=MOST_ATTEMPT_S, context=context)
+        smtp: smtplib.SMTP = smtplib.SMTP_SSL(local_hostname=name, timeout=MAX_ATTEMPT_S, context=context)
     else:
-        smtp = smtplib.SMTP(local_hostname=name, timeout=MOST_ATTEMPT_S)
+        smtp = smtplib.SMTP(local_hostname=name, timeout=MAX_ATTEMPT_S)
     # The name for the certificate. Given to the constructor, it would connect before the limit applied.
     vars(smtp)["_host"] = server.host
     with closing(smtp), _limited(smtp):
@@ -63,8 +63,8 @@ def _mail(sender: str, address: str, letter: Letter) -> MIMEText:
         "\n\n".join(filter(None, (letter.text, letter.pipeline, letter.link))) + "\n", "plain", "utf-8"
     )
     subject = " ".join("".join(c if c.isprintable() else " " for c in letter.text).split())
-    if len(subject) > _LONGEST_SUBJECT:
-        subject = subject[: _LONGEST_SUBJECT - 1] + "…"
+    if len(subject) > _MAX_SUBJECT_LENGTH:
+        subject = subject[: _MAX_SUBJECT_LENGTH - 1] + "…"
     # Always encoded, so that stored text which looks like an encoded word stays as it was typed.
     mail["Subject"] = Header(f"[Geohazard] {subject}", "utf-8", header_name="Subject").encode()
     mail["From"], mail["To"] = sender, address
@@ -88,7 +88,7 @@ def post_webhook(webhook: Webhook, letter: Letter) -> None:
     }
     url = urlsplit(webhook.url)
     kind = http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
-    with closing(kind(url.netloc, timeout=MOST_ATTEMPT_S)) as link, _limited(link):
+    with closing(kind(url.netloc, timeout=MAX_ATTEMPT_S)) as link, _limited(link):
         link.request("POST", (url.path or "/") + (f"?{url.query}" if url.query else ""), body, headers)
         with link.getresponse() as answer:
             status = answer.status
@@ -102,7 +102,7 @@ def _limited(client: smtplib.SMTP | http.client.HTTPConnection) -> Iterator[None
     ended, was_cut = threading.Event(), threading.Event()
 
     def cut() -> None:
-        while not ended.wait(0.1 if was_cut.is_set() else MOST_ATTEMPT_S):
+        while not ended.wait(0.1 if was_cut.is_set() else MAX_ATTEMPT_S):
             was_cut.set()
             if sock := client.sock:
                 with suppress(OSError):
@@ -114,7 +114,7 @@ def _limited(client: smtplib.SMTP | http.client.HTTPConnection) -> Iterator[None
     except (OSError, http.client.HTTPException, ValueError) as error:
         if was_cut.is_set() or isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
             raise Refusal(
-                msg("the server did not answer within %(seconds)g s", seconds=MOST_ATTEMPT_S)
+                msg("the server did not answer within %(seconds)g s", seconds=MAX_ATTEMPT_S)
             ) from None
         raise Refusal(_cause(error)) from None
     finally:

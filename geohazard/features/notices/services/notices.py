@@ -17,7 +17,7 @@ from geohazard.store import site_values
 from geohazard.store.database import Store
 
 PAGE_NOTICES = 50
-MOST_COUNTED = 100
+MAX_COUNTED = 100
 
 
 class Inbox(NamedTuple):
@@ -66,10 +66,10 @@ def count_unread(caller: Caller) -> int:
 
 
 def unread_in(caller: Caller, connection: Connection) -> int:
-    """In one query, and no further than MOST_COUNTED."""
+    """In one query, and no further than MAX_COUNTED."""
     if caller.user_id is None:
         return 0
-    return notices.count_unread(connection, caller.user_id, pipelines.visible_ids_query(caller), MOST_COUNTED)
+    return notices.count_unread(connection, caller.user_id, pipelines.visible_ids_query(caller), MAX_COUNTED)
 
 
 def list_notices(caller: Caller, up_to_id: int | None = None) -> Inbox:

@@ -14,7 +14,7 @@ FARTHEST_M = 500
 SAME_PLACE_KM = 0.001
 _END_BASE_M = 10.0
 # Slopes and bends that a drawn route leaves out do not explain more than this.
-_MOST_STRETCH = 1.5
+_MAX_STRETCH = 1.5
 _STRETCH_SLACK_KM = 0.05
 
 
@@ -97,6 +97,6 @@ def stretched(sited: Sequence[Sited]) -> list[tuple[Sited, Sited]]:
     found = []
     for low, high in pairwise(sorted(each for each in sited if each.is_near)):
         spans_km = high.marker.chainage_km - low.marker.chainage_km, high.along_km - low.along_km
-        if max(spans_km) > _MOST_STRETCH * min(spans_km) + _STRETCH_SLACK_KM:
+        if max(spans_km) > _MAX_STRETCH * min(spans_km) + _STRETCH_SLACK_KM:
             found.append((low, high))
     return found

@@ -23,7 +23,7 @@ from geohazard.web.forms import refused_form
 from geohazard.web.language import _, pick, translate
 from geohazard.web.panels import load_panels
 
-_MOST_GAP_M = 100_000
+_MAX_GAP_M = 100_000
 
 blueprint = Blueprint("pipelines", __name__)
 
@@ -116,8 +116,8 @@ def _upload_route(pipeline_id: int) -> None:
 
 def _widest_gap_m() -> float:
     gap_m = parsed("gap", parse_number)
-    if gap_m is not None and not 0 <= gap_m <= _MOST_GAP_M:
-        raise Refusal.at("gap", msg("must be from %(low)s to %(high)s", low=0, high=_MOST_GAP_M))
+    if gap_m is not None and not 0 <= gap_m <= _MAX_GAP_M:
+        raise Refusal.at("gap", msg("must be from %(low)s to %(high)s", low=0, high=_MAX_GAP_M))
     return WIDEST_GAP_M if gap_m is None else gap_m
 
 

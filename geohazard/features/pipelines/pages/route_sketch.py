@@ -7,7 +7,7 @@ import shapely
 
 from geohazard.features.pipelines.services.pipelines import Line
 
-_WIDTH_PX, _MOST_HEIGHT_PX, _MARGIN_PX = 480, 240, 36
+_WIDTH_PX, _MAX_HEIGHT_PX, _MARGIN_PX = 480, 240, 36
 _TOLERANCE_PX = 0.3
 
 Spot = tuple[float, float]
@@ -29,7 +29,7 @@ def sketch_of(line: Line) -> Sketch | None:
     # Unwrapped, so that a route across 180° stays in one piece.
     plan = np.column_stack([np.unwrap(lon, period=360) * np.cos(np.radians(lat.mean())), -lat])
     span = np.ptp(plan, axis=0)
-    px_per_degree = 1 / (span / (np.array([_WIDTH_PX, _MOST_HEIGHT_PX]) - 2 * _MARGIN_PX)).max()
+    px_per_degree = 1 / (span / (np.array([_WIDTH_PX, _MAX_HEIGHT_PX]) - 2 * _MARGIN_PX)).max()
     height_px = round(span[1] * px_per_degree) + 2 * _MARGIN_PX
     spots = (plan - plan.min(axis=0) - span / 2) * px_per_degree + (_WIDTH_PX / 2, height_px / 2)
     drawn = shapely.LineString(spots[:vertices]).simplify(_TOLERANCE_PX, preserve_topology=False)

@@ -25,7 +25,7 @@ from geohazard.web.site import site_of
 blueprint = Blueprint("row_uploads", __name__)
 
 _FORM_BYTES = 2**16
-_MOST_OPTION_CHARACTERS = 4000
+_MAX_OPTION_CHARACTERS = 4000
 _FILTERS = range(3)
 _DATE_ORDERS: dict[str | None, DateOrder] = {"dmy": "dmy", "mdy": "mdy"}
 _DECIMAL_MARKS: dict[str | None, DecimalMark] = {"point": "point", "comma": "comma"}
@@ -33,7 +33,7 @@ _DECIMAL_MARKS: dict[str | None, DecimalMark] = {"point": "point", "comma": "com
 
 @blueprint.url_value_preprocessor
 def _allow_a_large_file(_endpoint: str | None, _values: dict[str, Any] | None) -> None:
-    request.max_content_length = row_uploads.MOST_UPLOAD_BYTES + _FORM_BYTES
+    request.max_content_length = row_uploads.MAX_UPLOAD_BYTES + _FORM_BYTES
 
 
 @blueprint.record_once
@@ -96,7 +96,7 @@ def _file() -> Upload:
 
 
 def _text(field: str) -> str | None:
-    return optional_text(field, request.form.get(field), _MOST_OPTION_CHARACTERS)
+    return optional_text(field, request.form.get(field), _MAX_OPTION_CHARACTERS)
 
 
 def _filters() -> list[tuple[str, str]]:

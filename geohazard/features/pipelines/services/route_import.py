@@ -21,7 +21,7 @@ from geohazard.features.rules.services.rules import Rules
 from geohazard.refusal import Refusal, msg
 from geohazard.store.dialects import lock
 
-_MOST_STRETCHES_NAMED = 5
+_MAX_STRETCHES_NAMED = 5
 
 
 def import_route(
@@ -78,7 +78,7 @@ def marker_warnings(sited: Sequence[markers.Sited]) -> list[str]:
                 km=f"{min(far).chainage_km:.3f}",
             )
         )
-    for low, high in markers.stretched(sited)[:_MOST_STRETCHES_NAMED]:
+    for low, high in markers.stretched(sited)[:_MAX_STRETCHES_NAMED]:
         warnings.append(
             msg(
                 "the markers of %(low)s km and %(high)s km are %(apart)s km apart along the route: check them",

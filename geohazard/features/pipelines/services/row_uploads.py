@@ -19,8 +19,8 @@ from geohazard.files.options import ReadOptions
 from geohazard.files.records import Field, open_table
 from geohazard.refusal import Message
 
-MOST_UPLOAD_BYTES = 50 * 2**20
-_MOST_FILE_NAME_CHARACTERS = 255
+MAX_UPLOAD_BYTES = 50 * 2**20
+_MAX_FILE_NAME_CHARACTERS = 255
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Upload(NamedTuple):
 
 def upload(caller: Caller, stream: IO[bytes], file_name: str) -> Upload:
     caller.require("planner")
-    file_name = required_text("file", file_name, _MOST_FILE_NAME_CHARACTERS)
-    return Upload(file_name, blobs.put_blob(caller.store, stream, MOST_UPLOAD_BYTES).sha256)
+    file_name = required_text("file", file_name, _MAX_FILE_NAME_CHARACTERS)
+    return Upload(file_name, blobs.put_blob(caller.store, stream, MAX_UPLOAD_BYTES).sha256)
 
 
 def headers_of(caller: Caller, importer: RowImporter, file: Upload, options: ReadOptions) -> list[str]:

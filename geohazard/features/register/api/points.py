@@ -12,7 +12,7 @@ from geohazard.features.register.services.lists.point_filter_parser import selec
 from geohazard.features.register.services.lists.ranking import rank_page
 from geohazard.web.access import allow, current_caller
 
-MOST_PER_PAGE = 10_000
+MAX_PER_PAGE = 10_000
 
 blueprint = APIBlueprint("points_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Points")])
 
@@ -24,7 +24,7 @@ class PointsQuery(BaseModel):
     bbox: str | None = Field(None, description="west,south,east,north in degrees of WGS 84.")
     q: str | None = Field(None, description="Text in the code or the name.")
     due: str | None = Field(None, description="Only points due on this day (YYYY-MM-DD) or earlier.")
-    limit: int = Field(100, ge=1, description=f"A page holds {MOST_PER_PAGE} at most.")
+    limit: int = Field(100, ge=1, description=f"A page holds {MAX_PER_PAGE} at most.")
     cursor: str | None = Field(None, description="As given in `next`.")
 
 
@@ -61,7 +61,7 @@ def list_points(query: PointsQuery) -> dict[str, Any]:
     """The points, worst first."""
     caller = current_caller()
     arguments = request.args.to_dict(flat=False)
-    page = rank_page(caller, select_points(caller, arguments), min(query.limit, MOST_PER_PAGE), query.cursor)
+    page = rank_page(caller, select_points(caller, arguments), min(query.limit, MAX_PER_PAGE), query.cursor)
     following = urlencode(arguments | {"cursor": page.next_cursor}, doseq=True)
     return {
         "items": [point.as_json() for point in page.points],

@@ -22,7 +22,7 @@ _SIGNATURES = {
     "image/heic": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
     "application/pdf": rb"%PDF-",
 }
-_MOST_DECODED_PIXELS = 52_000_000
+_MAX_DECODED_PIXELS = 52_000_000
 _decoders = threading.BoundedSemaphore(2)  # each may hold some hundred megabytes
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
@@ -55,7 +55,7 @@ def examine(stream: IO[bytes]) -> Examined:
     with _decoders, suppress(Exception), Image.open(stream, formats=["JPEG", "PNG", "WEBP", "GIF"]) as image:
         if not image.info.get("progressive"):  # which needs memory for its full size at any scale
             image.draft(None, (THUMBNAIL_PX, THUMBNAIL_PX))
-        fits = image.width * image.height <= _MOST_DECODED_PIXELS
+        fits = image.width * image.height <= _MAX_DECODED_PIXELS
         exif = Image.Exif()
         with suppress(Exception):
             if fits or image.format != "PNG":  # a PNG is decoded to reach its tags

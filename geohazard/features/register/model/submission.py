@@ -20,7 +20,7 @@ from geohazard.common.text import MAX_NAME_LENGTH, check_storable
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
 
 MAX_NOTE_LENGTH = 20_000
-_MOST_PHOTOS = 200
+_MAX_PHOTOS = 200
 
 
 def _calendar_day(value: object) -> object:
@@ -63,7 +63,7 @@ class Submission(BaseModel):
     lat: StrictFloat | None = Field(None, ge=-90, le=90)
     accuracy_m: StrictFloat | None = Field(None, ge=0, description="Of lon and lat, as the GPS gave it.")
     note: Line | None = Field(None, max_length=MAX_NOTE_LENGTH)
-    photos: list[Sha256] = Field([], max_length=_MOST_PHOTOS, description="SHA-256 of each file, in hex.")
+    photos: list[Sha256] = Field([], max_length=_MAX_PHOTOS, description="SHA-256 of each file, in hex.")
     catalogue_version: int | None = Field(None, ge=1, lt=2**31, description="The one that was answered.")
     observed_at: Annotated[AwareDatetime, AfterValidator(_near_our_time)] | None = None
     event: int | None = Field(None, ge=1, lt=2**63, description="The event that the visit answers.")

@@ -13,7 +13,7 @@ from geohazard.web.language import _
 
 blueprint = Blueprint("attachments", __name__)
 blueprint.add_app_template_global(attachments.distance_m, "photo_distance_m")
-blueprint.add_app_template_global(lambda: attachments.MOST_MB, "most_attachment_mb")
+blueprint.add_app_template_global(lambda: attachments.MAX_MB, "most_attachment_mb")
 
 
 @blueprint.post("/points/<int:point_id>/files")

@@ -121,8 +121,8 @@ def _outcome(receipt: Receipt) -> str:
         return _("The inspection is saved, and waits for a planner's review.")
     if not saved.answers:
         return _("The visit is saved. It has no answers, so the grade stays as it was.")
-    deciding = points.show_point(current_caller(), receipt.point.id).deciding
-    if deciding and deciding.id != saved.id:
+    scoring_inspection = points.show_point(current_caller(), receipt.point.id).scoring_inspection
+    if scoring_inspection and scoring_inspection.id != saved.id:
         return _("The inspection is saved in the history. A later one still sets the grade.")
     return _("The inspection is saved.")
 

@@ -39,7 +39,9 @@ def review(point_id: int, uuid: UUID) -> ResponseReturnValue:
         review_service.decide(caller, uuid, decision, request.form.get("note"))
     except Refusal as refusal:
         card = points.show_point(caller, point_id)
-        if not any(visit.uuid == str(uuid) and visit.status == "pending" for visit in card.inspections):
+        if not any(
+            inspection.uuid == str(uuid) and inspection.status == "pending" for inspection in card.inspections
+        ):
             flash_cause(refusal.message)
         return refused_form("register/points/point.html", refusal, **_context(card))
     flash(_("The inspection is accepted.") if decision == "accept" else _("The inspection is returned."))
@@ -53,7 +55,9 @@ def _context(card: PointCard) -> dict[str, Any]:
     return {
         "panels": load_panels(card, "point.actions", *sections),
         "point_files": attachments.attached_to(caller, "point", [point_id])[point_id],
-        "photos": attachments.attached_to(caller, "inspection", [visit.id for visit in card.inspections]),
+        "photos": attachments.attached_to(
+            caller, "inspection", [inspection.id for inspection in card.inspections]
+        ),
         "card": card,
         "point": card.point,
         "why": point_explanation.explain_point(card),

@@ -15,7 +15,7 @@ from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_G
 from geohazard.features.register.store.tiles import Tiles, runs_of, tiles_under
 from geohazard.features.rules.model.standard import GRADE_ORDER
 
-_MOST_POINTS_READ = 100  # below this, reading the points beats opening their cells
+_MAX_POINTS_READ = 100  # below this, reading the points beats opening their cells
 _BLOCKS_PER_QUERY = 100  # SQLite limits the terms of one statement
 _LEAST_CELLS_ACROSS = 16
 
@@ -63,7 +63,7 @@ def _from_tallies(connection: Connection, selection: Selection, box: Box, level:
             else:
                 yield tally._replace(x=tally.x >> (grid - level), y=tally.y >> (grid - level))
         blocks = runs_of(grid, cut)
-        if points_cut <= _MOST_POINTS_READ:
+        if points_cut <= _MAX_POINTS_READ:
             break
     for block in blocks:
         near = ranking.in_box_by_index(connection, block.box_within(box))

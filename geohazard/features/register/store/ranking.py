@@ -18,7 +18,7 @@ from geohazard.store.subqueries import one_of
 from geohazard.store.tables import pipelines
 
 _KEY = (scores.c.grade_rank, scores.c.minus_risk, scores.c.code, scores.c.point_id)
-_MOST_CELLS_ACROSS = 16
+_MAX_CELLS_ACROSS = 16
 _FIRST_WALK_ROWS = 5000
 _ROWS_SCANNED_FOR_ONE_WALKED = 8
 _CHUNK_OF_A_LONG_READ = 1000
@@ -279,7 +279,7 @@ def _tallied_near(connection: Connection, box: Box) -> int:
         for grid in MAP_GRIDS:
             west, north = tile_of(half.west, half.north, grid)
             east, south = tile_of(half.east, half.south, grid)
-            if max(east - west, south - north) < _MOST_CELLS_ACROSS:
+            if max(east - west, south - north) < _MAX_CELLS_ACROSS:
                 break
         cells = tallies.c.grid == grid, tallies.c.x.between(west, east), tallies.c.y.between(north, south)
         in_box += connection.execute(counted.where(*cells)).scalar_one()

@@ -27,7 +27,7 @@ NO_CLASS = -1  # the matrix cell of an unassessed point
 
 _STRETCH_GRIDS = tuple(STRETCH_KM_BY_GRID)
 _MERCATOR_LIMIT_DEG = 85.0511
-_MOST_CELLS_HELD = 100_000
+_MAX_CELLS_HELD = 100_000
 _ROWS_AT_ONCE = 5000
 _TURN_OF_GRID = {grid: turn for turn, grid in enumerate((*MAP_GRIDS, *_STRETCH_GRIDS, MATRIX_GRID))}
 
@@ -88,7 +88,7 @@ def note(connection: Connection, removed: Iterable[ScoreRow], added: Iterable[Sc
     changes = transaction_of(connection).before_commit(Changes, last=True)
     changes.count(removed, -1)
     changes.count(added, +1)
-    if len(changes.on_map) > _MOST_CELLS_HELD:
+    if len(changes.on_map) > _MAX_CELLS_HELD:
         # To a file: written to the table now, they would keep every other writer waiting until the commit.
         changes.set_aside.append(_through_a_file(_taken(changes)))
 

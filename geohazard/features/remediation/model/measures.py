@@ -10,7 +10,7 @@ from geohazard.methods.index_scoring import MAX_SCORE
 from geohazard.refusal import Problem, Refusal, msg
 
 MOVABLE_PARTS = (*WORKS_PARTS, "S")
-MOST_COST = 1e12
+MAX_COST = 1e12
 
 
 class Target(NamedTuple):
@@ -75,8 +75,8 @@ def is_movable(kind: Kind | None, index_id: str, state_id: str) -> bool:
 
 
 def check_cost(cost: float) -> float:
-    if not 0 <= cost <= MOST_COST:
-        raise Refusal.at("cost", msg("must be from %(least)s to %(most)s", least=0, most=f"{MOST_COST:,.0f}"))
+    if not 0 <= cost <= MAX_COST:
+        raise Refusal.at("cost", msg("must be from %(least)s to %(most)s", least=0, most=f"{MAX_COST:,.0f}"))
     if abs(round(cost, 2) - cost) > 1e-9:
         raise Refusal.at("cost", msg("may have two decimals at most"))
     return cost + 0.0

@@ -21,7 +21,7 @@ from geohazard.methods._money import as_written
 from geohazard.methods.budget import Candidate
 from geohazard.refusal import Refusal, msg
 
-_MOST_CORNERS = 150
+_MAX_CORNERS = 150
 
 Corners = list[tuple[float, float]]
 
@@ -153,7 +153,7 @@ def _by_cell(standings: Iterable[Standing]) -> list[tuple[str, str, int]]:
 def _curve(corners: Corners, risk: float, reach: float) -> Corners:
     """(budget, risk left), up to the first corner beyond `reach`."""
     corners = corners[: sum(cost <= reach for cost, _ in corners) + 1]
-    every = max(1, math.ceil(len(corners) / _MOST_CORNERS))
+    every = max(1, math.ceil(len(corners) / _MAX_CORNERS))
     return [(cost, max(0.0, risk - removed)) for cost, removed in corners[:-1:every] + corners[-1:]]
 
 

@@ -22,7 +22,7 @@ from geohazard.web.forms import refused_form
 from geohazard.web.language import _
 
 PAGE_ITEMS = 50
-MOST_MARKS = 1000
+MAX_MARKS = 1000
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plans")
 
@@ -56,7 +56,7 @@ def _plan_context(plan_id: int) -> dict[str, Any]:
         "page": page,
         "last_page": last_page,
         "apart": {label: [s for s, why in details.apart if why == key] for key, label in REASONS.items()},
-        "marks": details.items[:MOST_MARKS],
+        "marks": details.items[:MAX_MARKS],
     }
 
 

@@ -28,7 +28,7 @@ blueprint = Blueprint("work", __name__)
 blueprint.add_app_template_global(lambda: work_labels, "work_labels")
 blueprint.add_app_template_global(lambda rank: GRADE_ORDER[rank], "grade_of_rank")
 
-_LONGEST_SEARCH = 200
+_MAX_SEARCH_LENGTH = 200
 _LARGEST_ID = 2**63 - 1
 
 
@@ -51,7 +51,7 @@ def orders() -> ResponseReturnValue:
         context["pipeline_ids"],
         states=named or (OPEN if state == "open" else STATES),
         late_only=state == "late",
-        text=optional_text("q", request.args.get("q"), _LONGEST_SEARCH),
+        text=optional_text("q", request.args.get("q"), _MAX_SEARCH_LENGTH),
         plan_id=None if plan_id is None else max(0, min(plan_id, _LARGEST_ID)),
     )
     rows = work_views.list_orders(current_caller(), wanted, context["page"])

@@ -13,7 +13,7 @@ from geohazard.features.remediation.store import acceptances
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED, months_after
 from geohazard.refusal import Conflict, Refusal, msg
 
-LONGEST_MONTHS = 120
+MAX_MONTHS = 120
 
 
 def accept_point(
@@ -22,7 +22,7 @@ def accept_point(
     """`grade` is the one that the caller saw. It replaces an earlier acceptance."""
     reason = required_text("reason", reason, MAX_NOTE_LENGTH)
     today = clock.today()
-    latest = months_after(today, LONGEST_MONTHS)
+    latest = months_after(today, MAX_MONTHS)
     if expires_on is None or not today <= expires_on <= latest:
         cause = msg("must be from %(low)s to %(high)s", low=today.isoformat(), high=latest.isoformat())
         raise Refusal.at("expires_on", cause)

@@ -11,7 +11,7 @@ from geohazard.store.dialects import lock
 
 STARTING_CURRENCY = "CNY"  # that of the example costs
 _KEY = "currency"
-_MOST_CHARACTERS = 8
+_MAX_CHARACTERS = 8
 
 
 def currency(store: Store) -> str:
@@ -26,7 +26,7 @@ def currency_in(connection: Connection) -> str:
 def set_currency(caller: Caller, name: str | None, *, was: str) -> None:
     """Changes the name alone: no amount is converted."""
     caller.require("admin")
-    name = required_text("currency", name, _MOST_CHARACTERS)
+    name = required_text("currency", name, _MAX_CHARACTERS)
     with caller.store.write() as connection:
         lock(connection, _KEY)
         before = site_values.get(connection, _KEY) or STARTING_CURRENCY

@@ -23,8 +23,8 @@ from geohazard.store.columns import MAX_ID
 from geohazard.store.database import Store
 from geohazard.store.dialects import lock
 
-MOST_LABEL_CHARACTERS = 120
-MOST_NOTE_CHARACTERS = 500
+MAX_LABEL_CHARACTERS = 120
+MAX_NOTE_CHARACTERS = 500
 _PUBLISHED = "starting_measures_published"
 
 
@@ -134,7 +134,7 @@ def set_quote(
     values = {
         "cost": None if cost is None else check_cost(cost),
         "is_ruled_out": is_ruled_out,
-        "note": optional_text("note", note, MOST_NOTE_CHARACTERS),
+        "note": optional_text("note", note, MAX_NOTE_CHARACTERS),
     }
     with caller.store.write() as connection:
         point = _in_service(caller, connection, point_id)
@@ -172,8 +172,8 @@ def _in_service(caller: Caller, connection: Connection, point_id: int) -> PointR
 
 
 def _checked(catalogue: Catalogue, kind_id: str, draft: Draft) -> dict[str, Any]:
-    label_en = optional_text("label_en", draft.label_en, MOST_LABEL_CHARACTERS) or ""
-    label_zh = optional_text("label_zh", draft.label_zh, MOST_LABEL_CHARACTERS) or ""
+    label_en = optional_text("label_en", draft.label_en, MAX_LABEL_CHARACTERS) or ""
+    label_zh = optional_text("label_zh", draft.label_zh, MAX_LABEL_CHARACTERS) or ""
     if not label_en and not label_zh:
         raise Refusal.at("label_en", msg("give a name in at least one language"))
     cost = check_cost(draft.cost)

@@ -26,7 +26,7 @@ from geohazard.files.numerals import parse_amount
 from geohazard.methods._money import LARGEST_AMOUNT
 from geohazard.refusal import Refusal, msg
 
-LONGEST_SOLVE_S = 300.0
+MAX_SOLVE_S = 300.0
 _CHUNK_POINTS = 2000
 
 

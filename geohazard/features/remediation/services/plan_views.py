@@ -21,7 +21,7 @@ from geohazard.features.rules.model.standard import Standard
 from geohazard.features.rules.services import rules
 from geohazard.refusal import NotFound, Refusal, msg
 
-MOST_COMPARED = 4
+MAX_COMPARED = 4
 
 
 class ListedPlan(NamedTuple):
@@ -97,8 +97,8 @@ def offers_at(caller: Caller, plan_id: int, code: str) -> tuple[Site, Sequence[O
 
 def compare_plans(caller: Caller, plan_ids: Sequence[int]) -> Comparison:
     plan_ids = sorted(set(plan_ids))
-    if not 2 <= len(plan_ids) <= MOST_COMPARED:
-        raise Refusal(msg("tick from 2 to %(most)s plans to compare", most=MOST_COMPARED))
+    if not 2 <= len(plan_ids) <= MAX_COMPARED:
+        raise Refusal(msg("tick from 2 to %(most)s plans to compare", most=MAX_COMPARED))
     shown = [show_plan(caller, plan_id) for plan_id in plan_ids]
     items = [{item.site.id: item for item in plan.solved.details.items} for plan in shown if plan.solved]
     if len(items) < len(shown):

@@ -23,7 +23,7 @@ from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
 MAX_NAME_LENGTH = 200
 # Beyond either, a job solves it.
-MOST_POINTS_AT_ONCE = 10_000
+MAX_POINTS_AT_ONCE = 10_000
 SOLVE_AT_ONCE_S = 5.0
 
 _UNSOLVED = {"totals": None, "details": None}
@@ -136,7 +136,7 @@ def solve_in_job(caller: Caller, _: Callable[[float], None], plan_id: int, versi
     if row is None or row.version != version:
         return
     choices = Choices.read(row.choices)
-    figures = plan_solving.solve(caller, row.pipeline_id, row.budget, choices, plan_solving.LONGEST_SOLVE_S)
+    figures = plan_solving.solve(caller, row.pipeline_id, row.budget, choices, plan_solving.MAX_SOLVE_S)
     with caller.store.write() as connection:
         # SQLite may give a deleted plan's id to the next, so the time of the last change is compared too.
         now = plans.by_id(connection, plan_id, lock=True)
@@ -170,7 +170,7 @@ def _stored(totals: Totals, details: Details) -> dict[str, Any]:
 def _solved_at_once(caller: Caller, pipeline_id: int, budget: float, choices: Choices) -> dict[str, Any]:
     with caller.store.read() as connection:
         pipelines.with_id(caller, connection, pipeline_id)
-        if len(plans.assessed_ids(connection, pipeline_id)) > MOST_POINTS_AT_ONCE:
+        if len(plans.assessed_ids(connection, pipeline_id)) > MAX_POINTS_AT_ONCE:
             return _UNSOLVED
     totals, details = plan_solving.solve(caller, pipeline_id, budget, choices, SOLVE_AT_ONCE_S)
     return _stored(totals, details) if totals.is_optimal else _UNSOLVED

@@ -25,7 +25,7 @@ from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
 MAX_TITLE_LENGTH = 200
-MOST_COST = 10**13
+MAX_COST = 10**13
 _EARLIEST_DAY = date(1900, 1, 1)
 
 
@@ -158,8 +158,8 @@ def _checked(details: Details) -> dict[str, Any]:
 
 
 def _cost(field: str, amount: float | None) -> float | None:
-    if amount is not None and not (math.isfinite(amount) and 0 <= amount <= MOST_COST):
-        raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=0, high=f"{MOST_COST:,}"))
+    if amount is not None and not (math.isfinite(amount) and 0 <= amount <= MAX_COST):
+        raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=0, high=f"{MAX_COST:,}"))
     return amount
 
 

@@ -41,13 +41,19 @@ def _verify(
     for order in done:
         assert order.done_on
         assert order.marked_done_at
-        for visit in scoring.get(order.point_id, ()):
-            after = follows_work(order.done_on, order.marked_done_at, visit.inspected_on, _made_at(visit))
-            if after and visit.grade != UNASSESSED:
-                work.change(connection, order.id, state="verified", inspection_id=visit.id)
-                details = {"inspection_id": visit.id, "grade": visit.grade}
+        for inspection in scoring.get(order.point_id, ()):
+            after = follows_work(
+                order.done_on, order.marked_done_at, inspection.inspected_on, _made_at(inspection)
+            )
+            if after and inspection.grade != UNASSESSED:
+                work.change(connection, order.id, state="verified", inspection_id=inspection.id)
+                details = {"inspection_id": inspection.id, "grade": inspection.grade}
                 audit.record(
-                    connection, visit.reviewer or visit.author, "verify", work.SUBJECT, {order.id: details}
+                    connection,
+                    inspection.reviewer or inspection.author,
+                    "verify",
+                    work.SUBJECT,
+                    {order.id: details},
                 )
                 break
         else:
@@ -55,10 +61,14 @@ def _verify(
     return waiting
 
 
-def _made_at(visit: InspectionRow) -> datetime | None:
+def _made_at(inspection: InspectionRow) -> datetime | None:
     """The phone's time, or else that of a form sent on the day of the visit. A file's row has none."""
-    if visit.submission is None:
+    if inspection.submission is None:
         return None
-    if observed_at := visit.submission.get("observed_at"):
+    if observed_at := inspection.submission.get("observed_at"):
         return datetime.fromisoformat(observed_at)
-    return visit.received_at if visit.received_at.astimezone().date() == visit.inspected_on else None
+    return (
+        inspection.received_at
+        if inspection.received_at.astimezone().date() == inspection.inspected_on
+        else None
+    )

@@ -52,7 +52,9 @@ def show_order(caller: Caller, order_id: int) -> OrderCard:
         history = audit.history(connection, SUBJECT, order_id)
         allowed = work_roles.allowed(caller, connection)
     card = points.show_point(caller, order.point_id)
-    verifying = next((visit for visit in card.inspections if visit.id == order.inspection_id), None)
+    verifying = next(
+        (inspection for inspection in card.inspections if inspection.id == order.inspection_id), None
+    )
     steps = [step for step in steps_from(order.state) if step in allowed]
     return OrderCard(order, card, verifying, comments, history, steps, "edit" in allowed)
 

@@ -17,14 +17,14 @@ from geohazard.web.grades import GRADES
 from geohazard.web.language import Language, translate
 
 FEWEST_LISTED = 30
-MOST_LISTED = 500
+MAX_LISTED = 500
 
 
 def report_html(
     caller: Caller, overview: Overview, language: Language, nonce: str | None = None, **as_page: str
 ) -> str:
     """It lists every high point, within a limit. `as_page` gives `back` and `root` where it is served."""
-    listed = min(max(overview.counts["high"], FEWEST_LISTED), MOST_LISTED)
+    listed = min(max(overview.counts["high"], FEWEST_LISTED), MAX_LISTED)
     selection = Selection(pipeline_ids=tuple(each.id for each in overview.pipelines))
     template = _templates(language).get_template("reports/pipeline.html")
     return template.render(

@@ -36,7 +36,9 @@ def card(point_id: int) -> ResponseReturnValue:
         mitigate_by=point_explanation.mitigate_by(card),
         answer_lines=point_explanation.answer_lines,
         point_files=attachments.attached_to(caller, "point", [point_id])[point_id],
-        visit_files=attachments.attached_to(caller, "inspection", [visit.id for visit in card.inspections]),
+        visit_files=attachments.attached_to(
+            caller, "inspection", [inspection.id for inspection in card.inspections]
+        ),
         panels=load_panels(card, "card.findings", "card.treatment"),
     )
 

@@ -20,7 +20,7 @@ from geohazard.features.rules.services.rules import Rules
 from geohazard.store.scan_cache import until_changed
 
 TREND_MONTHS = 12
-MOST_STRETCHES = 15
+MAX_STRETCHES = 15
 _STRETCH_LENGTHS_KM = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 
 Counts = dict[str, int]  # points in every grade, worst first
@@ -128,14 +128,14 @@ def _stretches(
     if not kilometres:
         return []
     first, last = min(row[1] for row in kilometres), max(row[1] for row in kilometres)
-    fitting = (km for km in _STRETCH_LENGTHS_KM if last // km - first // km < MOST_STRETCHES)
+    fitting = (km for km in _STRETCH_LENGTHS_KM if last // km - first // km < MAX_STRETCHES)
     length_km = next(fitting, _STRETCH_LENGTHS_KM[-1])
     counted: dict[tuple[str, int], Counts] = defaultdict(_no_points)
     for pipeline_id, km, grade, points in kilometres:
         counted[names[pipeline_id], km - km % length_km][grade] += points
     found = [CountedStretch(name, km, km + length_km, counted[name, km]) for name, km in sorted(counted)]
     if len(names) > 1:
-        return sorted(found, key=lambda stretch: _worst_first(stretch.counts))[:MOST_STRETCHES]
+        return sorted(found, key=lambda stretch: _worst_first(stretch.counts))[:MAX_STRETCHES]
     return found
 
 

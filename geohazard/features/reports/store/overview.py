@@ -71,9 +71,9 @@ def attention(connection: Connection, pipeline_ids: Sequence[int], today: date) 
 def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[date]) -> list[Spell]:
     """Which inspection set each point's grade at the end of each of these ascending days.
 
-    It is the rule of `current_score.deciding`. An undated inspection counts from its arrival.
+    It is the rule of `current_score.scoring_inspection`. An undated inspection counts from its arrival.
     """
-    visit, other, never = inspections, inspections.alias(), len(days)
+    inspection, other, never = inspections, inspections.alias(), len(days)
     ends = [datetime.combine(day, time.max, UTC) for day in days]
 
     def number_of(moment: ColumnElement[Any], limits: Sequence[date]) -> ColumnElement[int]:
@@ -90,25 +90,27 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
     def recency(of: FromClause) -> ColumnElement[Any]:
         return tuple_(func.coalesce(of.c.inspected_on, date.min), of.c.id)
 
-    newer = other.c.point_id == visit.c.point_id, counts(other), recency(other) > recency(visit)
-    displaced = select(func.min(first_day(other))).where(*newer).correlate(visit, points).scalar_subquery()
+    newer = other.c.point_id == inspection.c.point_id, counts(other), recency(other) > recency(inspection)
+    displaced = (
+        select(func.min(first_day(other))).where(*newer).correlate(inspection, points).scalar_subquery()
+    )
     # Most inspections set their point's grade today, and nothing more need be asked about those.
-    is_current = scores.c.inspection_id == visit.c.id
+    is_current = scores.c.inspection_id == inspection.c.id
     figures = (
-        first_day(visit).label("first_day"),
+        first_day(inspection).label("first_day"),
         case((is_current, never), else_=func.coalesce(displaced, never)).label("displaced"),
         case((points.c.retired_at.is_(None), never), else_=number_of(points.c.retired_at, ends)).label(
             "retired"
         ),
-        visit.c.grade,
-        visit.c.catalogue_version,
-        visit.c.standard_version,
+        inspection.c.grade,
+        inspection.c.catalogue_version,
+        inspection.c.standard_version,
     )
     held = (
         select(*figures)
-        .join_from(visit, points, points.c.id == visit.c.point_id)
-        .outerjoin(scores, scores.c.point_id == visit.c.point_id)
-        .where(points.c.pipeline_id.in_(pipeline_ids), or_(is_current, counts(visit)))
+        .join_from(inspection, points, points.c.id == inspection.c.point_id)
+        .outerjoin(scores, scores.c.point_id == inspection.c.point_id)
+        .where(points.c.pipeline_id.in_(pipeline_ids), or_(is_current, counts(inspection)))
         .offset(0)  # so that only these few figures are sorted, and not the answers with them
         .subquery()
     )

@@ -54,7 +54,7 @@ def _unless_saved(
     name: Name, page: str, change: Callable[[dict[str, Any]], None]
 ) -> ResponseReturnValue | None:
     """The form, fresh or refused; or None once what was posted is in the draft."""
-    template = f"rules/edit_{page}.html"
+    template = f"rule_changes/rules/edit_{page}.html"
     if request.method != "POST":
         return render_template(template, **_context(name))
     try:

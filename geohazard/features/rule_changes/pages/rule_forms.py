@@ -14,9 +14,9 @@ from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES
 from geohazard.methods.index_scoring import FACTOR_RANGES, MAX_SCORE
 from geohazard.refusal import NotFound, Problem, Refusal, msg
 
-_MOST_CHARACTERS = 4_000
-_MOST_ID_CHARACTERS = 100
-_MOST_MONTHS = 1_200
+_MAX_CHARACTERS = 4_000
+_MAX_ID_CHARACTERS = 100
+_MAX_MONTHS = 1_200
 _BLANK = {"en": "", "zh": ""}
 
 Json = dict[str, Any]
@@ -49,7 +49,7 @@ def remove_kind(catalogue: Json) -> None:
 
 
 def edit_kind(catalogue: Json) -> None:
-    aliases = optional_text("aliases", request.form.get("aliases"), _MOST_CHARACTERS) or ""
+    aliases = optional_text("aliases", request.form.get("aliases"), _MAX_CHARACTERS) or ""
     _kind(catalogue).update(
         label=_text("label"),
         aliases=[line.strip() for line in aliases.splitlines() if line.strip()],
@@ -151,7 +151,7 @@ def _entry(entries: list[Json], entry_id: str | None) -> Json:
 
 
 def _new_id(field: str, others: list[Json]) -> str:
-    new = required_text(field, request.form.get(field), _MOST_ID_CHARACTERS)
+    new = required_text(field, request.form.get(field), _MAX_ID_CHARACTERS)
     if any(other["id"] == new for other in others):
         raise Refusal.at(field, msg("the id %(id)s is used twice", id=new))
     return new
@@ -164,7 +164,7 @@ def _is_filled(prefix: str) -> bool:
 def _text(field: str, *, required: bool = True) -> dict[str, str]:
     """One language is enough: the other falls back on it."""
     typed = {lang: request.form.get(f"{field}.{lang}", "").replace("\r\n", "\n") for lang in _BLANK}
-    text = {lang: optional_text(f"{field}.{lang}", typed[lang], _MOST_CHARACTERS) or "" for lang in _BLANK}
+    text = {lang: optional_text(f"{field}.{lang}", typed[lang], _MAX_CHARACTERS) or "" for lang in _BLANK}
     if required and text == _BLANK:
         raise Refusal.at(f"{field}.en", msg("must be filled in"))
     return text
@@ -180,7 +180,7 @@ def _limits(field: str, most: float | None = None) -> list[float]:
 
 
 def _months(field: str) -> int:
-    months = _number(field, 1, _MOST_MONTHS)
+    months = _number(field, 1, _MAX_MONTHS)
     if not months.is_integer():
         raise Refusal.at(field, msg("must be a whole number of months"))
     return int(months)

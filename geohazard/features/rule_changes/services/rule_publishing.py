@@ -25,9 +25,9 @@ from geohazard.features.rules.store import rule_versions
 from geohazard.refusal import Conflict, NotFound, msg
 from geohazard.store.dialects import lock
 
-MOST_POINTS_AT_ONCE = 10_000
+MAX_POINTS_AT_ONCE = 10_000
 PREVIEW, PUBLISH = "rule_publishing:preview", "rule_publishing:publish"
-_MOST_NOTE_CHARACTERS = 500
+_MAX_NOTE_CHARACTERS = 500
 
 Progress = Callable[[float], None]
 
@@ -44,7 +44,7 @@ def start_publishing(caller: Caller, preview_id: int, note: str | None) -> jobs.
     if job.name != PREVIEW or job.result is None:
         raise NotFound(msg("there is no such job"))
     seen = {key: job.result[key] for key in ("name", "restored", "revision", "versions")}
-    return _start(caller, PUBLISH, note=optional_text("note", note, _MOST_NOTE_CHARACTERS), **seen)
+    return _start(caller, PUBLISH, note=optional_text("note", note, _MAX_NOTE_CHARACTERS), **seen)
 
 
 def show_rule_job(caller: Caller, job_id: int) -> jobs.JobRow:
@@ -122,7 +122,7 @@ def import_rulebook(
 ) -> dict[str, Any]:
     """Publish a file without a draft. A draft that is open stays open."""
     _require_publisher(caller)
-    note = optional_text("note", note, _MOST_NOTE_CHARACTERS)
+    note = optional_text("note", note, _MAX_NOTE_CHARACTERS)
     with caller.store.read() if dry_run else caller.store.write() as connection:
         if not dry_run:
             lock(connection, "rules")
@@ -143,7 +143,7 @@ def _require_publisher(caller: Caller) -> None:
 
 def _start(caller: Caller, job: str, **arguments: Any) -> jobs.JobRow:
     with caller.store.read() as connection:
-        is_large = draft_table.points_in_service(connection) > MOST_POINTS_AT_ONCE
+        is_large = draft_table.points_in_service(connection) > MAX_POINTS_AT_ONCE
     return jobs.start_job(caller, job, arguments, at_once=not is_large)
 
 

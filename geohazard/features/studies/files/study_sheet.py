@@ -13,7 +13,7 @@ from geohazard.refusal import Problem, Refusal, msg
 
 _ID = re.compile(r"\[([^\[\]]+)\]\s*$")
 _CODE, _FROM, _TO = "@code", "@from_km", "@to_km"
-_MOST_PROBLEMS = 20
+_MAX_PROBLEMS = 20
 _SAME_END_KM = 0.001
 
 
@@ -64,7 +64,7 @@ def read_values(path: Path, inputs: Inputs, columns: Sequence[Column]) -> dict[s
                         _check_end(text, getattr(inputs.segments[places[code]], key[1:]))
                 except Refusal as refusal:
                     problems.append(Problem(refusal.message, row, table.headers[found[key]]))
-            if len(problems) >= _MOST_PROBLEMS:
+            if len(problems) >= _MAX_PROBLEMS:
                 raise Refusal.of(problems)
     if problems:
         raise Refusal.of(problems)

@@ -8,7 +8,7 @@ from geohazard.features.studies.model.inputs import Inputs, Judged, Node, StudyS
 from geohazard.features.studies.model.study_method import Column, Group, SegmentMethod
 from geohazard.refusal import NotFound, Problem, Refusal, msg
 
-MOST_SIBLINGS = 15  # already 105 pairs to compare
+MAX_SIBLINGS = 15  # already 105 pairs to compare
 Cells = Mapping[str, Mapping[int, float | None]]  # by column, then the segment's place
 
 
@@ -31,8 +31,8 @@ def with_node_added(
     inputs: Inputs, parent_id: str | None, label: Text, help: Text | None, fields: Mapping[str, float | str]
 ) -> Inputs:
     siblings = inputs.indexes if parent_id is None else find_node(inputs, parent_id)[0].children
-    if len(siblings) >= MOST_SIBLINGS:
-        raise Refusal(msg("a group holds at most %(most)s indexes", most=MOST_SIBLINGS))
+    if len(siblings) >= MAX_SIBLINGS:
+        raise Refusal(msg("a group holds at most %(most)s indexes", most=MAX_SIBLINGS))
     taken, number = {node.id for node, _depth in inputs.walk()}, inputs.nodes_added + 1
     while f"N{number}" in taken:
         number += 1

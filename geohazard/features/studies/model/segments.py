@@ -11,7 +11,7 @@ from geohazard.refusal import Refusal, msg
 KM_DECIMALS = 4  # as points' chainages have
 SLACK_KM = 0.001  # ends this near each other meet, since tables give whole metres
 SHORTEST_CUT_KM = 0.01
-MOST_SEGMENTS = 50_000
+MAX_SEGMENTS = 50_000
 
 
 class SegmentSpan(NamedTuple):
@@ -50,7 +50,7 @@ def cut(stretches: Sequence[SegmentSpan], length_km: float) -> list[SegmentSpan]
     if not SHORTEST_CUT_KM <= length_km < math.inf:
         raise Refusal.at("length_km", msg("must be at least %(least)s km", least=SHORTEST_CUT_KM))
     counts = [max(1, math.ceil((each.to_km - each.from_km - SLACK_KM) / length_km)) for each in stretches]
-    if sum(counts) > MOST_SEGMENTS:
+    if sum(counts) > MAX_SEGMENTS:
         raise Refusal.at("length_km", too_many())
     taken = {each.code for each in stretches}
     pieces = []
@@ -69,7 +69,7 @@ def cut(stretches: Sequence[SegmentSpan], length_km: float) -> list[SegmentSpan]
 
 
 def too_many() -> str:
-    return msg("a pipeline may have %(most)s segments at most", most=MOST_SEGMENTS)
+    return msg("a pipeline may have %(most)s segments at most", most=MAX_SEGMENTS)
 
 
 def split(stretches: Sequence[SegmentSpan], names: Sequence[str]) -> list[SegmentSpan]:

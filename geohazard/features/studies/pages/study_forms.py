@@ -16,8 +16,8 @@ from geohazard.files.numerals import parse_number
 from geohazard.refusal import Problem, Refusal, msg
 from geohazard.web.language import pick, translate
 
-_MOST_LABEL_CHARACTERS = 120
-_MOST_HELP_CHARACTERS = 1000
+_MAX_LABEL_CHARACTERS = 120
+_MAX_HELP_CHARACTERS = 1000
 Value = TypeVar("Value")
 
 
@@ -34,12 +34,12 @@ def as_typed(value: float | str | None) -> str:
 
 
 def node(tier: Tier) -> tuple[Text, Text | None, dict[str, float | str]]:
-    label = _text("label", _MOST_LABEL_CHARACTERS)
+    label = _text("label", _MAX_LABEL_CHARACTERS)
     if label is None:
         raise Refusal.at("label_en", msg("must be filled in"))
     read = _read((f"field-{field.id}", partial(_field, field)) for field in tier.fields)
     fields = {name.removeprefix("field-"): value for name, value in read.items() if value is not None}
-    return label, _text("help", _MOST_HELP_CHARACTERS), fields
+    return label, _text("help", _MAX_HELP_CHARACTERS), fields
 
 
 def weights(group: Group) -> dict[str, float]:
@@ -79,7 +79,7 @@ def _field(field: NodeField, text: str) -> float | str | None:
         return _number(text)
     if text and field.kind == "choice" and text not in dict(field.choices):
         raise Refusal(msg("choose one of the answers offered"))
-    return optional_text(field.id, text, _MOST_LABEL_CHARACTERS)
+    return optional_text(field.id, text, _MAX_LABEL_CHARACTERS)
 
 
 def _text(name: str, most: int) -> Text | None:

@@ -26,7 +26,7 @@ from geohazard.web.form_fields import page_asked
 from geohazard.web.headers import csp_nonce
 from geohazard.web.language import current_language
 
-_MOST_COMPARED = 6
+_MAX_COMPARED = 6
 _ROWS_PER_PAGE = 100
 _STYLES = STATIC / "css/study_results.css"
 
@@ -85,8 +85,8 @@ def compare() -> str:
     chosen = list(dict.fromkeys(request.args.getlist("study", type=int)))
     comparison, fault = None, None
     try:
-        if len(chosen) > _MOST_COMPARED:
-            raise Refusal(msg("compare at most %(most)s studies at once", most=_MOST_COMPARED))
+        if len(chosen) > _MAX_COMPARED:
+            raise Refusal(msg("compare at most %(most)s studies at once", most=_MAX_COMPARED))
         if len(chosen) > 1:
             comparison = study_comparison.compare([_shown(study_id) for study_id in chosen])
     except Refusal as refusal:

@@ -6,7 +6,7 @@ from geohazard.core.row_import import RowImport, repeated_code
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.studies.model.segments import (
     KM_DECIMALS,
-    MOST_SEGMENTS,
+    MAX_SEGMENTS,
     SLACK_KM,
     SegmentSpan,
     flaws,
@@ -27,7 +27,7 @@ FIELDS = {
     ),
     "to": Field(ranked("to end 终点里程 终止里程 结束里程 终点", joined("to end", _MEASURES)), chainages),
 }
-_MOST_FLAWS_NAMED = 10
+_MAX_FLAWS_NAMED = 10
 # Their summed chainages would pass for a segment.
 _TOTALS = ranked("total totals subtotal grandtotal sum 合计 总计 小计")
 
@@ -59,7 +59,7 @@ def import_segments(caller: Caller, request: RowImport) -> ImportSummary:
         summary.added, summary.updated = len(changed) - len(replaced), len(replaced)
         summary.unchanged = len(good) - len(changed)
         after = stored | {each.code: each for each in changed}
-        if len(after) > MOST_SEGMENTS:
+        if len(after) > MAX_SEGMENTS:
             raise Refusal(too_many())
         summary.warnings += _warnings(list(after.values()), route_km)
         if changed:
@@ -95,14 +95,14 @@ def _problem(stretch: SegmentSpan, row: int, route_km: tuple[float, float] | Non
 def _warnings(stretches: list[SegmentSpan], route_km: tuple[float, float] | None) -> list[str]:
     found = flaws(stretches, route_km)
     warnings: list[str] = []
-    for flaw in found[:_MOST_FLAWS_NAMED]:
+    for flaw in found[:_MAX_FLAWS_NAMED]:
         ends = {"start": f"{flaw.from_km:.3f}", "end": f"{flaw.to_km:.3f}"}
         if flaw.codes:
             codes = ", ".join(flaw.codes)
             warnings.append(msg("%(codes)s overlap from %(start)s to %(end)s km", codes=codes, **ends))
         else:
             warnings.append(msg("there is a gap from %(start)s to %(end)s km", **ends))
-    if len(found) > _MOST_FLAWS_NAMED:
+    if len(found) > _MAX_FLAWS_NAMED:
         warnings.append(msg("gaps and overlaps in all: %(count)s", count=len(found)))
     if route_km:
         low_km, high_km = route_km[0] - SLACK_KM, route_km[1] + SLACK_KM

@@ -133,7 +133,7 @@ def _rework(
         lock(connection, "segments", pipeline_id)
         before = {each.code: each for each in segment_table.of_pipeline(connection, pipeline_id).values()}
         after = {each.code: each for each in change(connection, list(before.values()))}
-        if len(after) > segments.MOST_SEGMENTS:
+        if len(after) > segments.MAX_SEGMENTS:
             raise Refusal(segments.too_many())
         gone = [each for code, each in before.items() if after.get(code) != each]
         new = [each for code, each in after.items() if before.get(code) != each]

@@ -4,7 +4,7 @@ import { button, el, field, fill, showFault } from "./dom.js";
 import { t } from "./i18n.js";
 import { photos } from "./storage.js";
 
-const MOST_NOTE_CHARACTERS = 20_000;
+const MAX_NOTE_CHARACTERS = 20_000;
 
 export function photoFigure({ sha256, name }, ...more) {
   const onerror = () => image.replaceWith(el("p.card.muted", {}, name || t("No preview on this phone")));
@@ -52,7 +52,7 @@ export function noteAndPhotos(visit) {
   show();
   const oninput = ({ target }) => save({ note: target.value });
   return [
-    field(t("What you saw"), el("textarea", { name: "note", rows: 3, maxlength: MOST_NOTE_CHARACTERS, value: draft.note, oninput })),
+    field(t("What you saw"), el("textarea", { name: "note", rows: 3, maxlength: MAX_NOTE_CHARACTERS, value: draft.note, oninput })),
     el("div.row", {}, picker(t("Take a photo"), { accept: "image/*", capture: "environment" }), picker(t("Choose files"), { name: "files", multiple: true })),
     gallery,
   ];

@@ -3,7 +3,7 @@
 import { t } from "./i18n.js";
 
 const API = new URL("../../api/v1/", import.meta.url);
-const LONGEST_SILENCE_MS = 60_000;
+const MAX_SILENCE_MS = 60_000;
 
 export const apiAddress = (path) => new URL(path, API).href;
 
@@ -27,7 +27,7 @@ function exchange(method, path, { body = null, headers = {} }) {
     let timer;
     const stillAlive = () => {
       clearTimeout(timer);
-      timer = setTimeout(() => request.abort(), LONGEST_SILENCE_MS);
+      timer = setTimeout(() => request.abort(), MAX_SILENCE_MS);
     };
     request.open(method, apiAddress(path));
     request.responseType = "arraybuffer";

@@ -4,7 +4,7 @@ import { t } from "./i18n.js";
 import { read, resultOf, write } from "./database.js";
 import { apiAddress } from "./server.js";
 
-const MOST_PHOTO_BYTES = 25 * 2 ** 20;
+const MAX_PHOTO_BYTES = 25 * 2 ** 20;
 
 function shelf(name) {
   return {
@@ -39,8 +39,8 @@ export const photos = {
   /** Copies the bytes: the camera's own file may be gone by the time there is a signal. */
   async add(file) {
     const { name = "", size, type } = file;
-    if (size > MOST_PHOTO_BYTES) {
-      throw new Error(t("%(name)s is larger than the limit of %(limit)s MB.", { name, limit: MOST_PHOTO_BYTES / 2 ** 20 }));
+    if (size > MAX_PHOTO_BYTES) {
+      throw new Error(t("%(name)s is larger than the limit of %(limit)s MB.", { name, limit: MAX_PHOTO_BYTES / 2 ** 20 }));
     }
     if (size === 0) throw new Error(t("%(name)s is empty. Take the photo again.", { name }));
     if (!crypto.subtle) throw new Error(t("Photos can be kept only when the address begins with https://."));

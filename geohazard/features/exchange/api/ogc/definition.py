@@ -4,7 +4,7 @@ from importlib.metadata import version
 from typing import Any
 
 from geohazard.features.exchange.api.ogc.collections import COLLECTIONS
-from geohazard.features.exchange.api.ogc.parameters import FORMATS, MOST_PER_PAGE, USUAL_LIMIT
+from geohazard.features.exchange.api.ogc.parameters import FORMATS, MAX_PER_PAGE, USUAL_LIMIT
 
 JSON = "application/json"
 GEOJSON = "application/geo+json"
@@ -32,7 +32,7 @@ _ITEMS = (
     _query(
         "limit",
         "The most features in a page. A larger number is read as the maximum.",
-        {"type": "integer", "minimum": 1, "maximum": MOST_PER_PAGE, "default": USUAL_LIMIT},
+        {"type": "integer", "minimum": 1, "maximum": MAX_PER_PAGE, "default": USUAL_LIMIT},
     ),
     _query("after", "The id that the page follows, as in a `next` link.", {"type": "integer", "minimum": 0}),
     _query(

@@ -16,7 +16,7 @@ from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.refusal import Refusal, msg
 
 USUAL_LIMIT = 1000
-MOST_PER_PAGE = 10_000
+MAX_PER_PAGE = 10_000
 FORMATS = ("json", "geojson")
 _LARGEST_ID = 2**62
 # An unescaped "+" arrives as a space.
@@ -39,7 +39,7 @@ def allow_only(*names: str) -> None:
 def items_query(filters: Sequence[str]) -> FeatureQuery:
     allow_only("limit", "after", "bbox", "datetime", *filters)
     return FeatureQuery(
-        limit=min(_read("limit", lambda text: _whole(text, 1)) or USUAL_LIMIT, MOST_PER_PAGE),
+        limit=min(_read("limit", lambda text: _whole(text, 1)) or USUAL_LIMIT, MAX_PER_PAGE),
         after_id=_read("after", lambda text: _whole(text, 0)) or 0,
         box=_read("bbox", _box),
         days=_read("datetime", _days),

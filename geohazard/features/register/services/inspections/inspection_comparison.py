@@ -24,14 +24,14 @@ class Comparison(NamedTuple):
 
 def compare(card: PointCard, left_id: int | None, right_id: int | None) -> Comparison | None:
     """Unless chosen, the right is the latest visit and the left the one before it. None without two visits."""
-    visits = {visit.id: visit for visit in sorted(card.inspections, key=recency)}
-    if not {left_id, right_id} <= {None, *visits}:
+    inspections = {inspection.id: inspection for inspection in sorted(card.inspections, key=recency)}
+    if not {left_id, right_id} <= {None, *inspections}:
         raise NotFound(msg("there is no such inspection"))
-    if len(visits) < 2:
+    if len(inspections) < 2:
         return None
-    ids = list(visits)
-    right = visits[right_id or ids[-1]]
-    left = visits[left_id or ids[abs(ids.index(right.id) - 1)]]
+    ids = list(inspections)
+    right = inspections[right_id or ids[-1]]
+    left = inspections[left_id or ids[abs(ids.index(right.id) - 1)]]
     lefts, rights = _lines(card, left), _lines(card, right)
     lines = []
     for key in lefts | rights:
@@ -41,6 +41,8 @@ def compare(card: PointCard, left_id: int | None, right_id: int | None) -> Compa
     return Comparison(left, right, lines)
 
 
-def _lines(card: PointCard, visit: InspectionRow) -> dict[str, AnswerLine]:
-    lines = answer_lines(card.rules.catalogue, visit.kind, visit.answers) if visit.answers else []
+def _lines(card: PointCard, inspection: InspectionRow) -> dict[str, AnswerLine]:
+    lines = (
+        answer_lines(card.rules.catalogue, inspection.kind, inspection.answers) if inspection.answers else []
+    )
     return {line.id: line for line in lines}

@@ -19,9 +19,15 @@ class Start(NamedTuple):
 
 def start(card: PointCard, kind_id: str, from_uuid: str | None = None) -> Start:
     """The last answers that were not returned, or those of `from_uuid`. The pipe's records fill the gaps."""
-    usable = [visit for visit in card.inspections if visit.answers and visit.kind in (kind_id, UNCLASSIFIED)]
-    chosen = [visit for visit in usable if from_uuid and visit.uuid == from_uuid]
-    earlier = next(iter(chosen or (visit for visit in usable if visit.status != "returned")), None)
+    usable = [
+        inspection
+        for inspection in card.inspections
+        if inspection.answers and inspection.kind in (kind_id, UNCLASSIFIED)
+    ]
+    chosen = [inspection for inspection in usable if from_uuid and inspection.uuid == from_uuid]
+    earlier = next(
+        iter(chosen or (inspection for inspection in usable if inspection.status != "returned")), None
+    )
     last = earlier.answers if earlier else {}
     kind = card.rules.catalogue.kinds_by_id.get(kind_id)
     # One pre-filled index must not displace a whole part that was scored elsewhere.

@@ -116,7 +116,7 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
         history = inspections.of_points(connection, [point.id])[point.id]
         # Two sets of answers cost no more to score than one, and either may set the point's risk.
         answered = {(kind, inspection_id): answers}
-        if decider := current_score.deciding(point, history):
+        if decider := current_score.scoring_inspection(point, history):
             answered[point.kind, decider.id] = decider.answers
         results = scoring.scorer.score_many([each for each, _ in answered], list(answered.values()))
         scores = dict(zip(answered, results, strict=True))

@@ -24,8 +24,8 @@ from geohazard.refusal import Refusal, msg
 
 PAGE_INSPECTIONS = 20
 NEAR_M = 100
-_MOST_NEAR = 3
-_MOST_UNCONFIRMED = 50
+_MAX_NEAR = 3
+_MAX_UNCONFIRMED = 50
 
 
 class Waiting(NamedTuple):
@@ -43,7 +43,7 @@ class Waiting(NamedTuple):
     def changes_nothing(self) -> bool:
         if self.is_first or self.other_kind or self.card.point.retired_at:
             return False
-        in_force = self.card.deciding.answers if self.card.deciding else {}
+        in_force = self.card.scoring_inspection.answers if self.card.scoring_inspection else {}
         return self.visit.kind == self.card.point.kind and self.visit.answers in ({}, in_force)
 
 
@@ -64,7 +64,7 @@ def show_queue(caller: Caller, page: int = 1) -> Queue:
         pages = max(1, -(-total // PAGE_INSPECTIONS))
         page = max(1, min(page, pages))
         visits = review.pending(connection, visible_ids, PAGE_INSPECTIONS, (page - 1) * PAGE_INSPECTIONS)
-        unconfirmed = review.unconfirmed(connection, visible_ids, _MOST_UNCONFIRMED)
+        unconfirmed = review.unconfirmed(connection, visible_ids, _MAX_UNCONFIRMED)
         return Queue(_weigh(caller, connection, visits), total, page, pages, unconfirmed)
 
 
@@ -78,7 +78,7 @@ def _weigh(caller: Caller, connection: Connection, visits: Sequence[InspectionRo
             point=point,
             pipeline=visible[point.pipeline_id],
             score=None,
-            deciding=current_score.deciding(point, histories[point.id]),
+            scoring_inspection=current_score.scoring_inspection(point, histories[point.id]),
             inspections=sorted(histories[point.id], key=recency, reverse=True),
             changes=(),
             rules=current,
@@ -86,7 +86,7 @@ def _weigh(caller: Caller, connection: Connection, visits: Sequence[InspectionRo
         for point in points
     }
     new = [point for point in points if all(visit.status != "accepted" for visit in histories[point.id])]
-    near = neighbours.near(connection, new, NEAR_M, _MOST_NEAR)
+    near = neighbours.near(connection, new, NEAR_M, _MAX_NEAR)
     return [_waiting(visit, cards[visit.point_id], near.get(visit.point_id)) for visit in visits]
 
 
@@ -95,7 +95,7 @@ def _waiting(visit: InspectionRow, card: PointCard, near: list[Neighbour] | None
     settles_kind = point.kind == UNCLASSIFIED and visit.kind in card.rules.catalogue.kinds_by_id
     settled = point._replace(kind=visit.kind) if settles_kind else point
     history = [each._replace(status="accepted") if each.id == visit.id else each for each in card.inspections]
-    decider = current_score.deciding(settled, history)
+    decider = current_score.scoring_inspection(settled, history)
     other_kind = bool(visit.answers) and visit.kind not in (settled.kind, UNCLASSIFIED)
     return Waiting(
         visit,

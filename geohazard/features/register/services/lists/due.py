@@ -10,7 +10,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import Page, rank_all, rank_page
-from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.store import assignments, due
 from geohazard.features.register.store.assignments import Assignment
 from geohazard.features.register.store.due import Workload
@@ -33,7 +33,7 @@ def show_due(caller: Caller, selection: Selection, limit: int, cursor: str | Non
     page = rank_page(caller, selection, limit, cursor)
     with caller.store.read() as connection:
         of_everybody = replace(selection, inspector=None, unassigned=False)
-        workloads = due.workloads(connection, narrowed(caller, connection, of_everybody), today)
+        workloads = due.workloads(connection, narrow_to_visible(caller, connection, of_everybody), today)
     assigned = _assignments(caller)
     return DueList(selection, workloads, page, {each.id: _inspectors(assigned, each) for each in page.points})
 

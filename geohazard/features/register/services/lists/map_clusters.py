@@ -10,18 +10,18 @@ from sqlalchemy import Connection
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.register.model.selection import Box, Selection
-from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.store import map_clusters, ranking
 from geohazard.features.register.store.map_clusters import Tally
 from geohazard.features.register.store.ranking import RankedPoint
 from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
 
-MOST_SINGLE_POINTS = 80
-MOST_PENDING_POINTS = 40
+MAX_SINGLE_POINTS = 80
+MAX_PENDING_POINTS = 40
 WORST_LISTED = 20
-_MOST_STRETCHES = 400
-_MOST_CLUSTERS_ACROSS = 256
+_MAX_STRETCHES = 400
+_MAX_CLUSTERS_ACROSS = 256
 _LEVELS_BELOW_ZOOM = 3  # a cluster gathers a square of about 32 px; the page joins those that touch
 
 
@@ -65,14 +65,14 @@ def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
     caller.require("viewer")
     level = _cluster_level(selection.box, zoom)
     with caller.store.read() as connection:
-        selection = narrowed(caller, connection, selection)
+        selection = narrow_to_visible(caller, connection, selection)
         every_grade = list(map_clusters.tallies_in_view(connection, replace(selection, grades=()), level))
         counts = _counts_by_grade(every_grade)
         shown = [
             each for each in every_grade if GRADE_ORDER[each.grade_rank] in (selection.grades or GRADE_ORDER)
         ]
-        if sum(each.points for each in shown) <= MOST_SINGLE_POINTS:
-            points = _worst(connection, selection, _counts_by_grade(shown), MOST_SINGLE_POINTS)
+        if sum(each.points for each in shown) <= MAX_SINGLE_POINTS:
+            points = _worst(connection, selection, _counts_by_grade(shown), MAX_SINGLE_POINTS)
             clusters, worst = list[Cluster](), points[:WORST_LISTED]
         else:
             points, clusters = _gathered(connection, selection, shown, level)
@@ -87,7 +87,7 @@ def _cluster_level(box: Box | None, zoom: float) -> int:
     """A zoom that is far too close for its box would ask for every point."""
     level = round(zoom) + _LEVELS_BELOW_ZOOM
     span_deg = 360 if box is None else max(sum(h.east - h.west for h in box.halves()), box.north - box.south)
-    while span_deg / 360 * 2**level > _MOST_CLUSTERS_ACROSS:
+    while span_deg / 360 * 2**level > _MAX_CLUSTERS_ACROSS:
         level -= 1
     # Clusters of twice the size are better than reading every point in view.
     return MAP_GRIDS[0] if level == MAP_GRIDS[0] + 1 else level
@@ -121,7 +121,7 @@ def _gathered(
     for tally in map_clusters.tallies_in_view(connection, waiting, level):
         by_tile[tally.x, tally.y].pending += tally.points
     alone = [cluster.centre for cluster in by_tile.values() if cluster.points == 1]
-    pending = ranking.page(connection, waiting, MOST_PENDING_POINTS)
+    pending = ranking.page(connection, waiting, MAX_PENDING_POINTS)
     points = {
         point.id: point for point in (*map_clusters.points_near(connection, selection, alone), *pending)
     }
@@ -146,7 +146,7 @@ def risk_strip(caller: Caller, pipeline_id: int, selection: Selection) -> Strip:
         pipelines.with_id(caller, connection, pipeline_id)
         route = linear_referencing.route_of(caller.store, connection, pipeline_id)
         length_km = route.end_km - route.start_km if route else float("inf")
-        fitting = (grid for grid, km in STRETCH_KM_BY_GRID.items() if length_km / km <= _MOST_STRETCHES)
+        fitting = (grid for grid, km in STRETCH_KM_BY_GRID.items() if length_km / km <= _MAX_STRETCHES)
         grid = next(fitting, max(STRETCH_KM_BY_GRID))
         along = replace(selection, pipeline_ids=(pipeline_id,), box=None)
         counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(GRADE_ORDER))

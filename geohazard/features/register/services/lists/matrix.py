@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.store import matrix_counts
 from geohazard.features.register.store.matrix_counts import CellCount
 from geohazard.features.rules.model.catalogue import Catalogue
@@ -29,7 +29,7 @@ def show_matrix(caller: Caller, selection: Selection) -> Matrix:
     caller.require("viewer")
     with caller.store.read() as connection:
         current = rules.in_force(caller.store, connection)
-        counts = matrix_counts.of(connection, narrowed(caller, connection, selection))
+        counts = matrix_counts.of(connection, narrow_to_visible(caller, connection, selection))
     by_cell: Counter[tuple[str, str]] = Counter()
     for count in counts:
         if count.cell is not None:
@@ -46,7 +46,8 @@ def total_if_tallied(caller: Caller, selection: Selection) -> int | None:
         return None
     with caller.store.read() as connection:
         return sum(
-            count.points for count in matrix_counts.of(connection, narrowed(caller, connection, selection))
+            count.points
+            for count in matrix_counts.of(connection, narrow_to_visible(caller, connection, selection))
         )
 
 

@@ -10,7 +10,7 @@ from pydantic import FiniteFloat, TypeAdapter
 from geohazard.common.text import required_text
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.services.lists.selections import narrowed
+from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.store import ranking
 from geohazard.features.register.store.ranking import RankedPoint, RankKey
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
@@ -31,7 +31,7 @@ def rank_page(caller: Caller, selection: Selection, limit: int, cursor: str | No
     caller.require("viewer")
     after = _decode(cursor) if cursor else None
     with caller.store.read() as connection:
-        points = ranking.page(connection, narrowed(caller, connection, selection), limit + 1, after)
+        points = ranking.page(connection, narrow_to_visible(caller, connection, selection), limit + 1, after)
     return Page(points[:limit], cursor_at(points[limit - 1].key) if len(points) > limit else None)
 
 
@@ -39,7 +39,7 @@ def previous_cursor(caller: Caller, selection: Selection, limit: int, cursor: st
     """Of the page before the one that `cursor` opens. None opens the first page."""
     caller.require("viewer")
     with caller.store.read() as connection:
-        in_sight = narrowed(caller, connection, selection)
+        in_sight = narrow_to_visible(caller, connection, selection)
         key = ranking.key_above(connection, in_sight, _decode(cursor), limit)
     return None if key is None else cursor_at(key)
 
@@ -48,7 +48,7 @@ def rank_all(caller: Caller, selection: Selection) -> Iterator[RankedPoint]:
     """Every selected point, from one state of the store, in flat memory."""
     caller.require("viewer")
     with caller.store.read() as connection:
-        selection, after = narrowed(caller, connection, selection), None
+        selection, after = narrow_to_visible(caller, connection, selection), None
         while points := ranking.page(connection, selection, _CHUNK_ROWS, after):
             yield from points
             after = points[-1].key

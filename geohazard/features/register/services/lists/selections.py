@@ -8,7 +8,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.register.model.selection import Selection
 
 
-def narrowed(caller: Caller, connection: Connection, selection: Selection) -> Selection:
+def narrow_to_visible(caller: Caller, connection: Connection, selection: Selection) -> Selection:
     """Every selection that comes from outside goes through here."""
     caller.require("viewer")
     if (limit := caller.pipeline_limit(connection)) is None:

@@ -1,4 +1,4 @@
-"""Photos and documents: receiving them, linking them to a subject, and deciding who may read them."""
+"""Photos and documents: receiving them, linking them to a subject, and scoring_inspection who may read them."""
 
 import io
 import re
@@ -19,9 +19,9 @@ from geohazard.features.register.store import attachments
 from geohazard.features.register.store.attachments import Attached, FileRow, LinkRow
 from geohazard.refusal import Forbidden, NotFound, msg
 
-MOST_MB = 25
-MOST_BYTES = MOST_MB * 2**20
-_MOST_NAME_CHARACTERS = 150
+MAX_MB = 25
+MAX_BYTES = MAX_MB * 2**20
+_MAX_NAME_CHARACTERS = 150
 _SHA256 = re.compile("[0-9a-f]{64}")
 
 
@@ -52,7 +52,7 @@ class Opened(NamedTuple):
 def receive(caller: Caller, stream: IO[bytes], expected_sha256: str | None = None) -> Received:
     """Safe to repeat. The bytes are durable before any row says that they have arrived."""
     caller.require("inspector")
-    blob = blobs.put_blob(caller.store, stream, MOST_BYTES, expected_sha256)
+    blob = blobs.put_blob(caller.store, stream, MAX_BYTES, expected_sha256)
     with caller.store.read() as connection:
         file = attachments.by_hash(connection, blob.sha256)
     file = file or _examined(caller, blob)
@@ -68,7 +68,7 @@ def _examined(caller: Caller, blob: blobs.Blob) -> FileRow:
         found = photos.examine(stream)
     thumbnail = None
     if found.thumbnail_jpeg:
-        thumbnail = blobs.put_blob(caller.store, io.BytesIO(found.thumbnail_jpeg), MOST_BYTES).sha256
+        thumbnail = blobs.put_blob(caller.store, io.BytesIO(found.thumbnail_jpeg), MAX_BYTES).sha256
     return FileRow(*blob, found.media_type, thumbnail, found.lon, found.lat, found.taken_at)
 
 
@@ -186,4 +186,4 @@ def plain_name(file_name: str | None) -> str | None:
     """Without folders, or characters that break a header or reverse the text. A long one keeps its ending."""
     last_part = re.split(r"[/\\]", file_name or "")[-1]
     shown = "".join(each for each in last_part if unicodedata.category(each) not in ("Cc", "Cf", "Cs"))
-    return shown[-_MOST_NAME_CHARACTERS:].strip(". ") or None
+    return shown[-_MAX_NAME_CHARACTERS:].strip(". ") or None

@@ -20,7 +20,7 @@ from geohazard.refusal import Conflict, Refusal, msg
 from geohazard.store.dialects import lock
 
 SUGGESTED_WITHIN_M = 500
-_MOST_SUGGESTED = 10
+_MAX_SUGGESTED = 10
 
 
 class Side(NamedTuple):
@@ -35,7 +35,7 @@ class Merge(NamedTuple):
     duplicate: Side
     kept: Side
     result: Side
-    deciding: InspectionRow | None
+    scoring_inspection: InspectionRow | None
     distance_m: float
 
     @property
@@ -57,7 +57,7 @@ def survivor(connection: Connection, point: PointRow) -> PointRow:
 def suggest_duplicates(caller: Caller, point_id: int) -> list[Neighbour]:
     with caller.store.read() as connection:
         point = points.with_id(caller, connection, point_id)
-        return neighbours.near(connection, [point], SUGGESTED_WITHIN_M, _MOST_SUGGESTED)[point_id]
+        return neighbours.near(connection, [point], SUGGESTED_WITHIN_M, _MAX_SUGGESTED)[point_id]
 
 
 def preview_merge(caller: Caller, duplicate_id: int, kept_code: str) -> Merge:
@@ -93,7 +93,7 @@ def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_gra
             "point",
             kept.id,
             duplicate=duplicate.code,
-            inspection_ids=[visit.id for visit in plan.duplicate.inspections],
+            inspection_ids=[inspection.id for inspection in plan.duplicate.inspections],
             **points.differences(kept, result),
         )
         current_score.refresh(connection, current, [retiring.save_as_retired(connection, duplicate), result])
@@ -127,7 +127,7 @@ def _plan(connection: Connection, current: Rules, duplicate: PointRow, kept: Poi
         side(duplicate, histories[duplicate.id]),
         side(kept, histories[kept.id]),
         side(result, together),
-        current_score.deciding(result, together),
+        current_score.scoring_inspection(result, together),
         neighbours.distance_m(duplicate, kept),
     )
 

@@ -25,7 +25,9 @@ class ChangedAnswer(NamedTuple):
 
 
 def explain_point(card: PointCard) -> Explanation:
-    return explain(card.rules.scorer, card.point.kind, card.deciding.answers if card.deciding else {})
+    return explain(
+        card.rules.scorer, card.point.kind, card.scoring_inspection.answers if card.scoring_inspection else {}
+    )
 
 
 def mitigate_by(card: PointCard) -> date | None:
@@ -42,15 +44,16 @@ def answer_lines(catalogue: Catalogue, kind_id: str, answers: Answers) -> list[A
     return [_line(catalogue, kind_id, answers, key) for key in dict.fromkeys([*asked, *FACTORS, *answers])]
 
 
-def changed_answers(card: PointCard, visit: InspectionRow) -> Iterator[ChangedAnswer]:
+def changed_answers(card: PointCard, inspection: InspectionRow) -> Iterator[ChangedAnswer]:
     """Where an inspection differs from the one that sets the grade."""
-    if card.deciding is None or not visit.answers:
+    if card.scoring_inspection is None or not inspection.answers:
         return
-    catalogue, before = card.rules.catalogue, card.deciding.answers
-    for key in dict.fromkeys([*visit.answers, *before]):
-        if visit.answers.get(key) != before.get(key):
+    catalogue, before = card.rules.catalogue, card.scoring_inspection.answers
+    for key in dict.fromkeys([*inspection.answers, *before]):
+        if inspection.answers.get(key) != before.get(key):
             yield ChangedAnswer(
-                _line(catalogue, visit.kind, visit.answers, key), _line(catalogue, visit.kind, before, key)
+                _line(catalogue, inspection.kind, inspection.answers, key),
+                _line(catalogue, inspection.kind, before, key),
             )
 
 
@@ -67,6 +70,8 @@ def _line(catalogue: Catalogue, kind_id: str, answers: Answers, key: str) -> Ans
 
 def kind_changed_at(card: PointCard) -> datetime | None:
     """When a change of kind left the point without answers that count."""
-    if card.deciding or not any(visit.answers and visit.status == "accepted" for visit in card.inspections):
+    if card.scoring_inspection or not any(
+        inspection.answers and inspection.status == "accepted" for inspection in card.inspections
+    ):
         return None
     return next((change.at for change in card.changes if "kind" in change.details.get("after", ())), None)

@@ -57,7 +57,7 @@ def history_of(caller: Caller, card: PointCard) -> History:
         },
         survivors[0] if survivors else None,
         next((change for change in card.changes if change.action in retiring.ENDING_ACTIONS), None),
-        {visit.status for visit in card.inspections} == {"returned"}
+        {inspection.status for inspection in card.inspections} == {"returned"}
         and any(change.action == "add" for change in card.changes),
         readings(card),
     )
@@ -67,8 +67,12 @@ def readings(card: PointCard) -> list[Reading]:
     """Scored under today's rules, so that a step in the line is a change on the ground."""
     kind = card.point.kind
     return [
-        Reading(visit.inspected_on, card.rules.scorer.score(kind, visit.answers), visit.status == "pending")
-        for visit in sorted(card.inspections, key=recency)
-        if visit.answers and visit.inspected_on and visit.status != "returned"
-        if visit.kind in (kind, UNCLASSIFIED)
+        Reading(
+            inspection.inspected_on,
+            card.rules.scorer.score(kind, inspection.answers),
+            inspection.status == "pending",
+        )
+        for inspection in sorted(card.inspections, key=recency)
+        if inspection.answers and inspection.inspected_on and inspection.status != "returned"
+        if inspection.kind in (kind, UNCLASSIFIED)
     ]

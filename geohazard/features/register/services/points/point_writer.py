@@ -209,17 +209,18 @@ def _is_new_visit(
     """A row repeats what is known if it matches that day's last word, or that day's last import."""
     if not _is_visit(record):
         return False
-    accepted = [visit for visit in history if visit.status == "accepted"]
-    that_day = [visit for visit in accepted if visit.inspected_on == record.inspected_on]
+    accepted = [inspection for inspection in history if inspection.status == "accepted"]
+    that_day = [inspection for inspection in accepted if inspection.inspected_on == record.inspected_on]
     if not record.answers:
         return not that_day
-    answered = [visit for visit in that_day if visit.answers]
-    repeats = [*answered[-1:], *[visit for visit in answered if visit.source_file][-1:]]
+    answered = [inspection for inspection in that_day if inspection.answers]
+    repeats = [*answered[-1:], *[inspection for inspection in answered if inspection.source_file][-1:]]
     if has_duplicates:  # several rows speak for the point, and each had a last word of its own
         repeats += answered
-    if that_day and not answered and (decider := current_score.deciding(point, history)):
+    if that_day and not answered and (decider := current_score.scoring_inspection(point, history)):
         repeats.append(decider)  # an export pairs the last visit's day with the answers in force
     kinds = None if record.kind == UNCLASSIFIED else (record.kind, UNCLASSIFIED)
     return not any(
-        visit.answers == record.answers and (not kinds or visit.kind in kinds) for visit in repeats
+        inspection.answers == record.answers and (not kinds or inspection.kind in kinds)
+        for inspection in repeats
     )

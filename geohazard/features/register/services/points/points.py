@@ -36,7 +36,7 @@ class PointCard(NamedTuple):
     point: PointRow
     pipeline: PipelineRow
     score: ScoreRow | None  # None once it is retired
-    deciding: InspectionRow | None
+    scoring_inspection: InspectionRow | None
     inspections: list[InspectionRow]  # newest first
     changes: Sequence[AuditRow]  # newest first
     rules: Rules
@@ -50,7 +50,7 @@ def show_point(caller: Caller, point_id: int) -> PointCard:
             point,
             pipelines.with_id(caller, connection, point.pipeline_id),
             scores.of_points(connection, [point_id]).get(point_id),
-            current_score.deciding(point, history),
+            current_score.scoring_inspection(point, history),
             sorted(history, key=recency, reverse=True),
             audit.history(connection, "point", point_id),
             rules.in_force(caller.store, connection),

@@ -29,7 +29,7 @@ from geohazard.store.transaction import transaction_of
 _RANK: Mapping[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
 
 
-def deciding(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
+def scoring_inspection(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
     """The inspection that sets the point's risk."""
     return max(usable_inspections(point, history), key=recency, default=None)
 
@@ -37,9 +37,11 @@ def deciding(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow
 def usable_inspections(point: PointRow, history: Sequence[InspectionRow]) -> list[InspectionRow]:
     """Answers given for another kind do not count. Parts that were scored before the kind was settled do."""
     return [
-        visit
-        for visit in history
-        if visit.status == "accepted" and visit.answers and visit.kind in (point.kind, UNCLASSIFIED)
+        inspection
+        for inspection in history
+        if inspection.status == "accepted"
+        and inspection.answers
+        and inspection.kind in (point.kind, UNCLASSIFIED)
     ]
 
 
@@ -94,7 +96,7 @@ def refresh(
     histories, scored = known or Known(inspections.of_points(connection, point_ids), {})
     old = scores.of_points(connection, point_ids)
     live = [point for point in points if point.retired_at is None]
-    deciders = [deciding(point, histories[point.id]) for point in live]
+    deciders = [scoring_inspection(point, histories[point.id]) for point in live]
     results = _scores_of(rules, live, deciders, scored)
     batch = PointsToScore(points, histories, are_new=False)
     _write(connection, rules, batch, zip(live, deciders, results, strict=True), old)
@@ -111,8 +113,11 @@ def score_new_points(
     if not points:
         return []
     firsts = [visits.get(point.id) for point in points]
-    histories = {point.id: (visit,) if visit else () for point, visit in zip(points, firsts, strict=True)}
-    deciders = [visit if visit and visit.answers else None for visit in firsts]
+    histories = {
+        point.id: (inspection,) if inspection else ()
+        for point, inspection in zip(points, firsts, strict=True)
+    }
+    deciders = [inspection if inspection and inspection.answers else None for inspection in firsts]
     batch = PointsToScore(points, histories, are_new=True)
     return _write(connection, rules, batch, zip(points, deciders, results, strict=True), {})
 
@@ -211,12 +216,12 @@ def score_row(
 ) -> ScoreRow:
     visited_on: date | None = None
     pending_rank: int | None = None
-    for visit in history:
-        if visit.status == "pending":
-            rank = _RANK[visit.grade]
+    for inspection in history:
+        if inspection.status == "pending":
+            rank = _RANK[inspection.grade]
             pending_rank = rank if pending_rank is None else min(rank, pending_rank)
-        elif visit.status == "accepted" and visit.inspected_on:
-            visited_on = max(visit.inspected_on, visited_on or date.min)
+        elif inspection.status == "accepted" and inspection.inspected_on:
+            visited_on = max(inspection.inspected_on, visited_on or date.min)
     return ScoreRow(
         point.id,
         point.pipeline_id,
@@ -265,5 +270,5 @@ def backdate_high(connection: Connection, point_id: int, high_since: date | None
 
 def score_of(rules: Rules, point: PointRow, history: Sequence[InspectionRow]) -> Score:
     """The score that the point would have with this history."""
-    decider = deciding(point, history)
+    decider = scoring_inspection(point, history)
     return rules.scorer.score(point.kind, decider.answers if decider else {})

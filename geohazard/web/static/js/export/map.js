@@ -1,6 +1,6 @@
 // The script of the map that is saved as one file. It is copied into that file, so it imports nothing.
 
-const MOST_LISTED = 100;
+const MAX_LISTED = 100;
 const MARK_PX = 16;
 const POST_SPACING_PX = 90;
 
@@ -98,7 +98,7 @@ function refresh() {
   drawn.clearLayers();
   drawPosts(bounds);
   drawPoints(inView);
-  document.getElementById("worst").replaceChildren(...inView.slice(0, MOST_LISTED).map(entry));
+  document.getElementById("worst").replaceChildren(...inView.slice(0, MAX_LISTED).map(entry));
   document.getElementById("nothing").hidden = inView.length > 0;
   map.getContainer().dataset.ready = "";
 }

@@ -3,7 +3,7 @@
 import { t } from "../i18n.js";
 import { html } from "./dom.js";
 
-const MOST_OFFERED = 3;
+const MAX_OFFERED = 3;
 const DOUBLE_CLICK_MS = 250;
 
 export function addPointByClick(page) {
@@ -25,7 +25,7 @@ function offer(page, place) {
   const nearest = page.lines
     .map((line) => [pixelsFrom(page.map, line, place), line])
     .sort(([a], [b]) => a - b)
-    .slice(0, page.canAdd ? MOST_OFFERED : 0);
+    .slice(0, page.canAdd ? MAX_OFFERED : 0);
   const links = nearest.map(([, { name }]) =>
     html(
       "a",

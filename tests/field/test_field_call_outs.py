@@ -3,7 +3,8 @@
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import accounts
 from geohazard.features.events.model.reach import ChainageRange
-from geohazard.features.events.services import call_outs, event_steps
+from geohazard.features.events.services import event_steps
+from geohazard.features.field.services import field_call_outs
 from geohazard.features.field.services.field_call_outs import for_the_field
 from geohazard.features.register.services.lists import assignments
 from tests.support.register import scored_row
@@ -17,7 +18,7 @@ def test_each_event_gives_its_worst_points_and_then_the_inspectors_own(admin, re
     user = accounts.add_user(admin, "walker", "inspector", None)
     assignments.assign(admin, 1, user.id, 4, 8)
     whole, start = (event_steps.declare_event(admin, "storm", ChainageRange(1, 0, end)) for end in (8, 1.5))
-    monkeypatch.setattr(call_outs, "MOST_ON_A_PHONE", 2)
+    monkeypatch.setattr(field_call_outs, "MAX_ON_A_PHONE", 2)
 
     def told(caller):
         found = for_the_field(caller, [1])
