@@ -8,7 +8,7 @@ import functools
 import importlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from geohazard.common.roles import Role
 from geohazard.refusal import Message
@@ -26,14 +26,12 @@ def load(reference: str) -> Any:
     return getattr(module, name) if name else module
 
 
-@dataclass(frozen=True)
-class Badge:
+class Badge(NamedTuple):
     meaning: Message
-    count: str  # count(caller). Every page asks, so it must not grow with the register
+    counter: str  # counter(caller). Every page asks, so it must not grow with the register
 
 
-@dataclass(frozen=True)
-class MenuEntry:
+class MenuEntry(NamedTuple):
     menu: Menu
     order: int
     label: Message
@@ -45,8 +43,7 @@ class MenuEntry:
         return path == self.path or path.startswith(f"{self.path}/")
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """A section that a feature adds to another's page."""
 
     slot: str
@@ -56,8 +53,7 @@ class Panel:
     styles: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """Long work. Stores and backups hold `name`, so it never changes once released."""
 
     name: str
@@ -66,22 +62,11 @@ class Job:
     may_see: str | None = None
 
 
-@dataclass(frozen=True)
-class Chore:
+class Chore(NamedTuple):
     """Work that recurs. Several workers may run one chore at the same moment."""
 
     pause_s: float
     run: str  # run(store)
-
-
-@dataclass(frozen=True)
-class AuditLabels:
-    """The names of a feature's actions, subjects and details in the audit trail."""
-
-    actions: Mapping[str, Message] = field(default_factory=dict)
-    # Each with its page, where {} stands for the id.
-    subjects: Mapping[str, tuple[Message, str | None]] = field(default_factory=dict)
-    details: Mapping[str, Message] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -104,7 +89,7 @@ class Feature:
     importers: Mapping[str, str] = field(default_factory=dict)
     score_followers: tuple[str, ...] = ()
     analysis_types: tuple[str, ...] = ()
-    audit_labels: AuditLabels = field(default_factory=AuditLabels)
+    audit_labels: str | None = None  # its `AuditLabels`
     notice_topics: Mapping[str, Message] = field(default_factory=dict)
     # For any other extension point, by the name under which a lower package asks. docs/architecture.md lists them.
     hooks: Mapping[str, str] = field(default_factory=dict)

@@ -1,9 +1,22 @@
 """The audit trail's words: those that several features use, and all features' together."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 
-from geohazard.feature import AuditLabels, Features
-from geohazard.refusal import msg
+from geohazard.feature import Features, load
+from geohazard.refusal import Message, msg
+
+
+@dataclass(frozen=True)
+class AuditLabels:
+    """The names of a feature's actions, subjects and details in the audit trail."""
+
+    actions: Mapping[str, Message] = field(default_factory=dict)
+    # Each with its page, where {} stands for the id.
+    subjects: Mapping[str, tuple[Message, str | None]] = field(default_factory=dict)
+    details: Mapping[str, Message] = field(default_factory=dict)
+
 
 _SHARED = AuditLabels(
     actions={
@@ -85,7 +98,7 @@ _SHARED = AuditLabels(
 @cache
 def labels_of(features: Features) -> AuditLabels:
     """What has no label is shown as stored."""
-    every = [_SHARED, *(feature.audit_labels for feature in features.members)]
+    every = [_SHARED, *(load(feature.audit_labels) for feature in features.members if feature.audit_labels)]
     return AuditLabels(
         {key: label for each in every for key, label in each.actions.items()},
         {key: label for each in every for key, label in each.subjects.items()},

@@ -1,7 +1,6 @@
 """What the accounts feature adds to the product."""
 
 from geohazard.feature import Feature, MenuEntry
-from geohazard.features.accounts.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -12,7 +11,7 @@ FEATURE = Feature(
         MenuEntry("account", 30, msg("Tokens"), "/account/tokens"),
         MenuEntry("account", 40, msg("API"), "/api/docs"),
     ),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="accounts.audit_labels:AUDIT_LABELS",
     hooks={
         "app_setup": "accounts.pages.sessions:install",
         "token_holder": "accounts.services.tokens:holder_of",

@@ -1,7 +1,6 @@
 """What the admin feature adds to the product."""
 
 from geohazard.feature import Feature, MenuEntry
-from geohazard.features.admin.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -17,6 +16,6 @@ FEATURE = Feature(
         MenuEntry("account", 70, msg("Mail and webhook"), "/channels", "admin"),
         MenuEntry("account", 80, msg("System status"), "/status", "admin"),
     ),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="admin.audit_labels:AUDIT_LABELS",
     hooks={"app_setup": "admin.pages.metrics:install"},
 )

@@ -1,7 +1,6 @@
 """What the analyses feature adds to the product."""
 
 from geohazard.feature import Feature, MenuEntry, Panel
-from geohazard.features.analyses.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -43,5 +42,5 @@ FEATURE = Feature(
         "analyses.model.types.rock_falling:TYPE",
         "analyses.model.types.rock_impact:TYPE",
     ),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="analyses.audit_labels:AUDIT_LABELS",
 )

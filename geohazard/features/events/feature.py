@@ -1,7 +1,6 @@
 """What the events feature adds to the product."""
 
 from geohazard.feature import Badge, Chore, Feature, MenuEntry, Panel
-from geohazard.features.events.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -39,7 +38,7 @@ FEATURE = Feature(
     chores=(Chore(10, "events.services.earthquake_feed:poll_feed"),),
     importers={"rain": "events.pages.rain_upload:IMPORTER"},
     score_followers=("events.services.event_follower:EventFollower",),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="events.audit_labels:AUDIT_LABELS",
     notice_topics={"call_out": msg("New call-out")},
     hooks={"inspection_form_check": "events.services.call_outs:check_answerable"},
 )

@@ -1,6 +1,6 @@
 """This feature's words in the audit trail."""
 
-from geohazard.feature import AuditLabels
+from geohazard.core.audit_labels import AuditLabels
 from geohazard.refusal import msg
 
 AUDIT_LABELS = AuditLabels(

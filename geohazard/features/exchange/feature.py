@@ -1,7 +1,6 @@
 """What the exchange feature adds to the product."""
 
 from geohazard.feature import Feature, Job, MenuEntry
-from geohazard.features.exchange.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -27,5 +26,5 @@ FEATURE = Feature(
             "exchange.services.import_jobs:may_see",
         ),
     ),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="exchange.audit_labels:AUDIT_LABELS",
 )

@@ -1,7 +1,6 @@
 """What the incidents feature adds to the product."""
 
 from geohazard.feature import Feature, MenuEntry
-from geohazard.features.incidents.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -10,5 +9,5 @@ FEATURE = Feature(
     commands={"import incidents": "incidents.cli.imports:incidents"},
     menu=(MenuEntry("studies", 30, msg("Incidents"), "/incidents"),),
     importers={"incidents": "incidents.pages.upload:IMPORTER"},
-    audit_labels=AUDIT_LABELS,
+    audit_labels="incidents.audit_labels:AUDIT_LABELS",
 )

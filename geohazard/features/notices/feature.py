@@ -1,7 +1,6 @@
 """What the notices feature adds to the product."""
 
 from geohazard.feature import Chore, Feature, MenuEntry
-from geohazard.features.notices.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -13,6 +12,6 @@ FEATURE = Feature(
         Chore(5, "notices.services.notice_outbox:send_due_mail"),
         Chore(5, "notices.services.notice_outbox:send_due_webhooks"),
     ),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="notices.audit_labels:AUDIT_LABELS",
     notice_topics={"test": msg("Test notice")},
 )

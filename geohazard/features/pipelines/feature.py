@@ -1,7 +1,6 @@
 """What the pipelines feature adds to the product."""
 
 from geohazard.feature import Feature, MenuEntry
-from geohazard.features.pipelines.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -16,5 +15,5 @@ FEATURE = Feature(
         "has_synthetic_data": "pipelines.pages.frame:has_synthetic_data",
         "is_limited": "pipelines.pages.frame:is_limited",
     },
-    audit_labels=AUDIT_LABELS,
+    audit_labels="pipelines.audit_labels:AUDIT_LABELS",
 )

@@ -1,7 +1,6 @@
 """What the register feature adds to the product."""
 
 from geohazard.feature import Badge, Feature, MenuEntry, Panel
-from geohazard.features.register.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -61,7 +60,7 @@ FEATURE = Feature(
         Panel("pipelines.row", "register/points/grade_counts.html", "register.pages.panels:grade_counts"),
     ),
     score_followers=("register.services.scores.high_notices:HighNoticeFollower",),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="register.audit_labels:AUDIT_LABELS",
     notice_topics={"high_point": msg("New high risk"), "returned_inspection": msg("Returned inspection")},
     hooks={"route_follower": "register.services.points.relocating:relocate_points"},
 )

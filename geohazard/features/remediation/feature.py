@@ -1,7 +1,6 @@
 """What the remediation feature adds to the product."""
 
 from geohazard.feature import Badge, Feature, Job, MenuEntry, Panel
-from geohazard.features.remediation.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -63,6 +62,6 @@ FEATURE = Feature(
         ),
     ),
     score_followers=("remediation.services.work_verification:WorkFollower",),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="remediation.audit_labels:AUDIT_LABELS",
     hooks={"first_use": "remediation.services.measures:publish_starting_measures"},
 )

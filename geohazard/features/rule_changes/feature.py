@@ -1,7 +1,6 @@
 """What the rule changes feature adds to the product."""
 
 from geohazard.feature import Feature, Job, MenuEntry
-from geohazard.features.rule_changes.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -27,5 +26,5 @@ FEATURE = Feature(
         Job("rule_publishing:publish", "rule_changes.services.rule_publishing:publish"),
         Job("firmness:vary", "rule_changes.services.weight_sensitivity:vary"),
     ),
-    audit_labels=AUDIT_LABELS,
+    audit_labels="rule_changes.audit_labels:AUDIT_LABELS",
 )

@@ -1,11 +1,10 @@
 """What the rules feature adds to the product."""
 
 from geohazard.feature import Feature
-from geohazard.features.rules.audit_labels import AUDIT_LABELS
 
 FEATURE = Feature(
     tables=("rules.store.rule_tables",),
     frame_values={"kind_labels": "rules.pages.frame:kind_labels"},
-    audit_labels=AUDIT_LABELS,
+    audit_labels="rules.audit_labels:AUDIT_LABELS",
     hooks={"first_use": "rules.services.rules:publish_starting_rules"},
 )

@@ -1,7 +1,6 @@
 """What the studies feature adds to the product."""
 
 from geohazard.feature import Feature, MenuEntry, Panel
-from geohazard.features.studies.audit_labels import AUDIT_LABELS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -30,5 +29,5 @@ FEATURE = Feature(
         ),
     ),
     importers={"segments": "studies.pages.segment_upload:IMPORTER"},
-    audit_labels=AUDIT_LABELS,
+    audit_labels="studies.audit_labels:AUDIT_LABELS",
 )

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 from flask import request
 
-from geohazard.core.audit_labels import labels_of
-from geohazard.feature import AuditLabels
+from geohazard.core.audit_labels import AuditLabels, labels_of
 from geohazard.features.admin.services.audit_trail import Entry
 from geohazard.features.analyses.services.analysis_types import analysis_types
 from geohazard.features.remediation.pages import work_labels
