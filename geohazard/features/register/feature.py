@@ -7,11 +7,14 @@ FEATURE = Feature(
     tables=(
         "register.store.assignment_tables",
         "register.store.attachment_tables",
+        "register.store.floor_tables",
         "register.store.merge_tables",
         "register.store.tables",
     ),
     point_columns={
+        "floor_history.point_id": False,
         "inspections.point_id": True,
+        "overrides.point_id": False,  # a judgement of one point's evidence, which ends with it
         "merges.survivor_id": True,
         "merges.duplicate_id": False,
         "scores.point_id": False,  # derived again

@@ -55,7 +55,7 @@ def _shown(point: ExportedPoint, legend: Legend) -> list[Any]:
         formats.p_r(point.p_r),
         formats.e_figure(point.e),
         str(point.inspected_on or formats.UNKNOWN),
-        str(point.next_due),
+        str(point.next_due or "–"),
     ]
     title = f"{point.code} {point.name or ''}".rstrip()
     outline = geometry_of(point) if point.outline_wkb else None

@@ -48,7 +48,7 @@ class FieldPoint(BaseModel):
     p_r: float | None
     e: float | None
     inspected_on: date | None = Field(description="The last accepted visit.")
-    next_due: date
+    next_due: date | None = Field(description="Null for a candidate, or a point that is screened out.")
     pending: bool = Field(description="An inspection waits for review.")
     pending_grade: str | None
     assigned: bool = Field(description="It lies in one of my stretches.")
@@ -90,7 +90,7 @@ class Outcome(BaseModel):
     kind: str
     inspected_on: date | None
     received_at: datetime
-    status: Literal["pending", "accepted", "returned"]
+    status: Literal["pending", "accepted", "returned", "voided"]
     grade: str
     reviewer: str | None
     reviewed_at: datetime | None

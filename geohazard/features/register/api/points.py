@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 
 from geohazard.features.register.services.lists.point_filter_parser import select_points
 from geohazard.features.register.services.lists.ranking import rank_page
+from geohazard.features.register.store.rows import PointStatus
 from geohazard.web.access import allow, current_caller
 
 MAX_PER_PAGE = 10_000
@@ -24,8 +25,23 @@ class PointsQuery(BaseModel):
     bbox: str | None = Field(None, description="west,south,east,north in degrees of WGS 84.")
     q: str | None = Field(None, description="Text in the code or the name.")
     due: str | None = Field(None, description="Only points due on this day (YYYY-MM-DD) or earlier.")
+    status: str | None = Field(None, description="candidate, active or screened_out, with commas between.")
     limit: int = Field(100, ge=1, description=f"A page holds {MAX_PER_PAGE} at most.")
     cursor: str | None = Field(None, description="As given in `next`.")
+
+
+class Floor(BaseModel):
+    """A cause may add keys of its own."""
+
+    cause: str = Field(description="Such as `red_flag` or `override`.")
+    grade: str
+    key: str = Field(description="Tells apart the floors of one cause: a red flag's id, for example.")
+    reason: str
+    action: str
+    reason_zh: str
+    action_zh: str
+    observed_on: date | None
+    path: str | None = Field(description="Of the page that shows the evidence.")
 
 
 class Point(BaseModel):
@@ -40,11 +56,17 @@ class Point(BaseModel):
     chainage_km: float | None
     offset_m: float | None
     inspected_on: date | None
-    next_due: date
+    next_due: date | None = Field(description="Null unless the point is active.")
     p_r: float | None = Field(description="The cautious end, where the point is provisional.")
     p_r_min: float | None
     e: float | None
-    grade: str
+    grade: str = Field(description="The matrix's grade, after overrides and floors.")
+    matrix_grade: str
+    raised_by: list[Floor] = Field(description="Each floor, worst first, even where the matrix reaches it.")
+    lowered_by: Floor | None = Field(description="An override that stands in place of the matrix's grade.")
+    mitigate_by: date | None
+    status: PointStatus
+    status_reason: str | None
     provisional: bool
     pending_grade: str | None = Field(description="The worst grade of the inspections that wait for review.")
     attributes: dict[str, str]

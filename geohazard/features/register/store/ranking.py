@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Select, func, literal, or_, se
 
 from geohazard.features.register.model.selection import Box, Selection
 from geohazard.features.register.store import assignments, spatial
+from geohazard.features.register.store.rows import FloorEntry, PointStatus
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, MATRIX_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
@@ -46,7 +47,7 @@ class RankedPoint(NamedTuple):
     chainage_km: float | None
     offset_m: float | None
     inspected_on: date | None
-    next_due: date
+    next_due: date | None
     high_since: date | None
     p_r: float | None
     p_r_min: float | None
@@ -57,6 +58,16 @@ class RankedPoint(NamedTuple):
     pending_rank: int | None
     inspection_id: int | None
     attributes: dict[str, str]
+    matrix_rank: int
+    raised_by: list[FloorEntry] | None
+    lowered_by: FloorEntry | None
+    mitigate_by: date | None
+    status: PointStatus
+    status_reason: str | None
+
+    @property
+    def matrix_grade(self) -> str:
+        return GRADE_ORDER[self.matrix_rank]
 
     @property
     def grade(self) -> str:
@@ -84,11 +95,17 @@ class RankedPoint(NamedTuple):
             "chainage_km": self.chainage_km,
             "offset_m": self.offset_m,
             "inspected_on": self.inspected_on and self.inspected_on.isoformat(),
-            "next_due": self.next_due.isoformat(),
+            "next_due": self.next_due and self.next_due.isoformat(),
             "p_r": self.p_r,
             "p_r_min": self.p_r_min,
             "e": self.e,
             "grade": self.grade,
+            "matrix_grade": self.matrix_grade,
+            "raised_by": self.raised_by or [],
+            "lowered_by": self.lowered_by,
+            "mitigate_by": self.mitigate_by and self.mitigate_by.isoformat(),
+            "status": self.status,
+            "status_reason": self.status_reason,
             "provisional": self.provisional,
             "pending_grade": self.pending_grade,
             "attributes": self.attributes,

@@ -4,8 +4,12 @@ from datetime import date, datetime
 from typing import Any, Literal, NamedTuple
 
 from geohazard.features.rules.model.records import Answers
+from geohazard.features.rules.model.standard import GRADE_ORDER
 
-Status = Literal["pending", "accepted", "returned"]
+Status = Literal["pending", "accepted", "returned", "voided"]
+PointStatus = Literal["candidate", "active", "screened_out"]
+POINT_STATUSES: tuple[PointStatus, ...] = ("candidate", "active", "screened_out")
+FloorEntry = dict[str, Any]  # one entry of `raised_by`: see `Floor.entry`
 
 
 class PointRow(NamedTuple):
@@ -26,6 +30,9 @@ class PointRow(NamedTuple):
     attributes: dict[str, str]
     corrected_from: dict[str, list[Any]] | None
     outline_wkb: bytes | None
+    status: PointStatus = "active"
+    status_reason: str | None = None
+    interval_months: int | None = None
 
 
 class InspectionRow(NamedTuple):
@@ -54,6 +61,10 @@ class InspectionRow(NamedTuple):
     reviewer: str | None = None
     reviewed_at: datetime | None = None
     review_note: str | None = None
+    visit_kind: str | None = None
+    voided_at: datetime | None = None
+    voided_by: str | None = None
+    void_reason: str | None = None
 
 
 def recency(inspection: InspectionRow) -> tuple[date, int]:
@@ -79,8 +90,22 @@ class ScoreRow(NamedTuple):
     provisional: bool
     inspection_id: int | None
     inspected_on: date | None
-    next_due: date
+    next_due: date | None
     high_since: date | None
     pending_rank: int | None
     catalogue_version: int
     standard_version: int
+    matrix_rank: int
+    status: PointStatus
+    mitigate_by: date | None
+    raised_by: list[FloorEntry] | None
+    lowered_by: FloorEntry | None
+    ended_highs: list[list[Any]] | None
+
+    @property
+    def grade(self) -> str:
+        return GRADE_ORDER[self.grade_rank]
+
+    @property
+    def matrix_grade(self) -> str:
+        return GRADE_ORDER[self.matrix_rank]

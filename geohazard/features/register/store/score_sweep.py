@@ -1,11 +1,13 @@
 """Every current score with the answers behind it."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from pydantic_core import from_json
 from sqlalchemy import Connection, Text, cast, func, select
 
+from geohazard.features.register.store.rows import FloorEntry
 from geohazard.features.register.store.tables import inspections, scores
 from geohazard.features.rules.model.records import Answers
 
@@ -25,6 +27,10 @@ class Swept(NamedTuple):
     consequence_ranks: Sequence[int | None]
     p_r: Sequence[float | None]
     provisional: Sequence[bool]
+    matrix_ranks: Sequence[int]
+    raised_by: Sequence[list[FloorEntry] | None]
+    lowered_by: Sequence[FloorEntry | None]
+    mitigate_by: Sequence[date | None]
     share_done: float
 
     def answers(self) -> list[Answers]:
@@ -33,7 +39,8 @@ class Swept(NamedTuple):
 
 def sweep(connection: Connection) -> Iterator[Swept]:
     last_id = connection.scalar(select(func.max(scores.c.point_id))) or 0
-    names = ("grade_rank", "probability_rank", "consequence_rank", "p_r", "provisional")
+    names: tuple[str, ...] = ("grade_rank", "probability_rank", "consequence_rank", "p_r", "provisional")
+    names += ("matrix_rank", "raised_by", "lowered_by", "mitigate_by")
     # As a join, PostgreSQL would read every inspection for each chunk.
     answers = select(cast(inspections.c.answers, Text)).where(inspections.c.id == scores.c.inspection_id)
     query = select(
@@ -48,3 +55,9 @@ def sweep(connection: Connection) -> Iterator[Swept]:
 def versions_used(connection: Connection) -> list[tuple[int, int]]:
     query = select(scores.c.catalogue_version, scores.c.standard_version).distinct()
     return [(catalogue, standard) for catalogue, standard in connection.execute(query)]
+
+
+def floored_without_answers(connection: Connection) -> list[int]:
+    """The sweep leaves them out, but their deadlines follow the standard."""
+    unscored = scores.c.inspection_id.is_(None), scores.c.raised_by.is_not(None)
+    return list(connection.scalars(select(scores.c.point_id).where(*unscored)))

@@ -38,6 +38,9 @@ points = Table(
     Column("attributes", Document, nullable=False),
     Column("corrected_from", Document),  # the values that people corrected, which a repeat must not restore
     Column("outline_wkb", Shape()),
+    Column("status", Text, nullable=False, server_default="active"),
+    Column("status_reason", Text),
+    Column("interval_months", SmallInteger),  # its own, in place of the standard's
     UniqueConstraint("pipeline_id", "code"),
 )
 
@@ -67,6 +70,10 @@ inspections = Table(
     Column("reviewer", Text),
     Column("reviewed_at", Moment),
     Column("review_note", Text),
+    Column("visit_kind", Text),  # null where the sender did not say, which counts as an inspection
+    Column("voided_at", Moment),
+    Column("voided_by", Text),
+    Column("void_reason", Text),
     index_where_set("uq_inspections_uuid", "uuid", unique=True),
 )
 
@@ -82,7 +89,7 @@ scores = Table(
     Column("lat", Double, nullable=False),
     Column("chainage_km", Double),
     Column("grade_rank", SmallInteger, nullable=False),  # place in GRADE_ORDER: 0 is high
-    Column("minus_risk", Double, nullable=False),  # -(P_R × E), so the whole ranking key ascends
+    Column("minus_risk", Double, nullable=False),  # -(P_R × E), and less on a floor of high: for order only
     Column("probability_rank", SmallInteger),
     Column("consequence_rank", SmallInteger),
     Column("p_r", Double),
@@ -91,11 +98,17 @@ scores = Table(
     Column("provisional", Boolean, nullable=False),
     Column("inspection_id", Id),
     Column("inspected_on", Date),
-    Column("next_due", Date, nullable=False),
+    Column("next_due", Date),  # null unless the point is active
     Column("high_since", Date),
     Column("pending_rank", SmallInteger),  # the worst grade among inspections that wait for review
     Column("catalogue_version", Integer, nullable=False),
     Column("standard_version", Integer, nullable=False),
+    Column("matrix_rank", SmallInteger, nullable=False, server_default="5"),  # before floors and overrides
+    Column("status", Text, nullable=False, server_default="active"),
+    Column("mitigate_by", Date),
+    Column("raised_by", Document),  # its floors, worst first
+    Column("lowered_by", Document),
+    Column("ended_highs", Document),  # deadlines that may yet resume: see deadlines.py
     Index("ix_scores_ranking", "grade_rank", "minus_risk", "code", "point_id"),
     Index("ix_scores_pipeline_ranking", "pipeline_id", "grade_rank", "minus_risk", "code", "point_id"),
     index_where_set("ix_scores_pending", "pending_rank"),

@@ -1,7 +1,7 @@
 """Why a point has its grade: the answers that drive it, and the missing ones that would settle it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from geohazard.features.rules.model.catalogue import (
 )
 from geohazard.features.rules.model.records import Answers
 from geohazard.features.rules.model.scoring import Score, Scorer
-from geohazard.features.rules.model.standard import UNASSESSED
+from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED, worst
 from geohazard.methods.index_scoring import FACTOR_RANGES
 
 
@@ -52,6 +52,7 @@ class Missing:
     label: Text
     p_r_narrowing: float
     e_narrowing: float
+    flag_grade: str | None = None  # the worst red flag that its answer could fire
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,17 +83,31 @@ def explain(scorer: Scorer, kind: str, answers: Answers) -> Explanation:
     bounds = bounds_of(catalogue, kind, [answers])
     ranges = {key: (float(low[0]), float(bounds.high[key][0])) for key, low in bounds.low.items()}
     _, _, [best_grade] = scorer.classify(kind, bounds.p_r_min(), bounds.e_min())
-    assessed = score.grade != UNASSESSED
+    assessed = score.matrix_grade != UNASSESSED
     return Explanation(
         score=score,
         parts={part: ranges[part] for part in PARTS},
         factors={factor: ranges[factor] for factor in FACTORS},
         e_min=float(bounds.e_min()[0]) if assessed else None,
-        best_grade=best_grade if assessed else UNASSESSED,
+        best_grade=worst(best_grade if assessed else UNASSESSED, *(flag.grade for flag in score.flags)),
         drivers=_drivers(catalogue, kind, answers),
         factor_answers=list(_factor_answers(catalogue, answers)),
-        missing=_missing(catalogue, kind, answers),
+        missing=_flags_first(scorer, kind, answers, _missing(catalogue, kind, answers)),
     )
+
+
+def _flags_first(scorer: Scorer, kind: str, answers: Answers, missing: list[Missing]) -> list[Missing]:
+    """ "Cannot tell" fires no flag, so it is the next thing to find out. The flag nearest to firing leads."""
+    stakes: dict[str, tuple[int, int]] = {}
+    for flag in scorer.flags_of(kind):
+        questions = flag.open_questions(answers)
+        stake = GRADE_ORDER.index(flag.grade), len(questions)
+        stakes |= {index: min(stake, stakes.get(index, stake)) for index in questions}
+    marked = [
+        replace(each, flag_grade=GRADE_ORDER[stakes[each.id][0]]) if each.id in stakes else each
+        for each in missing
+    ]
+    return sorted(marked, key=lambda each: stakes.get(each.id, (len(GRADE_ORDER), 0)))
 
 
 def _state(index: Index, answers: Answers) -> State | None:

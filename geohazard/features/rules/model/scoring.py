@@ -10,7 +10,8 @@ from geohazard.common.arrays import Floats
 from geohazard.features.rules.model.bounds import bounds_of
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.records import Answers
-from geohazard.features.rules.model.standard import GRADES, UNASSESSED, Standard
+from geohazard.features.rules.model.red_flags import RedFlag
+from geohazard.features.rules.model.standard import GRADES, UNASSESSED, Standard, worst
 from geohazard.methods.index_scoring import band
 
 _CHUNK_ROWS = 5_000
@@ -18,7 +19,10 @@ _RISING_CLASSES = np.array(GRADES[::-1], dtype=object)
 
 
 class Score(NamedTuple):
-    """`p_r` and `e` are the cautious ends of what the answers leave possible, and set the grade."""
+    """`p_r` and `e` are the cautious ends of what the answers leave possible, and set `matrix_grade`.
+
+    `grade` is that or, if it is worse, the grade of a red flag.
+    """
 
     p_r: float | None
     p_r_min: float | None
@@ -28,9 +32,11 @@ class Score(NamedTuple):
     grade: str
     provisional: bool
     relies_on_works: bool
+    matrix_grade: str
+    flags: tuple[RedFlag, ...]
 
 
-NO_SCORE = Score(None, None, None, None, None, UNASSESSED, False, False)
+NO_SCORE = Score(None, None, None, None, None, UNASSESSED, False, False, UNASSESSED, ())
 
 
 class Scorer:
@@ -40,6 +46,14 @@ class Scorer:
         self.catalogue = catalogue
         self.standard = standard
         self._grades = np.array([standard.matrix[row] for row in _RISING_CLASSES], dtype=object)
+        self._flags = {
+            kind.id: [flag for flag in standard.red_flags if flag.applies_to(kind)]
+            for kind in catalogue.kinds
+        }
+
+    def flags_of(self, kind: str) -> list[RedFlag]:
+        """Those that can fire at this kind of hazard."""
+        return self._flags.get(kind, [])
 
     def score(self, kind: str, answers: Answers) -> Score:
         return self.score_many([kind], [answers])[0]
@@ -71,20 +85,29 @@ class Scorer:
         grades = self._grades[rows, columns]
         return _RISING_CLASSES[rows].tolist(), _RISING_CLASSES[columns].tolist(), grades.tolist()
 
-    def _score_kind(self, kind: str, answers: Sequence[Answers]) -> list[Score]:
+    def _score_kind(self, kind: str, answers: list[Answers]) -> list[Score]:
         bounds = bounds_of(self.catalogue, kind, answers)
         p_r, e = bounds.p_r(), bounds.e()
         provisional = ~bounds.complete | (kind not in self.catalogue.kinds_by_id)
+        probabilities, consequences, grades = self.classify(kind, p_r, e)
         fields = zip(
             p_r.tolist(),
             bounds.p_r_min().tolist(),
             e.tolist(),
-            *self.classify(kind, p_r, e),
+            probabilities,
+            consequences,
+            grades,
             provisional.tolist(),
             bounds.relies_on_works.tolist(),
+            grades,
+            [()] * len(grades),
             strict=True,
         )
         scores = list(map(Score._make, fields))
         for row in np.flatnonzero(~bounds.assessed).tolist():
             scores[row] = NO_SCORE
+        for flag in self.flags_of(kind):
+            for row in flag.rows_that_fire(answers):
+                score = scores[row]
+                scores[row] = score._replace(grade=worst(score.grade, flag.grade), flags=(*score.flags, flag))
         return scores

@@ -10,11 +10,23 @@ from pydantic import AfterValidator, Field, model_validator
 
 from geohazard.common.frozen_model import Document, Number
 from geohazard.features.rules.model.catalogue import Text
+from geohazard.features.rules.model.red_flags import RedFlag
 from geohazard.refusal import Refusal, msg
 
 GRADES = ("high", "relatively_high", "moderate", "relatively_low", "low")
 UNASSESSED = "unassessed"
 GRADE_ORDER = (*GRADES, UNASSESSED)
+
+VisitKind = Literal["inspection", "patrol", "desk_review"]
+VISIT_KINDS: tuple[VisitKind, ...] = ("inspection", "patrol", "desk_review")  # the most thorough first
+_VISITS_NEEDED: dict[str, VisitKind] = dict.fromkeys(GRADES[:3], "inspection") | dict.fromkeys(
+    GRADES[3:], "patrol"
+)
+
+
+def worst(*grades: str) -> str:
+    """Any grade is worse than `unassessed`, which says nothing."""
+    return min(grades, key=GRADE_ORDER.index)
 
 
 def _rising(limits: tuple[float, ...]) -> tuple[float, ...]:
@@ -54,17 +66,29 @@ class Standard(Document):
     inspection_months: dict[str, Months]
     works_inspection_months: Months
     mitigation_months: Months
+    # The least visit that meets each grade's interval.
+    visits_needed: dict[str, VisitKind] = Field(default_factory=_VISITS_NEEDED.copy)
+    red_flags: tuple[RedFlag, ...] = ()
 
     def grade(self, probability_class: str, consequence_class: str) -> str:
         return self.matrix[probability_class][-1 - GRADES.index(consequence_class)]
 
-    def next_due(self, inspected_on: date, grade: str, relies_on_works: bool) -> date:
-        """When to visit again. An unassessed point is due at once."""
+    def is_enough(self, visit_kind: str | None, grade: str) -> bool:
+        """A visit that does not say its kind counts as an inspection."""
+        needed = self.visits_needed.get(grade, "inspection")
+        return visit_kind is None or visit_kind in VISIT_KINDS[: VISIT_KINDS.index(needed) + 1]
+
+    def next_due(
+        self, inspected_on: date, grade: str, relies_on_works: bool, own_months: int | None = None
+    ) -> date:
+        """An unassessed point is due at once. In the two worst grades, its own interval can only be shorter."""
         if grade == UNASSESSED:
             return inspected_on
         months = self.inspection_months[grade]
         if relies_on_works:
             months = min(months, self.works_inspection_months)
+        if own_months:
+            months = min(months, own_months) if grade in GRADES[:2] else own_months
         return months_after(inspected_on, months)
 
     def mitigate_by(self, found_high_on: date) -> date:
@@ -75,6 +99,13 @@ class Standard(Document):
         _check_keys("matrix", set(self.matrix), GRADES)
         _check_keys("actions", set(self.actions), GRADE_ORDER)
         _check_keys("inspection_months", set(self.inspection_months), GRADES)
+        _check_keys("visits_needed", set(self.visits_needed), GRADES)
+        needed = [VISIT_KINDS.index(self.visits_needed[grade]) for grade in GRADES]
+        if needed != sorted(needed):
+            raise Refusal(msg("a higher grade must not need a lesser visit than a lower one"))
+        flag_ids = [flag.id for flag in self.red_flags]
+        if repeated := [each for each in flag_ids if flag_ids.count(each) > 1]:
+            raise Refusal(msg("the id %(id)s is used twice", id=repeated[0]))
         if any(len(row) != len(GRADES) or not set(row) <= set(GRADES) for row in self.matrix.values()):
             raise Refusal(msg("each row of the matrix must hold five grades"))
         ranks = [[GRADES.index(self.grade(row, column)) for column in GRADES] for row in GRADES]

@@ -30,7 +30,7 @@ class ExportedPoint(NamedTuple):
     p_r_min: float | None
     e: float | None
     inspected_on: date | None
-    next_due: date
+    next_due: date | None
     synthetic: bool
     answers: Answers  # those that set the score
     attributes: dict[str, str]

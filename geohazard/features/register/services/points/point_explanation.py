@@ -1,6 +1,7 @@
 """A point's grade and history, put in the order in which a reader asks about them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from geohazard.features.register.store.rows import InspectionRow
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue, Text
 from geohazard.features.rules.model.explanation import Explanation, explain
 from geohazard.features.rules.model.records import Answers
+from geohazard.features.rules.model.standard import worst
 
 
 class AnswerLine(NamedTuple):
@@ -25,14 +27,20 @@ class ChangedAnswer(NamedTuple):
 
 
 def explain_point(card: PointCard) -> Explanation:
-    return explain(
-        card.rules.scorer, card.point.kind, card.scoring_inspection.answers if card.scoring_inspection else {}
+    """Its `grade` is the one in force, with floors and overrides."""
+    answers = card.scoring_inspection.answers if card.scoring_inspection else {}
+    why, stored = explain(card.rules.scorer, card.point.kind, answers), card.score
+    if stored is None:
+        return why
+    return replace(
+        why,
+        score=why.score._replace(grade=stored.grade, provisional=stored.provisional),
+        best_grade=worst(why.best_grade, *(floor["grade"] for floor in stored.raised_by or ())),
     )
 
 
 def mitigate_by(card: PointCard) -> date | None:
-    high_since = card.score.high_since if card.score else None
-    return card.rules.standard.mitigate_by(high_since) if high_since else None
+    return card.score.mitigate_by if card.score else None
 
 
 def answer_lines(catalogue: Catalogue, kind_id: str, answers: Answers) -> list[AnswerLine]:

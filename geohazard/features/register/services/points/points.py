@@ -101,11 +101,13 @@ def insert(
     kind: str,
     code: str | None,
     name: str | None,
+    **details: Any,
 ) -> PointRow:
+    """`details` are further fields of the row. The caller scores the point."""
     name = optional_text("name", name, MAX_NAME_LENGTH)
     (point_id,) = points.next_ids(connection, 1)
     code = code or _free_code(connection, pipeline_id, point_id)
-    point = new_row(point_id, pipeline_id, code, name, kind, place, clock.today())
+    point = new_row(point_id, pipeline_id, code, name, kind, place, clock.today())._replace(**details)
     points.add(connection, [point])
     caller.audit(connection, "add", "point", point_id, code=code, name=name, kind=kind, **place._asdict())
     return point

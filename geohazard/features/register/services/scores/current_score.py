@@ -9,40 +9,27 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.features.register.model.floors import RED_FLAG, Floor
 from geohazard.features.register.services.scores import due_dates
 from geohazard.features.register.services.scores.score_followers import (
     PointsToScore,
     WrittenScores,
     followers_of,
 )
-from geohazard.features.register.store import inspections, score_writes, scores
+from geohazard.features.register.services.scores.score_rows import minus_risk as minus_risk
+from geohazard.features.register.services.scores.score_rows import score_row as score_row
+from geohazard.features.register.services.scores.score_rows import scoring_inspection as scoring_inspection
+from geohazard.features.register.services.scores.score_rows import usable_inspections as usable_inspections
+from geohazard.features.register.store import floor_history, inspections, score_writes, scores
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, Status, recency
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, Status
 from geohazard.features.register.store.score_sweep import Figures
-from geohazard.features.rules.model.records import UNCLASSIFIED, Answers
+from geohazard.features.rules.model.records import Answers
 from geohazard.features.rules.model.scoring import NO_SCORE, Score
-from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.model.standard import worst
 from geohazard.features.rules.services.rules import Rules, held_in_force
 from geohazard.store import bulk
 from geohazard.store.transaction import transaction_of
-
-_RANK: Mapping[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
-
-
-def scoring_inspection(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
-    """The inspection that sets the point's risk."""
-    return max(usable_inspections(point, history), key=recency, default=None)
-
-
-def usable_inspections(point: PointRow, history: Sequence[InspectionRow]) -> list[InspectionRow]:
-    """Answers given for another kind do not count. Parts that were scored before the kind was settled do."""
-    return [
-        inspection
-        for inspection in history
-        if inspection.status == "accepted"
-        and inspection.answers
-        and inspection.kind in (point.kind, UNCLASSIFIED)
-    ]
 
 
 def scored_inspection(
@@ -130,7 +117,13 @@ def _write(
     old: Mapping[int, ScoreRow],
 ) -> list[ScoreRow]:
     followers, today = followers_of(connection), clock.today()
-    due_by = due_dates.earliest_demanded(follower.before_write(connection, batch) for follower in followers)
+    demands = [follower.before_write(connection, batch) for follower in followers]
+    due_by = due_dates.earliest_demanded(demands)
+    lowerings = {point_id: each for demand in demands for point_id, each in demand.lowerings.items()}
+    floors: dict[int, list[Floor]] = {}
+    for demand in demands:
+        for point_id, some in demand.floors.items():
+            floors.setdefault(point_id, []).extend(some)
     new = {
         point.id: score_row(
             rules,
@@ -141,6 +134,8 @@ def _write(
             today,
             old.get(point.id),
             due_by.get(point.id),
+            floors.get(point.id, ()),
+            lowerings.get(point.id),
         )
         for point, decider, score in live
     }
@@ -149,6 +144,7 @@ def _write(
         [row for point_id, row in old.items() if new.get(point_id) != row],
         [row for point_id, row in new.items() if old.get(point_id) != row],
     )
+    floor_history.note(connection, old, new)
     for follower in followers:
         tell = partial(follower.after_write, connection, WrittenScores(old, new))
         if batch.are_new:
@@ -156,6 +152,13 @@ def _write(
         else:
             tell()
     return list(new.values())
+
+
+def refresh_points(connection: Connection, point_ids: Collection[int]) -> None:
+    """For a feature whose floors or dates have changed. It locks the rules and then the points."""
+    rules = held_in_force(transaction_of(connection).store, connection)
+    for some in bulk.in_chunks(point_ids):
+        refresh(connection, rules, point_table.by_ids(connection, some, lock=True))
 
 
 def bring_forward(connection: Connection, point_ids: Collection[int], day: date) -> None:
@@ -204,71 +207,28 @@ def _scores_of(
     return [scored[key] if key else NO_SCORE for key in keys]
 
 
-def score_row(
-    rules: Rules,
-    point: PointRow,
-    history: Sequence[InspectionRow],
-    decider: InspectionRow | None,
-    score: Score,
-    today: date,
-    old: ScoreRow | None = None,
-    demanded_by: date | None = None,
-) -> ScoreRow:
-    visited_on: date | None = None
-    pending_rank: int | None = None
-    for inspection in history:
-        if inspection.status == "pending":
-            rank = _RANK[inspection.grade]
-            pending_rank = rank if pending_rank is None else min(rank, pending_rank)
-        elif inspection.status == "accepted" and inspection.inspected_on:
-            visited_on = max(inspection.inspected_on, visited_on or date.min)
-    return ScoreRow(
-        point.id,
-        point.pipeline_id,
-        point.code,
-        point.kind,
-        point.lon,
-        point.lat,
-        point.chainage_km,
-        _RANK[score.grade],
-        minus_risk(score.p_r, score.e),
-        _RANK.get(score.probability_class),
-        _RANK.get(score.consequence_class),
-        score.p_r,
-        score.p_r_min,
-        score.e,
-        score.provisional,
-        decider.id if decider else None,
-        visited_on,
-        due_dates.next_due(rules.standard, point, visited_on, score, demanded_by),
-        _high_since(decider, today, old) if decider and score.grade == "high" else None,
-        pending_rank,
-        rules.catalogue_version,
-        rules.standard_version,
-    )
-
-
-def minus_risk(p_r: float | None, e: float | None) -> float:
-    """Rounded, so that equal products tie and fall to the code."""
-    return 0.0 - round((p_r or 0.0) * (e or 0.0) * 1e9) / 1e9
-
-
-def _high_since(decider: InspectionRow, today: date, old: ScoreRow | None) -> date:
-    """A revisit that finds it still high does not restart the clock for mitigation."""
-    if old is not None and old.high_since is not None:
-        return old.high_since
-    raised_by_new_rules = old is not None and old.inspection_id == decider.id
-    return today if raised_by_new_rules else decider.inspected_on or today
-
-
 def backdate_high(connection: Connection, point_id: int, high_since: date | None) -> None:
     """Neither a merge nor a spell in retirement restarts the clock for mitigation."""
     score = scores.of_points(connection, [point_id]).get(point_id)
     if high_since and score and score.high_since and high_since < score.high_since:
-        score_writes.replace(connection, [score], [score._replace(high_since=high_since)])
+        set_high_since(connection, score, high_since)
 
 
-def score_of(rules: Rules, point: PointRow, history: Sequence[InspectionRow]) -> Score:
-    """The score that the point would have with this history."""
+def set_high_since(connection: Connection, score: ScoreRow, high_since: date) -> None:
+    standard = held_in_force(transaction_of(connection).store, connection).standard
+    dated = score._replace(high_since=high_since, mitigate_by=standard.mitigate_by(high_since))
+    score_writes.replace(connection, [score], [dated])
+
+
+def score_of(
+    rules: Rules, point: PointRow, history: Sequence[InspectionRow], *stored: ScoreRow | None
+) -> Score:
+    """The score that the point would have with this history, on the floors that the `stored` scores stand on."""
     decider = scoring_inspection(point, history)
-    return rules.scorer.score(point.kind, decider.answers if decider else {})
+    score = rules.scorer.score(point.kind, decider.answers if decider else {})
+    floors = [each for row in stored if row for each in row.raised_by or () if each["cause"] != RED_FLAG]
+    lowered = [
+        row.grade for row in stored if row and row.lowered_by and decider and row.inspection_id == decider.id
+    ]
+    grade = lowered[0] if lowered and len(stored) == 1 else score.grade
+    return score._replace(grade=worst(grade, *(each["grade"] for each in floors)))

@@ -3,17 +3,21 @@
 import heapq
 from collections import Counter
 from collections.abc import Callable
+from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from geohazard.common.gc_tuning import collecting_seldom
+from geohazard.features.register.model.floors import RED_FLAG
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import points, score_sweep
 from geohazard.features.register.store.score_sweep import Figures, Swept
 from geohazard.features.rules.model.catalogue import WORKS_PARTS
-from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.model.scoring import Score
+from geohazard.features.rules.model.standard import GRADE_ORDER, worst
 from geohazard.features.rules.services.rules import Rules, stored_rules
+from geohazard.store import bulk
 
 _RANK: dict[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
 
@@ -31,6 +35,8 @@ class GradeChanges(NamedTuple):
     by_grades: dict[tuple[str, str], int]
     newly_provisional: int
     listed: list[GradeChange]  # by the worse of the two grades
+    deadlines_ended: int
+    ended: list[tuple[date, int]]  # the earliest of those deadlines, each with its point
 
 
 @collecting_seldom()
@@ -43,18 +49,36 @@ def grade_changes(
     by_grades: Counter[tuple[str, str]] = Counter()
     newly_provisional = 0
     listed: list[GradeChange] = []
+    ended: list[tuple[date, int]] = []
     for swept in score_sweep.sweep(connection):
         results = rules.scorer.score_many(swept.kinds, swept.answers())
-        for point_id, rank, p_r, was_provisional, score in zip(
-            swept.point_ids, swept.grade_ranks, swept.p_r, swept.provisional, results, strict=True
-        ):
-            newly_provisional += score.provisional and not was_provisional
-            if score.grade != GRADE_ORDER[rank]:
-                by_grades[GRADE_ORDER[rank], score.grade] += 1
-                listed.append(GradeChange(point_id, GRADE_ORDER[rank], score.grade, p_r, score.p_r))
+        for row, score in enumerate(results):
+            newly_provisional += score.provisional and not swept.provisional[row]
+            before, after = GRADE_ORDER[swept.grade_ranks[row]], _grade_on_floors(swept, row, score)
+            if after != before:
+                by_grades[before, after] += 1
+                listed.append(GradeChange(swept.point_ids[row], before, after, swept.p_r[row], score.p_r))
+                if deadline := swept.mitigate_by[row]:
+                    ended.append((deadline, swept.point_ids[row]))
+        ended = heapq.nsmallest(most_listed, ended)
         listed = heapq.nsmallest(most_listed, listed, key=_worst_first)
         on_progress(swept.share_done)
-    return GradeChanges(by_grades.total(), dict(by_grades), newly_provisional, listed)
+    deadlines_ended = sum(count for (before, _), count in by_grades.items() if before == "high")
+    return GradeChanges(by_grades.total(), dict(by_grades), newly_provisional, listed, deadlines_ended, ended)
+
+
+def _grade_on_floors(swept: Swept, row: int, score: Score) -> str:
+    """Floors that do not come from the rules stay. A lowering lapses once the matrix or a flag says otherwise."""
+    raised_by, lowered_by = swept.raised_by[row] or (), swept.lowered_by[row]
+    if not raised_by and not lowered_by:
+        return score.grade
+    flags = {(each["key"], each["grade"]) for each in raised_by if each["cause"] == RED_FLAG}
+    is_same = {(flag.id, flag.grade) for flag in score.flags} <= flags
+    if lowered_by and is_same and _RANK[score.matrix_grade] == swept.matrix_ranks[row]:
+        grade = worst(lowered_by["grade"], *(flag.grade for flag in score.flags))
+    else:
+        grade = score.grade
+    return worst(grade, *(each["grade"] for each in raised_by if each["cause"] != RED_FLAG))
 
 
 def _worst_first(change: GradeChange) -> tuple[int, int, float, int]:
@@ -82,6 +106,8 @@ def rescore_all(
             current_score.refresh(connection, rules, points.by_ids(connection, moved_ids, lock=True))
             on_progress(swept.share_done)
         write_figures(figures)
+        for some in bulk.in_chunks(score_sweep.floored_without_answers(connection)):
+            current_score.refresh(connection, rules, points.by_ids(connection, some, lock=True))
 
 
 def _rescored(rules: Rules, swept: Swept) -> tuple[list[Figures], list[int]]:
@@ -91,9 +117,16 @@ def _rescored(rules: Rules, swept: Swept) -> tuple[list[Figures], list[int]]:
         swept.grade_ranks, swept.probability_ranks, swept.consequence_ranks, swept.provisional, strict=True
     )
     figures, moved_ids = [], []
-    for point_id, before, score in zip(swept.point_ids, standings, results, strict=True):
-        p_r, p_r_min, e, probability, consequence, grade, provisional, _ = score
-        if before == (_RANK[grade], _RANK.get(probability), _RANK.get(consequence), provisional):
+    rows = zip(swept.point_ids, standings, results, swept.raised_by, swept.lowered_by, strict=True)
+    for point_id, before, score, raised_by, lowered_by in rows:
+        p_r, p_r_min, e, probability, consequence, grade, provisional, _, _, flags = score
+        is_by_matrix = not (flags or raised_by or lowered_by)
+        if is_by_matrix and before == (
+            _RANK[grade],
+            _RANK.get(probability),
+            _RANK.get(consequence),
+            provisional,
+        ):
             figures.append((current_score.minus_risk(p_r, e), p_r, p_r_min, e, point_id))
         else:
             moved_ids.append(point_id)
@@ -109,4 +142,6 @@ def _schedule(rules: Rules) -> object:
         for state in index.states
         if index.part in WORKS_PARTS and state.score > 0
     }
-    return rules.standard.inspection_months, rules.standard.works_inspection_months, counted_as_works
+    standard = rules.standard
+    months = standard.inspection_months, standard.works_inspection_months, standard.mitigation_months
+    return months, standard.visits_needed, counted_as_works

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.feature import load
+from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
 from geohazard.store.transaction import transaction_of
 
@@ -24,6 +25,9 @@ class Demands(NamedTuple):
     """What a follower asks of the scores, by point. It asks again each time, and keeps no copy of the rest."""
 
     due_by: Mapping[int, date] = MappingProxyType({})
+    floors: Mapping[int, Sequence[Floor]] = MappingProxyType({})
+    # In place of the matrix's grade, where it is lower. It never goes under a floor. For overrides only.
+    lowerings: Mapping[int, Floor] = MappingProxyType({})
 
 
 class WrittenScores(NamedTuple):

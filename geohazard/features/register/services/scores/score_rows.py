@@ -1,0 +1,108 @@
+"""What a point's row of `scores` must hold, given its inspections and what other features demand."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from geohazard.features.register.model.floors import Floor, flag_floor
+from geohazard.features.register.services.scores import deadlines, due_dates
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.model.scoring import Score
+from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED, worst
+from geohazard.features.rules.services.rules import Rules
+
+_RANK: Mapping[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
+# More than any P_R × E, so that a floor of high ranks first with no further column in the ranking's index.
+_FLOOR_OF_HIGH_LEADS_BY = 100_000
+
+
+def scoring_inspection(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
+    """The inspection that sets the point's risk."""
+    return max(usable_inspections(point, history), key=recency, default=None)
+
+
+def usable_inspections(point: PointRow, history: Sequence[InspectionRow]) -> list[InspectionRow]:
+    """Answers given for another kind do not count. Parts that were scored before the kind was settled do."""
+    return [
+        inspection
+        for inspection in history
+        if inspection.status == "accepted"
+        and inspection.answers
+        and inspection.kind in (point.kind, UNCLASSIFIED)
+    ]
+
+
+def score_row(
+    rules: Rules,
+    point: PointRow,
+    history: Sequence[InspectionRow],
+    decider: InspectionRow | None,
+    score: Score,
+    today: date,
+    old: ScoreRow | None = None,
+    demanded_by: date | None = None,
+    floors: Sequence[Floor] = (),
+    lowering: Floor | None = None,
+) -> ScoreRow:
+    visited_on: date | None = None
+    pending_rank: int | None = None
+    for inspection in history:
+        if inspection.status == "pending":
+            rank = _RANK[inspection.grade]
+            pending_rank = rank if pending_rank is None else min(rank, pending_rank)
+        elif inspection.status == "accepted" and inspection.inspected_on:
+            visited_on = max(inspection.inspected_on, visited_on or date.min)
+    grade, order, raised_by = score.matrix_grade, minus_risk(score.p_r, score.e), None
+    if lowering and _RANK[lowering.grade] > _RANK[grade]:
+        grade = lowering.grade
+    else:
+        lowering = None
+    if floors or score.flags:
+        flagged = [flag_floor(flag, decider.inspected_on if decider else None) for flag in score.flags]
+        every = sorted([*flagged, *floors], key=lambda floor: _RANK[floor.grade])
+        grade, raised_by = worst(grade, every[0].grade), [floor.entry() for floor in every]
+        order -= _FLOOR_OF_HIGH_LEADS_BY * (every[0].grade == "high")
+    high_since = None
+    if grade == "high":
+        high_since = (old and old.high_since) or deadlines.first_start(
+            decider, score.grade == "high", floors, today, old
+        )
+        if old and old.ended_highs:
+            usable = sorted(usable_inspections(point, history), key=recency, reverse=True)
+            unbroken = deadlines.unbroken_highs(rules, point.kind, usable)
+            high_since = deadlines.resumed_start(high_since, old.ended_highs, unbroken)
+    return ScoreRow(
+        point.id,
+        point.pipeline_id,
+        point.code,
+        point.kind,
+        point.lon,
+        point.lat,
+        point.chainage_km,
+        _RANK[grade],
+        order,
+        _RANK.get(score.probability_class),
+        _RANK.get(score.consequence_class),
+        score.p_r,
+        score.p_r_min,
+        score.e,
+        score.provisional or (score.matrix_grade == UNASSESSED and grade != UNASSESSED),
+        decider.id if decider else None,
+        visited_on,
+        due_dates.next_due(rules.standard, point, history, score, grade, demanded_by),
+        high_since,
+        pending_rank,
+        rules.catalogue_version,
+        rules.standard_version,
+        _RANK[score.matrix_grade],
+        point.status,
+        high_since and rules.standard.mitigate_by(high_since),
+        raised_by,
+        lowering and lowering.entry(),
+        old and deadlines.ended_highs(old, grade == "high"),
+    )
+
+
+def minus_risk(p_r: float | None, e: float | None) -> float:
+    """Rounded, so that equal products tie and fall to the code."""
+    return 0.0 - round((p_r or 0.0) * (e or 0.0) * 1e9) / 1e9
