@@ -27,6 +27,12 @@ METHODS = (
     "rock-block",
     "rock-impact",
     "impact-radius",
+    "soil-springs",
+    "pipe-strain",
+    "strain-capacity",
+    "free-span",
+    "gauge-strain",
+    "bending-strain",
 )
 
 
