@@ -128,7 +128,7 @@ def _outcome(receipt: Receipt) -> str:
 
 
 def _context(card: PointCard, kind_id: str, ticked: Mapping[str, str] | None, uuid: UUID) -> dict[str, Any]:
-    start = inspection_form.start(card, kind_id, request.args.get("from"))
+    start = inspection_form.start(card, kind_id, request.args.get("from"), current_caller().name)
     if ticked is None:
         ticked = {key: str(answer) for key, answer in start.answers.items()}
     kind = card.rules.catalogue.kinds_by_id.get(kind_id)

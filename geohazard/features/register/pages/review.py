@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from geohazard.features.register.services.inspections import review
 from geohazard.features.register.services.points import attachments, point_explanation
+from geohazard.features.register.store.rows import observed_at
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import page_asked
@@ -64,6 +65,7 @@ def _context() -> dict[str, Any]:
         "queue": shown,
         "photos": attachments.attached_to(caller, "inspection", [item.visit.id for item in shown.waiting]),
         "panels": load_panels(None, "review.actions"),
+        "observed_at": observed_at,
         "answer_lines": point_explanation.answer_lines,
         "changed_answers": point_explanation.changed_answers,
     }

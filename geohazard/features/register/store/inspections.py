@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import Any
 
-from sqlalchemy import Connection, bindparam, select, update
+from sqlalchemy import ColumnElement, Connection, DateTime, FromClause, bindparam, cast, func, select, update
 
 from geohazard.common import clock
 from geohazard.features.register.store.rows import InspectionRow, Status
 from geohazard.features.register.store.tables import inspections
 from geohazard.store import bulk
+from geohazard.store.dialects import is_postgis
 from geohazard.store.precompiled import Fixed, Keyed
 
 _OF_POINTS = Keyed(select(inspections).order_by(inspections.c.id), inspections.c.point_id)
@@ -46,3 +48,11 @@ def set_review(
         .where(inspections.c.id == inspection_id)
         .values(status=status, reviewer=reviewer, reviewed_at=clock.now(), review_note=note)
     )
+
+
+def made_at_of(connection: Connection, table: FromClause) -> ColumnElement[Any]:
+    """Sorts as `rows.made_at` does."""
+    observed = table.c.submission["observed_at"].as_string()
+    if is_postgis(connection):
+        return func.coalesce(cast(observed, DateTime(timezone=True)), table.c.received_at)
+    return func.coalesce(func.julianday(observed), func.julianday(table.c.received_at))

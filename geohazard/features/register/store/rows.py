@@ -67,9 +67,19 @@ class InspectionRow(NamedTuple):
     void_reason: str | None = None
 
 
-def recency(inspection: InspectionRow) -> tuple[date, int]:
-    """By the day on site, then by arrival. One without a date never displaces one that has it."""
-    return inspection.inspected_on or date.min, inspection.id
+def observed_at(inspection: InspectionRow) -> datetime | None:
+    sent = (inspection.submission or {}).get("observed_at")
+    return datetime.fromisoformat(sent) if sent else None
+
+
+def made_at(inspection: InspectionRow) -> datetime:
+    """Without a time of its own, the latest that it can have been. `inspections.made_at_of` says it in SQL."""
+    return observed_at(inspection) or inspection.received_at
+
+
+def recency(inspection: InspectionRow) -> tuple[date, datetime, int]:
+    """By the day on site, the time and then arrival. One without a date never displaces one that has it."""
+    return inspection.inspected_on or date.min, made_at(inspection), inspection.id
 
 
 class ScoreRow(NamedTuple):

@@ -17,8 +17,13 @@ class Start(NamedTuple):
     from_records: frozenset[str]  # the keys that the pipeline's records filled in
 
 
-def start(card: PointCard, kind_id: str, from_uuid: str | None = None) -> Start:
-    """The last answers that were not returned, or those of `from_uuid`. The pipe's records fill the gaps."""
+def may_build_on(inspection: InspectionRow, author: str | None) -> bool:
+    """Someone else's pending answers may yet be returned, and would then live on under another name."""
+    return inspection.status == "accepted" or (inspection.status == "pending" and inspection.author == author)
+
+
+def start(card: PointCard, kind_id: str, from_uuid: str | None = None, author: str | None = None) -> Start:
+    """The last answers that `author` may build on, or those of `from_uuid`. The pipe's records fill the gaps."""
     usable = [
         inspection
         for inspection in card.inspections
@@ -26,7 +31,7 @@ def start(card: PointCard, kind_id: str, from_uuid: str | None = None) -> Start:
     ]
     chosen = [inspection for inspection in usable if from_uuid and inspection.uuid == from_uuid]
     earlier = next(
-        iter(chosen or (inspection for inspection in usable if inspection.status != "returned")), None
+        iter(chosen or (inspection for inspection in usable if may_build_on(inspection, author))), None
     )
     last = earlier.answers if earlier else {}
     kind = card.rules.catalogue.kinds_by_id.get(kind_id)

@@ -12,6 +12,7 @@ from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.pipelines.store import pipelines as pipeline_table
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.submission import Submission
+from geohazard.features.register.services.inspections.mended_points import correct_if_mended
 from geohazard.features.register.services.points import merging, points
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store.rows import PointRow
@@ -46,6 +47,7 @@ def target_of(caller: Caller, connection: Connection, current: Rules, submission
         raise Refusal.at("catalogue_version", msg("there is no version %(version)s", version=version))
     answered = rules.at_versions(caller.store, connection, version, current.standard_version)
     pipeline = _pipeline_meant(caller, connection, submission)
+    correct_if_mended(caller, connection, current.catalogue, pipeline.id, submission)
     named = _point_named(caller, connection, current, answered.catalogue, pipeline, submission)
     point = merging.survivor(connection, named)
     if any(answer is not None for answer in submission.answers.values()):

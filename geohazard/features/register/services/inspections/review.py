@@ -6,6 +6,7 @@ from uuid import UUID
 
 from sqlalchemy import Connection
 
+from geohazard.common.geodesy import ELLIPSOID
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.inspections import inspections
@@ -24,8 +25,24 @@ from geohazard.refusal import Refusal, msg
 
 PAGE_INSPECTIONS = 20
 NEAR_M = 100
+FAR_FROM_PIPE_M = 1000
+_SAME_PLACE_M = 25
 _MAX_NEAR = 3
 _MAX_UNCONFIRMED = 50
+
+
+class Elsewhere(NamedTuple):
+    lon: float
+    lat: float
+    distance_m: float
+
+
+def _elsewhere(point: PointRow, visit: InspectionRow) -> Elsewhere | None:
+    sent = visit.submission or {}
+    if not {"lon", "lat"} <= sent.keys():
+        return None
+    distance_m = ELLIPSOID.inv(point.lon, point.lat, sent["lon"], sent["lat"])[2]
+    return Elsewhere(sent["lon"], sent["lat"], distance_m) if distance_m > _SAME_PLACE_M else None
 
 
 class Waiting(NamedTuple):
@@ -39,9 +56,27 @@ class Waiting(NamedTuple):
     others: list[InspectionRow]  # pending too
     near: list[Neighbour]
 
+    def came_before(self, other: InspectionRow) -> bool:
+        return recency(other) < recency(self.visit)
+
+    @property
+    def is_far_from_pipe(self) -> bool:
+        return self.is_first and abs(self.card.point.offset_m or 0) > FAR_FROM_PIPE_M
+
+    @property
+    def sent_elsewhere(self) -> Elsewhere | None:
+        """Where this visit puts the point, if the register has it somewhere else."""
+        return _elsewhere(self.card.point, self.visit)
+
+    @property
+    def moved_from(self) -> Elsewhere | None:
+        """Where the returned visit had put a new point that has since moved."""
+        returned = [each for each in self.card.inspections if self.is_first and each.status == "returned"]
+        return _elsewhere(self.card.point, max(returned, key=lambda each: each.id)) if returned else None
+
     @property
     def changes_nothing(self) -> bool:
-        if self.is_first or self.other_kind or self.card.point.retired_at:
+        if self.is_first or self.other_kind or self.card.point.retired_at or self.sent_elsewhere:
             return False
         in_force = self.card.scoring_inspection.answers if self.card.scoring_inspection else {}
         return self.visit.kind == self.card.point.kind and self.visit.answers in ({}, in_force)
