@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from geohazard.core import jobs
+from geohazard.core import jobs, site_zone
 from geohazard.core.contacts import WORKER_BEAT_S, note_worker_alive
 from geohazard.feature import load
 from geohazard.refusal import Unavailable
@@ -21,7 +21,11 @@ _log = logging.getLogger(__name__)
 def chores_of(store: Store) -> list[tuple[float, Callable[[Store], object]]]:
     """Each with the seconds between its turns."""
     declared = store.features.listed(lambda feature: feature.chores)
-    own = [(5, jobs.revive_jobs), (WORKER_BEAT_S, note_worker_alive)]
+    own = [
+        (5, jobs.revive_jobs),
+        (WORKER_BEAT_S, note_worker_alive),
+        (site_zone.FOLLOW_EVERY_S, site_zone.follow),
+    ]
     return [*own, *((chore.pause_s, load(chore.run)) for chore in declared)]
 
 

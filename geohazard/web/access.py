@@ -16,6 +16,7 @@ from werkzeug.wrappers import Response
 from wtforms import ValidationError
 
 from geohazard.common.roles import Role
+from geohazard.core import site_zone
 from geohazard.core.caller import Caller
 from geohazard.refusal import Forbidden, msg
 from geohazard.web.roles import ROLE_LABELS
@@ -98,6 +99,8 @@ def _check() -> Response | None:
         return None
     by_token = is_for_programs() and _sent_token() is not None
     g.caller = _token_holder() if by_token else getattr(flask_login.current_user, "caller", None)
+    if g.caller is not None:
+        site_zone.follow(g.caller.store)
     if request.endpoint is None:
         return None  # Flask goes on to answer 404 or 405
     permission = permission_of(current_app, request.endpoint)

@@ -1,9 +1,10 @@
 """Values as pages print them. Each function is also a template filter of the same name."""
 
 import math
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import ROUND_FLOOR, Decimal
 
+from geohazard.common import clock
 from geohazard.common.money import money_in
 from geohazard.core.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
 from geohazard.web.frame import frame_value
@@ -41,8 +42,9 @@ def money(amount: float | None, unit: str | None = None) -> str:
     return money_in((frame_value("currency") or "") if unit is None else unit, amount)
 
 
-def moment(at: datetime | None) -> str:
-    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M} UTC" if at else UNKNOWN
+def moment(at: datetime | None, seconds: bool = False) -> str:
+    """In the site's time zone."""
+    return clock.shown(at, seconds=seconds) if at else UNKNOWN
 
 
 def author(name: str) -> str:

@@ -4,6 +4,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from flask import Flask, current_app, request
 
+from geohazard.common import clock
 from geohazard.web import access, formats, forms, frame, grades, headers, language, navigation
 from geohazard.web.roles import ROLE_LABELS
 
@@ -31,6 +32,7 @@ def install(app: Flask) -> None:
         GRADES=grades.GRADES,
         LANGUAGE_NAMES=language.LANGUAGE_NAMES,
         navigation=navigation,
+        site_zone_name=lambda: str(clock.chosen_zone() or ""),
         csp_nonce=headers.csp_nonce,
         current_caller=access.caller_if_any,
         current_language=language.current_language,

@@ -9,6 +9,7 @@ AUDIT_LABELS = AuditLabels(
     },
     subjects={
         "backup": (msg("Backup"), None),
+        "time_zone": (msg("Time zone"), "/time-zone"),
     },
     details={
         "taken_at": msg("Backed up at"),

@@ -4,7 +4,13 @@ from geohazard.feature import Feature, MenuEntry
 from geohazard.refusal import msg
 
 FEATURE = Feature(
-    blueprints=("admin.pages.audit", "admin.pages.health", "admin.pages.status", "admin.pages.users"),
+    blueprints=(
+        "admin.pages.audit",
+        "admin.pages.health",
+        "admin.pages.status",
+        "admin.pages.time_zone",
+        "admin.pages.users",
+    ),
     commands={
         "backup": "admin.cli.backup:backup",
         "restore": "admin.cli.backup:restore",
@@ -14,6 +20,7 @@ FEATURE = Feature(
         MenuEntry("account", 50, msg("Users"), "/users", "admin"),
         MenuEntry("account", 60, msg("Audit trail"), "/audit", "admin"),
         MenuEntry("account", 70, msg("Mail and webhook"), "/channels", "admin"),
+        MenuEntry("account", 75, msg("Time zone"), "/time-zone", "admin"),
         MenuEntry("account", 80, msg("System status"), "/status", "admin"),
     ),
     audit_labels="admin.audit_labels:AUDIT_LABELS",

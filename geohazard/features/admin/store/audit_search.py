@@ -5,10 +5,11 @@ No index is kept for this: an import writes a row for each point that it changes
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime, time
 
 from sqlalchemy import ColumnElement, Connection, Text, and_, cast, false, or_, select
 
+from geohazard.common import clock
 from geohazard.features.register.store.tables import points
 from geohazard.store.audit import AuditRow
 from geohazard.store.dialects import among, contains
@@ -29,7 +30,7 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class Search:
-    """What is empty asks nothing. The days are in UTC, and both are included."""
+    """What is empty asks nothing. The days are the site's, and both are included."""
 
     actor: str = ""
     action: str = ""
@@ -86,9 +87,9 @@ def _conditions(connection: Connection, search: Search) -> Iterator[ColumnElemen
         as_stored = compact_json(search.text)[1:-1]
         yield contains(connection, cast(audit.c.details, Text), as_stored)
     if search.first_day:
-        yield audit.c.at >= datetime.combine(search.first_day, time.min, UTC)
+        yield audit.c.at >= _in_range(search.first_day, time.min)
     if search.last_day:
-        yield audit.c.at <= datetime.combine(search.last_day, time.max, UTC)
+        yield audit.c.at <= _in_range(search.last_day, time.max)
 
 
 def _about(connection: Connection, name: str, name_key: str) -> ColumnElement[bool]:
@@ -104,3 +105,8 @@ def _about(connection: Connection, name: str, name_key: str) -> ColumnElement[bo
         and_(audit.c.subject == subject, audit.c.subject_id.in_(ids)) for subject, ids in found.items() if ids
     ]
     return or_(false(), *each)
+
+
+def _in_range(day: date, at: time) -> datetime:
+    """The calendar's very first and last days have no instant in some zones."""
+    return clock.moment_on(min(max(day, date(1, 1, 3)), date(9999, 12, 29)), at)

@@ -34,7 +34,7 @@ def add_storm(author: Caller, pipeline: PipelineRow) -> None:
         author,
         "storm",
         Circle(centre.lon, centre.lat, radius_km),
-        occurred_at=(clock.now() - timedelta(hours=14)).astimezone(),
+        occurred_at=clock.on_site(clock.now() - timedelta(hours=14)),
         name="Synthetic storm 合成暴雨",
         pipeline_id=pipeline.id,
     )

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, get_args
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from geohazard.common import clock
 from geohazard.features.events.model.reach import MAX_RADIUS_KM
 
 Kind = Literal["earthquake", "rain", "declared"]
@@ -43,10 +44,10 @@ class EventSettings(BaseModel):
 
 
 def day_on_site(moment: datetime, lon: float) -> date:
-    """By the sun's time zone, or by the server's if that could be the site's and gives a later day."""
+    """By the sun's time zone, or by the site's if that could hold there and gives a later day."""
     by_sun = timedelta(hours=round(lon / 15))
     day = (moment.astimezone(UTC) + by_sun).date()
-    here = moment.astimezone()
+    here = clock.on_site(moment)
     if abs((here.utcoffset() or timedelta()) - by_sun) <= _FURTHEST_CLOCK_FROM_SUN:
         return max(day, here.date())
     return day

@@ -1,13 +1,14 @@
 """Reading the forms of events."""
 
 import re
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import shapely
 from flask import request
 
+from geohazard.common import clock
 from geohazard.features.events.model import reach as reaches
 from geohazard.features.events.model.reach import Area, ChainageRange, Circle, Reach
 from geohazard.files.cells import parse_chainage_km
@@ -24,14 +25,25 @@ def pipeline_id() -> int | None:
     return int(text) if text else None
 
 
+def _zone() -> tzinfo | None:
+    if not (name := request.form.get("zone")):
+        return clock.chosen_zone() or UTC
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise Refusal.at("zone", msg("the server does not know this time zone; use UTC")) from None
+
+
+def now() -> datetime:
+    """By the form's calendar or the site's, whichever is ahead: that morning's visits must not clear it."""
+    return max(clock.on_site(clock.now()), clock.now().astimezone(_zone()), key=datetime.date)
+
+
 def moment(field: str) -> datetime | None:
     """In the time zone that the form names."""
     if not (text := request.form.get(field, "").strip()):
         return None
-    try:
-        zone = ZoneInfo(request.form.get("zone") or "UTC")
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise Refusal.at("zone", msg("the server does not know this time zone; use UTC")) from None
+    zone = _zone()
     try:
         at = datetime.strptime(text.replace(" ", "T"), "%Y-%m-%dT%H:%M").replace(tzinfo=zone)
     except ValueError:

@@ -90,7 +90,7 @@ def declare() -> ResponseReturnValue:
             current_caller(),
             cast(Cause, request.form.get("cause")),  # the service checks it
             event_forms.reach(),
-            occurred_at=event_forms.moment("occurred_at"),
+            occurred_at=event_forms.moment("occurred_at") or event_forms.now(),
             name=request.form.get("name"),
             note=request.form.get("note"),
             pipeline_id=event_forms.pipeline_id(),

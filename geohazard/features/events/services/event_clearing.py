@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from sqlalchemy import Connection
 
+from geohazard.common import clock
 from geohazard.features.events.model.events import comes_after, day_on_site
 from geohazard.features.events.store import event_points, events
 from geohazard.features.events.store.event_points import Called
@@ -28,6 +29,8 @@ def clears(event: EventRow, inspection: InspectionRow, lon: float) -> bool:
     ended_at = event.occurred_at if event.first_day == event.last_day else None
     # A feed's day is not the site's. A planner's and a gauge's are.
     last_day = day_on_site(ended_at, lon) if ended_at and event.kind == "earthquake" else event.last_day
+    if ended_at and clock.chosen_zone():  # its time may have been given in a zone that lags the site's
+        last_day = max(last_day, clock.on_site(ended_at).date()) if event.kind == "declared" else last_day
     return comes_after(ended_at, last_day, inspection.inspected_on, observed_at)
 
 

@@ -43,7 +43,7 @@ def declare_event(
     caller.require("planner")
     now = clock.now()
     if first_day is None:
-        occurred_at = occurred_at or now.astimezone()
+        occurred_at = occurred_at or clock.on_site(now)
         first_day = occurred_at.date()
     last_day = last_day or first_day
     if first_day.year < 1900:

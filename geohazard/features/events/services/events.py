@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection
@@ -145,7 +145,7 @@ def _row(caller: Caller, draft: EventDraft, settings: EventSettings, now: dateti
         box = reaches.box_of(draft.reach)
     # Where only days are known, the clock starts with the last of them.
     began = draft.occurred_at if draft.first_day == draft.last_day else None
-    began = began or datetime.combine(draft.last_day, time(), now.astimezone().tzinfo)
+    began = began or clock.moment_on(draft.last_day)
     return EventRow(
         id=0,
         kind=draft.kind,
@@ -164,7 +164,7 @@ def _row(caller: Caller, draft: EventDraft, settings: EventSettings, now: dateti
         east=box[2],
         north=box[3],
         state="quiet",
-        due_on=min(draft.first_day, now.astimezone().date()),
+        due_on=min(draft.first_day, clock.on_site(now).date()),
         deadline=began + timedelta(hours=settings.deadline_hours),
         deadline_moved=False,
         recorded_by=caller.name,

@@ -87,7 +87,7 @@ def store_readings(
     if silent := [gauge for gauge in touched if gauge.threshold is None]:
         summary.warnings.append(
             msg(
-                "the rain is stored, but nothing will be called out for %(gauges)s until a threshold is set: "
+                "nothing will be called out for %(gauges)s until a threshold is set: "
                 "use the gauge's page, --daily-mm or --lhasa",
                 gauges=_names(silent),
             )

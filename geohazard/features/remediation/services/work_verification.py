@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from sqlalchemy import Connection
 
+from geohazard.common import clock
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.services.scores.score_followers import Demands, PointsToScore, ScoreFollower
 from geohazard.features.register.store.rows import InspectionRow, recency
@@ -69,6 +70,6 @@ def _made_at(inspection: InspectionRow) -> datetime | None:
         return datetime.fromisoformat(observed_at)
     return (
         inspection.received_at
-        if inspection.received_at.astimezone().date() == inspection.inspected_on
+        if clock.on_site(inspection.received_at).date() == inspection.inspected_on
         else None
     )

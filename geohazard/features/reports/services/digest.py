@@ -25,7 +25,9 @@ def send_digest(store: Store) -> None:
     """Once a day, however many workers ask."""
     today = clock.today()
     with store.read() as connection:
-        if clock.now().astimezone().hour < FROM_HOUR or site_values.get(connection, _LAST_DAY) == str(today):
+        if clock.on_site(clock.now()).hour < FROM_HOUR or site_values.get(connection, _LAST_DAY) == str(
+            today
+        ):
             return
     with store.write() as connection:
         lock(connection, _LAST_DAY)

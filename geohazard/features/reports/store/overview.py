@@ -1,7 +1,7 @@
 """The counts behind the overview. All are summed in SQL, so no point is loaded."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time
+from datetime import date, time
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -18,6 +18,8 @@ from sqlalchemy import (
     tuple_,
 )
 
+from geohazard.common import clock
+from geohazard.features.register.store.inspections import made_at_of
 from geohazard.features.register.store.tables import inspections, points, scores, tallies
 from geohazard.features.register.store.tallies import MATRIX_GRID, STRETCH_KM_BY_GRID
 from geohazard.features.rules.model.records import UNCLASSIFIED
@@ -74,7 +76,7 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
     It is the rule of `current_score.scoring_inspection`. An undated inspection counts from its arrival.
     """
     inspection, other, never = inspections, inspections.alias(), len(days)
-    ends = [datetime.combine(day, time.max, UTC) for day in days]
+    ends = [clock.moment_on(day, time.max) for day in days]
 
     def number_of(moment: ColumnElement[Any], limits: Sequence[date]) -> ColumnElement[int]:
         return case(*((moment <= limit, n) for n, limit in enumerate(limits)), else_=never)
@@ -88,7 +90,7 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
         return and_(of.c.status == "accepted", cast(of.c.answers, Text) != "{}", is_of_its_kind)
 
     def recency(of: FromClause) -> ColumnElement[Any]:
-        return tuple_(func.coalesce(of.c.inspected_on, date.min), of.c.id)
+        return tuple_(func.coalesce(of.c.inspected_on, date.min), made_at_of(connection, of), of.c.id)
 
     newer = other.c.point_id == inspection.c.point_id, counts(other), recency(other) > recency(inspection)
     displaced = (
