@@ -13,7 +13,7 @@ def even_nodes_m(case: dict[str, Any], element_m: float) -> list[float]:
     """Elements of one size through the slide and 30 diameters beyond, then growing to where the soil anchors it."""
     half_m, diameter_m = case["ground"]["length_m"] / 2, case["diameter_mm"] / 1000
     yield_kn = pi * case["diameter_mm"] * case["wall_mm"] * case["yield_mpa"] / 1000
-    right = np.linspace(0, half_m, round(half_m / element_m) + 1).tolist()
+    right: list[float] = np.linspace(0, half_m, round(half_m / element_m) + 1).tolist()
     while right[-1] < half_m + 2 * yield_kn / case["springs"]["axial_kn_m"] + 200 * diameter_m:
         right.append(right[-1] + element_m + 0.1 * max(0, right[-1] - half_m - 30 * diameter_m))
     return [-each for each in right[:0:-1]] + right

@@ -127,11 +127,11 @@ class Beam:
         self, before: State, share: float, moves: Floats, trial: _Trial, step: Floats
     ) -> tuple[Floats, _Trial]:
         """Shorten a step that overshoots the least energy along it."""
-        slope_at_start, length = step[3:-3] @ trial.unbalanced, 1.0
+        slope_at_start, length = float(step[3:-3] @ trial.unbalanced), 1.0
         for _ in range(8):
             tried = moves + length * step
             trial = self._try(before, share, tried)
-            slope = step[3:-3] @ trial.unbalanced
+            slope = float(step[3:-3] @ trial.unbalanced)
             if slope <= -0.8 * slope_at_start:
                 break
             length *= max(0.25, slope_at_start / (slope_at_start - slope))
@@ -222,7 +222,8 @@ class Beam:
         spread[:, 1] = spread[:, 2] = -spread[:, 3]
         spread[:, 1, 2] = spread[:, 2, 5] = 1
         element = spread.transpose(0, 2, 1) @ local @ spread
-        band = np.bincount(self._places, element[:, _ROWS, _COLUMNS].ravel(), 6 * self._size).reshape(-1, 6)
+        summed = np.bincount(self._places, element[:, _ROWS, _COLUMNS].ravel(), 6 * self._size)
+        band = np.asarray(summed, dtype=np.float64).reshape(-1, 6)
         band[:, 0] += self._at_nodes(trial.spring_stiffness)
         return band[3:-3].T
 

@@ -83,4 +83,4 @@ def _curvatures(
     turns = [
         np.interp(starts + gauge_m, along, each) - np.interp(starts, along, each) for each in (pitch, azimuth)
     ]
-    return np.array([turns[0], np.cos(pitch) * turns[1]]) / gauge_m
+    return np.array([turns[0] / gauge_m, np.cos(pitch) * turns[1] / gauge_m])

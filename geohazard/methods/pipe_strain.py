@@ -268,7 +268,7 @@ def _nodes_m(section: Section, springs: Springs, ground: Ground) -> Floats:
             clear_m = min(at_m, length_m - at_m) if is_smooth or (is_inside and bent_m) else at_m
             size_m = 0.4 * diameter_m + 0.03 * clear_m + 0.12 * max(0, clear_m - bent_m)
             distances.append(at_m + min(size_m, length_m / (25 if is_smooth else 6)))
-        return np.array(distances) * length_m / distances[-1]
+        return np.interp(distances, [0, distances[-1]], [0, length_m])
 
     inside, outside = spaced(half_m, is_inside=True), spaced(anchor_m, is_inside=False)
     right = np.concatenate([half_m - inside[::-1], half_m + outside[1:]])

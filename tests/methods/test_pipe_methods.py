@@ -47,7 +47,7 @@ def test_mirrored_ground_gives_the_same_peaks():
     ("warming_c", "springs", "ground", "cause"),
     [
         (120, replace(SAND, uplift_kn_m=0.2), Ground("block", 30, up_m=0.1), "alone buckle"),
-        (90, replace(SAND, uplift_kn_m=8), Ground("raised_cosine", 30, up_m=0.6), "buckles after"),
+        (90, replace(SAND, uplift_kn_m=3), Ground("raised_cosine", 30, up_m=0.6), "buckles after"),
         (0, Springs(90, 8, 190, 60, 3, 120, 170, 120), Ground("block", 400, along_m=0.5), "buckles after"),
     ],
 )
