@@ -5,9 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Generic, TypeVar
 
-from geohazard.files.chainages import LONGEST, LengthUnit, number_and_unit, parse_chainage_km
-from geohazard.files.dates import has_short_year, parse_date, readings_by_order
-from geohazard.files.headers import remarks
+from geohazard.files.chainages import (
+    LONGEST,
+    LengthUnit,
+    is_like_a_station,
+    number_and_unit,
+    read_chainage_km,
+    unit_of_header,
+)
+from geohazard.files.dates import DAYS_IN_UTC, has_short_year, is_a_moment, parse_date, readings_by_order
+from geohazard.files.headers import remarks, stem
 from geohazard.files.numerals import is_blank, parse_number, readings, shown
 from geohazard.files.options import DateOrder, DecimalMark, ReadOptions
 from geohazard.files.table import Table
@@ -15,8 +22,7 @@ from geohazard.refusal import Problem, Refusal, msg
 
 Value = TypeVar("Value")
 _REMEMBERED_CELLS = 5000
-_METRES = {"m", "米", "metres", "meters", "metre", "meter"}
-_OTHER_LENGTHS = {"ft", "feet", "foot", "英尺", "mi", "mile", "miles", "英里", "yd", "yards"}
+_OTHER_LENGTHS = {"yd", "yards", "chains", "links"}
 
 
 class Faults:
@@ -71,6 +77,8 @@ class DateColumn:
         days = self._parser(cells, faults)
         if not self.warnings and (short := next(filter(has_short_year, dict.fromkeys(cells)), None)):
             self._warn_of_short_year(short, days[cells.index(short)])
+        if not self.warnings and is_a_moment(next(filter(None, cells), "")):
+            self.warnings.append(DAYS_IN_UTC)
         return days
 
     def _warn_of_short_year(self, cell: str, day: date | None) -> None:
@@ -153,19 +161,33 @@ class LengthColumn:
 
 
 class ChainageColumn(LengthColumn):
-    """Gives kilometres. A plain number is in km unless the header says m."""
+    """Gives kilometres. A plain number is in the header's unit, or else in the pipeline's."""
 
     def __init__(self, table: Table, column: int, options: ReadOptions, witnesses: Sequence[int]) -> None:
         super().__init__(table, column, options, witnesses)
         header = table.headers[column]
-        in_metres = _METRES.intersection(remarks(header)) or header.casefold() in ("chainagem", "里程m")
-        self._unit: LengthUnit = "m" if in_metres else "km"
+        self._stationing = options.stationing
+        units = options.stationing.units
+        # Beside mileposts, stations are still in feet.
+        is_station = units == "mi" and stem(header).startswith("sta")
+        self._unit: LengthUnit = unit_of_header(header) or ("ft" if is_station else units)
+        self.warnings: list[str] = []
         self._has_other_unit = not _OTHER_LENGTHS.isdisjoint(remarks(header))
 
     def _parse(self, cell: str) -> float:
         if self._has_other_unit:
-            raise Refusal(msg("a chainage must be in kilometres or metres: convert this column"))
-        return parse_chainage_km(cell, self._unit, self._mark)
+            raise Refusal(msg("a chainage must be in km, m, miles or feet: convert this column"))
+        km = read_chainage_km(cell, self._stationing, self._unit, self._mark)
+        if not self.warnings and self._unit in ("km", "m") and is_like_a_station(cell):
+            self.warnings.append(
+                msg(
+                    "%(text)s looks like a station in feet, but was read as %(km)s km; "
+                    "for feet, add (ft) to the header or change the pipeline's units",
+                    text=shown(cell),
+                    km=f"{km:.3f}",
+                )
+            )
+        return km
 
     def _readings(self, cell: str) -> dict[DecimalMark, float]:
         number, unit = number_and_unit(cell, self._unit)

@@ -43,9 +43,12 @@ _NAMED = [
 # Five digits are 1927 to 2173. Fewer are more likely a year, or no date at all.
 _SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?", re.ASCII)
 _SERIAL_ZERO = date(1899, 12, 30)
-# ArcGIS counts milliseconds from 1970. Only at midnight do they name a day whatever the time zone.
-_MILLISECONDS = re.compile(r"[1-9]\d{11,12}", re.ASCII)
-_MILLISECONDS_A_DAY = 86_400_000
+# ArcGIS counts milliseconds from 1970. The day is taken in UTC.
+_MILLISECONDS = re.compile(r"[1-9]\d{11}|[12]\d{12}", re.ASCII)
+MILLISECONDS_A_DAY = 86_400_000
+DAYS_IN_UTC = msg(
+    "times in milliseconds were read as days in UTC, which may differ from the local day by one"
+)
 
 
 def parse_date(text: str, order: DateOrder | None = None) -> date:
@@ -80,6 +83,11 @@ def has_short_year(text: str) -> bool:
     return match is not None and len(match[3]) == 2
 
 
+def is_a_moment(text: str) -> bool:
+    """Only at midnight do milliseconds name a day whatever the time zone."""
+    return bool(_MILLISECONDS.fullmatch(text) and int(text) % MILLISECONDS_A_DAY)
+
+
 def _day_part(text: str) -> str:
     return _TIME.sub("", _WEEKDAY.sub("", plain_if_short(text))).strip()
 
@@ -92,7 +100,7 @@ def _unordered_date(text: str) -> date:
     elif match := _SERIAL.fullmatch(written):
         zero = date(1904, 1, 1) if isinstance(text, StoredNumber1904) else _SERIAL_ZERO
         day = zero + timedelta(days=int(match[1]))
-    elif _MILLISECONDS.fullmatch(written) and int(written) % _MILLISECONDS_A_DAY == 0:
+    elif _MILLISECONDS.fullmatch(written):
         day = date(1970, 1, 1) + timedelta(milliseconds=int(written))
     elif match := next(filter(None, (form.fullmatch(written) for form in _NAMED)), None):
         day = _day(match["year"], _month(fold(match["month"])), match["day"])

@@ -11,6 +11,7 @@ from geohazard.files.archives import open_archive
 from geohazard.files.decoding import find_encoding, open_bytes
 from geohazard.files.delimited import read_delimited
 from geohazard.files.gis import shapefile
+from geohazard.files.gis.geodatabase import TABLE_FILE, geodatabase_layers
 from geohazard.files.gis.geojson import read_geojson
 from geohazard.files.gis.geopackage import geopackage_layers
 from geohazard.files.gis.gpx import gpx_layer
@@ -29,6 +30,9 @@ _MARKS = b"\x00\xef\xbb\xbf\xfe\xff"  # without them, markup reads as ASCII in a
 _JSON = re.compile(rb'[\s\x1e]*(?:\{\s*(?:["}]|\Z)|\[\s*[\[\]{])')
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|!--|(?:\w+:)?(?:kml|gpx)|html)", re.IGNORECASE)
 _ROOT = re.compile(rb"<(?:\w+:)?(kml|gpx|Document|Folder|Placemark)[\s>]")
+_EXCEL_XML = re.compile(rb"\s*(?:<[?!][^>]*>\s*)*<(?:\w+:)?Workbook\b")
+_HTML = re.compile(rb"\s*(?:<[?!][^>]*>\s*)*<(?:html|head|meta|style|body|div|table)\b", re.IGNORECASE)
+_DXF = re.compile(rb"\s*(?:999\s*\n.*\n\s*)*0\s+SECTION\s|AutoCAD Binary DXF")
 _VAGUE_ENDINGS = (".txt", ".json")
 _Members = dict[PurePosixPath, zipfile.ZipInfo]
 
@@ -40,9 +44,10 @@ def read_table(
     sheet: str | None = None,
     *,
     wants_lines: bool = False,
+    all_sheets: bool = False,
 ) -> Table:
     """`sheet` chooses one sheet, layer, KML folder, or file of an archive."""
-    table = with_wkt_geometry(_Reader(encoding_name, recognise, sheet, wants_lines).table(path))
+    table = with_wkt_geometry(_Reader(encoding_name, recognise, sheet, wants_lines, all_sheets).table(path))
 
     def counted() -> Iterator[Rows]:
         count = 0
@@ -108,6 +113,7 @@ class _Reader:
     recognise: Recogniser
     sheet: str | None
     wants_lines: bool
+    all_sheets: bool
     is_unpacked: bool = False
 
     def table(self, path: Path) -> Table:
@@ -143,6 +149,8 @@ class _Reader:
         return replace(table, batches=batches)
 
     def _unpacked(self, archive: zipfile.ZipFile, members: _Members, scratch: Scratch) -> Table:
+        if not self.is_unpacked and (layers := _geodatabases(archive, members, scratch)):
+            return table_of(chosen_layers(layers, self.sheet))
         # Only a workbook or a KMZ may lie in another archive.
         endings = (".kml",) if self.is_unpacked else _ENDINGS
         files = _ending_in(members, endings) or _ending_in(members, _VAGUE_ENDINGS)
@@ -197,7 +205,14 @@ def _starts(*marks: bytes) -> Callable[[_Sample], bool]:
 
 
 def _workbook(format: WorkbookFormat) -> Callable[[_Reader, Path], Table]:
-    return lambda reader, path: read_workbook(path, format, reader.recognise, reader.sheet)
+    return lambda reader, path: read_workbook(
+        path,
+        format,
+        reader.recognise,
+        reader.sheet,
+        encoding_name=reader.encoding_name,
+        all_sheets=reader.all_sheets,
+    )
 
 
 # The first that matches is taken.
@@ -251,7 +266,11 @@ _FORMATS = (
         (".kml",),
         lambda reader, file: [kml_layer(file.unpacked(), reader.encoding_name, file.folder, file.label)],
     ),
-    _Format("XML, HTML", lambda sample: _MARKUP.match(sample.text)),
+    _Format("XML 2003", lambda sample: _EXCEL_XML.match(sample.text), _workbook("xml")),
+    _Format("HTML", lambda sample: _HTML.match(sample.text), _workbook("html")),
+    _Format("DXF", lambda sample: _DXF.match(sample.text)),
+    _Format("DWG", lambda sample: re.match(rb"AC10\d\d\0", sample.start)),
+    _Format("XML", lambda sample: _MARKUP.match(sample.text)),
     _Format(
         "GeoJSON",
         lambda sample: _JSON.match(sample.text),
@@ -265,6 +284,16 @@ _ENDINGS = tuple(ending for each in _FORMATS for ending in each.endings)
 _LAYER_READERS = {
     ending: each.read_layers for each in _FORMATS if each.read_layers for ending in each.endings
 }
+
+
+def _geodatabases(archive: zipfile.ZipFile, members: _Members, scratch: Scratch) -> list[Layer]:
+    numbers: dict[PurePosixPath, int] = {}
+    folders: dict[Path, None] = {}
+    for name, member in members.items():
+        if TABLE_FILE.fullmatch(name.name.lower()):
+            number = numbers.setdefault(name.parent, len(numbers))
+            folders[scratch.unpack(archive, member, f"{number}.gdb/{name.name.lower()}").parent] = None
+    return [layer for folder in folders for layer in geodatabase_layers(folder)]
 
 
 def _ending_in(members: _Members, endings: tuple[str, ...]) -> list[PurePosixPath]:

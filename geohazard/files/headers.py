@@ -14,7 +14,7 @@ _PRIME = re.compile(r"(?<![a-z])([hv])\s*['’‘′ʹ`´]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _BRACKETED = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 _TRAILING_UNIT = re.compile(
-    r"[\s_/,]+(k?m|mm|in|ft|feet|miles|米|千米|公里|deg|degrees|dd|dms|度|°)\s*\Z", re.IGNORECASE
+    r"[\s_/,]+(k?m|mm|in|ft|feet|mi|miles|英尺|英里|米|千米|公里|deg|degrees|dd|dms|度|°)\s*\Z", re.IGNORECASE
 )
 
 # "Long W" and "纬度N". The letter stands apart, so "Latitudes" is not in the south.

@@ -10,9 +10,11 @@ from geohazard.files.numerals import readings
 from geohazard.files.table import Recogniser
 
 ROWS_ABOVE_HEADER = 60
+_ANGLE_PARTS = {"分", "秒", "min", "sec", "minutes", "seconds"}
 _UNITS = frozenset(
     {"", "m", "km", "mm", "cm", "in", "m2", "m3", "deg", "degree", "degrees", "dd", "dms", "yyyymmdd", "mpa"}
-    | {"米", "千米", "公里", "毫米", "度", "度分秒", "年月日"}
+    | {"米", "千米", "公里", "毫米", "度", "度分秒", "年月日", "ft", "mi", "英尺", "英里"}
+    | _ANGLE_PARTS
 )
 _TOTAL = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|[合总小共]\s*计)\s*(?:[:：(（\d].*)?", re.IGNORECASE | re.DOTALL
@@ -65,4 +67,9 @@ def _with_units(header: Header, below: Sequence[str]) -> Header:
         return header
     pairs = zip_longest(header.names, below[: len(header.names)], fillvalue="")
     names = [f"{name} ({unit.strip('()[]（）')})" if name and fold(unit) else name for name, unit in pairs]
+    # Under a merged "Latitude", minutes and seconds have no other name.
+    names += [""] * (len(below) - len(names))
+    names = [
+        name or unit * (fold(unit) in _ANGLE_PARTS) for name, unit in zip_longest(names, below, fillvalue="")
+    ]
     return Header(names, header.last_row + 1, header.known_names)

@@ -4,7 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from geohazard.common.route import Route
+from geohazard.common.stationing import METRIC, Stationing
+
 DateOrder = Literal["dmy", "mdy"]
+PairOrder = Literal["lat-lon", "lon-lat"]
 DecimalMark = Literal["point", "comma"]
 
 
@@ -29,3 +33,8 @@ class ReadOptions:
     kept_as_text: Sequence[str] = ()  # headers that are no field, whatever they are called
     kinds: Mapping[str, str] = field(default_factory=dict)  # the file's wording -> kind
     states: Mapping[Wording, str] = field(default_factory=dict)  # -> state, or blank for "cannot tell"
+    order: PairOrder | None = None  # of two coordinates in one cell
+    all_sheets: bool = False
+    # These two are the pipeline's.
+    stationing: Stationing = METRIC
+    route: Route | None = None

@@ -29,6 +29,7 @@ _GRID_NAMES = (
 CHAINAGE_NAMES = ranked(
     "chainage chainagekm chainagem 里程 桩号 里程桩号 管道里程 里程桩 里程km 里程m",
     "kp pk kilometrepost kilometerpost km",
+    "stationft chainageft milepost mp milemarker 英里桩 stationing engineeringstation station sta",
 )
 COORDINATE_NAMES = {name for pair in (DEGREE_NAMES, *_GRID_NAMES) for names in pair for name in names}
 

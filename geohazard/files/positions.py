@@ -134,6 +134,7 @@ class PositionReader:
             for place in places:
                 cells[place] = written[place]
             found.chainage_km = self._chainages(cells, faults)
+            found.warnings += self._chainages.warnings
         for place in places:
             found.lon[place] = found.lat[place] = None
             chainage_km = found.chainage_km[place]

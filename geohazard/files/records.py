@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text
 from geohazard.files.chainages import LONGEST
 from geohazard.files.columns import ChainageColumn, DateColumn, Faults, Parser
-from geohazard.files.formats import read_table
 from geohazard.files.headers import best_column, find_column, fold, free_columns, listed, stem, unique_names
 from geohazard.files.layout import is_footer
 from geohazard.files.numerals import plain
+from geohazard.files.opening import open_rows
 from geohazard.files.options import ReadOptions
 from geohazard.files.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, coordinate_columns
 from geohazard.files.positions import PositionReader
@@ -36,17 +36,17 @@ def notes(table: Table, column: int, options: ReadOptions) -> ColumnReader:
 
 def chainages(table: Table, column: int, options: ReadOptions) -> ColumnReader:
     others = [other for other in range(len(table.headers)) if other != column]
-    in_km = ChainageColumn(table, column, options, others)
+    return _Chainages(table, column, options, others)
 
-    def read(cells: Sequence[str], faults: Faults) -> Sequence[float | None]:
-        values = in_km(cells, faults)
+
+class _Chainages(ChainageColumn):
+    def __call__(self, cells: Sequence[str], faults: Faults) -> list[float | None]:
+        values = super().__call__(cells, faults)
         for place, km in enumerate(values):
             if km is not None and abs(km) > LONGEST["km"]:
                 cause = msg("is too large for kilometres; for metres, add (m) to the header")
-                faults.add(place, table.headers[column], cause)
+                faults.add(place, self._parser.header, cause)
         return values
-
-    return read
 
 
 class Field(NamedTuple):
@@ -78,8 +78,8 @@ class Records:
 def open_table(path: Path, fields: Mapping[str, Field], options: ReadOptions, positioned: bool) -> Table:
     names = [each.names for each in fields.values()] + ([CHAINAGE_NAMES] if positioned else [])
     known = set(map(fold, options.columns.values())).union(*names, COORDINATE_NAMES)
-    return read_table(
-        path, options.encoding, lambda cells: len(known.intersection(map(stem, cells))), options.sheet
+    return open_rows(
+        path, options, lambda cells: len(known.intersection(map(stem, cells))), positioned=positioned
     )
 
 
@@ -205,7 +205,7 @@ class _Reader:
             return [None] * len(rows.numbers)
         reader, column = self._readers[name], self._columns[name]
         values = reader(rows.columns[column], faults)
-        if isinstance(reader, DateColumn):
+        if isinstance(reader, DateColumn | ChainageColumn):
             self.found.warnings += reader.warnings
         is_needed = self._fields[name].required and not self._fields[name].may_be_blank
         for place, value in enumerate(values):

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 BATCH_ROWS = 5000
@@ -10,6 +12,7 @@ MAX_COLUMNS = 2000
 BATCH_CHARACTERS = 8_000_000
 
 Geometry = dict[str, Any]
+MEASURES = "measures"  # a line's further member: x, y and M of each vertex that has an M
 # How many of a row's cells are headers that the caller knows.
 Recogniser = Callable[[Sequence[str]], int]
 
@@ -24,6 +27,8 @@ class Rows:
     geometries: list[Geometry | None] | None = None
     faults: dict[int, str] = field(default_factory=dict)  # place in the batch -> why it is no proper row
     warnings: list[str] = field(default_factory=list)
+    sheet: str = ""  # its name, where the rows are a workbook's
+    absent: frozenset[int] = frozenset()  # the columns that only other sheets or layers have
 
     def cells(self, column: int | None) -> list[str]:
         """A column's cells, or blanks for a column that the file lacks."""
@@ -39,6 +44,14 @@ class Table:
     may_use_decimal_commas: bool = False  # semicolons are the sign of such a locale
     warnings: list[str] = field(default_factory=list)
     is_delimited: bool = False
+
+    def sample(self, column: int) -> list[str]:
+        """Some of the first filled cells of a column."""
+        return list(islice(filter(None, self._top.columns[column]), 200)) if self._top else []
+
+    @cached_property
+    def _top(self) -> Rows | None:
+        return next(self.batches(), None)
 
     def distinct_cells(self, columns: Sequence[int]) -> Iterator[str]:
         """Every filled cell of some columns, without the repeats within a batch."""

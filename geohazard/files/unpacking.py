@@ -42,10 +42,12 @@ class Scratch:
         self._count = 0
         weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
 
-    def unpack(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Path:
+    def unpack(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str | None = None) -> Path:
+        """`name` must be of our own making."""
         check_file_size(member.file_size)
         self._count += 1
-        path = self._folder / str(self._count)
+        path = self._folder / (name or str(self._count))
+        path.parent.mkdir(exist_ok=True)
         with path.open("wb") as target:
             try:
                 source = archive.open(member)

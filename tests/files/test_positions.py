@@ -102,10 +102,12 @@ def test_units_of_chainage(read_file, text, options):
     assert read_file(text, **options).values("chainage_km")[0] == 62.4
 
 
-@pytest.mark.parametrize("header", ["Chainage (ft)", "chainage_ft", "Chainage (miles)"])
-def test_feet_and_miles_are_not_taken_for_kilometres(read_file, header):
-    (problem,) = read_file(f"code,{header}\n1,62").problems
-    assert problem.startswith(f"row 2, {header}: a chainage must be in kilometres or metres")
+@pytest.mark.parametrize(
+    ("header", "km"),
+    [("Chainage (ft)", 0.0188976), ("chainage_ft", 0.0188976), ("Chainage (miles)", 99.779328)],
+)
+def test_feet_and_miles_are_not_taken_for_kilometres(read_file, header, km):
+    assert read_file(f"code,{header}\n1,62").only.chainage_km == pytest.approx(km)
 
 
 def test_coordinates_outrank_a_chainage_which_is_kept(read_file):

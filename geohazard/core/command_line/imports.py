@@ -47,6 +47,10 @@ def reads_rows(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option(
         "--decimal", type=click.Choice(["point", "comma"]), help="The mark in numbers such as 1,234."
     )
+    @click.option("--all-sheets", is_flag=True, help="Read every sheet of a workbook that holds such rows.")
+    @click.option(
+        "--order", type=click.Choice(["lat-lon", "lon-lat"]), help="The order of two coordinates in one cell."
+    )
     @click.option("--dry-run", is_flag=True, help="Report what would happen, and store nothing.")
     @click.option("--skip-bad-rows", is_flag=True, help="Store the good rows, and list the others.")
     @reports_with(summary_lines)
@@ -55,7 +59,8 @@ def reads_rows(command: Callable[..., Any]) -> Callable[..., Any]:
         from geohazard.files.options import ReadOptions
 
         reading = {
-            name: given.pop(name) for name in ("crs", "where", "encoding", "sheet", "dates", "decimal")
+            name: given.pop(name)
+            for name in ("crs", "where", "encoding", "sheet", "dates", "decimal", "order", "all_sheets")
         }
         options = ReadOptions(kind=given.pop("kind", None), columns=dict(column), **reading)
         return command(options=options, **given) | {"dry_run": given["dry_run"]}

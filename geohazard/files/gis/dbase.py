@@ -51,7 +51,7 @@ class Dbase:
         if path.stat().st_size < self._start + self.count * self._width:
             raise damaged_shapefile(".dbf")
         check_rows(self.count)
-        self.encoding = self._find_encoding(given_encoding or _codec(code_page), top[29])
+        self.encoding = self._find_encoding(given_encoding or self._believed(_codec(code_page)), top[29])
         self.headers = unique_names([self._text(field.name) for field in self._fields])
 
     def rows(self) -> Iterator[dict[str, str] | None]:
@@ -88,6 +88,24 @@ class Dbase:
             return codecs.getincrementaldecoder(self.encoding.name)().decode(data)
         except UnicodeError:
             raise _wrong_encoding(self.encoding.name) from None
+
+    def _believed(self, codec: str | None) -> str | None:
+        """Programs write their default into a .cpg. Text in a code page is hardly ever valid UTF-8 by chance."""
+        if codec in (None, "utf-8"):
+            return codec
+        sample = self._sample()
+        try:
+            text = sample.decode()
+        except UnicodeError:
+            return codec
+        # A word or two of a double-byte code page can be, but then it reads as letters of no one alphabet.
+        is_double_byte = len("中".encode(codec or "", "ignore")) == 2
+        is_chance = (
+            is_double_byte
+            and len(sample) - len(sample.decode("ascii", "ignore")) < 24
+            and max(text) < "\u0800"
+        )
+        return codec if sample.isascii() or is_chance else "utf-8"
 
     def _find_encoding(self, stated: str | None, language: int) -> Encoding:
         with tempfile.TemporaryDirectory() as folder:

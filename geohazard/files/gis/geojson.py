@@ -1,12 +1,14 @@
-"""GeoJSON as a stream of features, and as a table."""
+"""GeoJSON and Esri's JSON as a stream of features, and as a table."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from geohazard.files.dates import DAYS_IN_UTC
 from geohazard.files.decoding import Encoding, open_text, storable
+from geohazard.files.gis.esri_json import esri_crs, esri_decoders, esri_geometry, moment_text
 from geohazard.files.gis.json_stream import JsonStream
 from geohazard.files.limits import check_columns
 from geohazard.files.numerals import stored_number
@@ -31,6 +33,8 @@ class GeoJson:
     crs: str | None = None
     property_names: dict[str, None] = field(default_factory=dict)
     has_geometry: bool = False
+    decoders: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    is_cut_short: bool = False
 
     def features(self) -> Iterator[Feature]:
         with open_text(self.path, self.encoding) as text:
@@ -38,7 +42,12 @@ class GeoJson:
 
     def table(self) -> Table:
         headers = [storable(name).strip() for name in self.property_names]
-        return Table(headers, self._batches, self.has_geometry, self.crs, warnings=self.encoding.warnings())
+        warnings = self.encoding.warnings()
+        if moment_text in self.decoders.values():
+            warnings.append(DAYS_IN_UTC)
+        if self.is_cut_short:
+            warnings.append(msg("the server gave only its first features: fetch and import the rest too"))
+        return Table(headers, self._batches, self.has_geometry, self.crs, warnings=warnings)
 
     def _features(self, stream: JsonStream) -> Iterator[Feature]:
         """Takes a collection, a lone feature or geometry, an array of features, or one on each line."""
@@ -46,19 +55,31 @@ class GeoJson:
             raise Refusal(msg("the file is empty"))
         while opening := stream.peek():
             if opening == "[":
-                yield from map(_feature, stream.items())
+                yield from (self._feature(item, {}) for item in stream.items())
                 continue
             members: dict[str, Any] = {}
             is_collection = False
             for key in stream.keys():  # noqa: SIM118
                 if key == "features" and stream.peek() == "[":
                     is_collection = True
-                    yield from map(_feature, stream.items())
+                    yield from (self._feature(item, members) for item in stream.items())
                 else:
                     members[key] = stream.value()
-            self.crs = _declared_crs(members.get("crs")) or self.crs
+            self.crs = (
+                _declared_crs(members.get("crs")) or esri_crs(members.get("spatialReference")) or self.crs
+            )
+            self.decoders |= esri_decoders(members.get("fields"))
+            self.is_cut_short |= members.get("exceededTransferLimit") is True
             if not is_collection:
-                yield _feature(members)
+                yield self._feature(members, {})
+
+    def _feature(self, item: object, collection: dict[str, Any]) -> Feature:
+        if not (isinstance(item, dict) and isinstance(item.get("attributes"), dict)):
+            return _feature(item)
+        if isinstance(shape := item.get("geometry"), dict) and shape:
+            self.crs = self.crs or esri_crs(shape.get("spatialReference"))
+            shape = {key: collection.get(key) for key in ("hasM", "hasZ")} | shape
+        return Feature(esri_geometry(shape), item["attributes"])
 
     def _batches(self) -> Iterator[Rows]:
         with open_text(self.path, self.encoding) as text:
@@ -77,6 +98,9 @@ class GeoJson:
 
     def _rows(self, features: list[Feature], first_number: int, fraction_read: float) -> Rows:
         properties = [feature.properties for feature in features]
+        for name, decode in self.decoders.items():
+            for values in properties:
+                values[name] = decode(values.get(name))
         return Rows(
             list(range(first_number, first_number + len(features))),
             [[_cell(values.get(name)) for values in properties] for name in self.property_names],

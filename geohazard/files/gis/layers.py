@@ -40,6 +40,12 @@ class Layer:
     warnings: list[str] = field(default_factory=list)
 
 
+def measured(vertices: Floats) -> list[list[float]]:
+    """Rows of x, y and M, without those whose M stands for none."""
+    rows: list[list[float]] = vertices[np.abs(vertices[:, 2]) < 1e37].tolist()
+    return rows
+
+
 def chosen_layers(layers: Sequence[Layer], name: str | None) -> list[Layer]:
     if name is None:
         return list(layers)
@@ -97,7 +103,8 @@ class _JoinedLayers:
                 ]
                 numbers = list(range(done + 1, done + len(held) + 1))
                 done += len(held)
-                yield Rows(numbers, columns, min(done / total, 1.0), geometries)
+                absent = frozenset(column for column, name in enumerate(names) if name is None)
+                yield Rows(numbers, columns, min(done / total, 1.0), geometries, absent=absent)
 
 
 def _tidied(cell: str) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
+from geohazard.common.arrays import Floats
 from geohazard.files.decoding import open_bytes
 from geohazard.files.gis.dbase import Dbase, damaged_shapefile
-from geohazard.files.gis.layers import INVALID_GEOMETRY, Feature, Layer
+from geohazard.files.gis.layers import INVALID_GEOMETRY, Feature, Layer, measured
 from geohazard.files.limits import check_feature_size, check_file_size
-from geohazard.files.table import Geometry
+from geohazard.files.table import MEASURES, Geometry
 from geohazard.refusal import Refusal, msg
 
 SIGNATURE = b"\x00\x00\x27\x0a"
@@ -111,16 +112,27 @@ def _geometry(record: bytes) -> Geometry | None:
             if (starts[1:] < starts[:-1]).any() or not np.isfinite(positions).all():
                 return INVALID_GEOMETRY
             parts = [part.tolist() for part in np.split(positions, starts[1:]) if len(part)]
-            name, shapes = ("LineString", parts) if kind in _LINES else ("Polygon", _polygons(parts))
+            name, shapes = ("LineString", parts) if kind in _LINES else ("Polygon", polygons_of(parts))
+            extra = _measures(record, kind, positions, 44 + starts.nbytes + positions.nbytes)
             if len(shapes) == 1:
-                return {"type": name, "coordinates": shapes[0]}
-            return {"type": f"Multi{name}", "coordinates": shapes}
+                return {"type": name, "coordinates": shapes[0]} | extra
+            return {"type": f"Multi{name}", "coordinates": shapes} | extra
     except (struct.error, ValueError, ShapelyError):
         return INVALID_GEOMETRY
     return INVALID_GEOMETRY if kind else None
 
 
-def _polygons(rings: list[list[list[float]]]) -> list[list[list[list[float]]]]:
+def _measures(record: bytes, kind: int, positions: Floats, end: int) -> Geometry:
+    """After the positions come the range and values of Z, if any, and then perhaps those of M."""
+    block_bytes = 16 + 8 * len(positions)
+    start = end + block_bytes * (kind == _LINES[1])
+    if kind not in _LINES[1:] or len(record) < start + block_bytes:
+        return {}
+    found = measured(np.column_stack([positions, np.frombuffer(record, "<f8", len(positions), start + 16)]))
+    return {MEASURES: found} if found else {}
+
+
+def polygons_of(rings: list[list[list[float]]]) -> list[list[list[list[float]]]]:
     """A ring drawn anticlockwise is a hole in the smallest ring around it, if there is one."""
     areas = [shapely.Polygon(ring) for ring in rings]
     shells = [place for place, area in enumerate(areas) if not area.exterior.is_ccw]

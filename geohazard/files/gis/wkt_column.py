@@ -8,6 +8,7 @@ from itertools import accumulate
 import shapely
 from shapely.errors import ShapelyError
 
+from geohazard.files.gis.arcs import Line, along_arcs
 from geohazard.files.gis.layers import INVALID_GEOMETRY
 from geohazard.files.gis.wkb import from_wkb
 from geohazard.files.headers import stem
@@ -29,9 +30,12 @@ _HEADERS = {
 }
 _LONGITUDES = {"lon", "lng", "long", "longitude", "经度"}
 _WKT = re.compile(
-    r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(?:\(|EMPTY)",
+    r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION"
+    r"|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE)\s*[ZM]*\s*(?:\(|EMPTY)",
     re.IGNORECASE,
 )
+_CURVE = re.compile("CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE", re.IGNORECASE)
+_PIECE = re.compile(r"(CIRCULARSTRING\s*[ZM]*\s*)?\(([^()]+)\)", re.IGNORECASE)
 _IN_METRES = re.compile(r"[( ]-?\d{4}")
 
 
@@ -61,8 +65,12 @@ def _with_geometry(table: Table, column: int, system: str | None) -> Table:
                 geometries.append(
                     _parsed(cell[start.start(2) :]) if start else INVALID_GEOMETRY if cell else None
                 )
+            absent = frozenset(each - (each > column) for each in rows.absent - {column})
             yield replace(
-                rows, columns=rows.columns[:column] + rows.columns[column + 1 :], geometries=geometries
+                rows,
+                columns=rows.columns[:column] + rows.columns[column + 1 :],
+                geometries=geometries,
+                absent=absent,
             )
 
     headers = table.headers[:column] + table.headers[column + 1 :]
@@ -73,6 +81,16 @@ def _with_geometry(table: Table, column: int, system: str | None) -> Table:
 def _parsed(text: str) -> Geometry:
     check_nesting(max(accumulate(1 if mark == "(" else -1 for mark in re.findall(r"[()]", text)), default=0))
     try:
-        return from_wkb(shapely.to_wkb(shapely.from_wkt(text), output_dimension=2))
-    except (ShapelyError, NotImplementedError):
+        if _CURVE.match(text):
+            return {
+                "type": "MultiLineString",
+                "coordinates": [_piece(*each) for each in _PIECE.findall(text)],
+            }
+        return from_wkb(shapely.to_wkb(shapely.from_wkt(text), flavor="iso"))
+    except (ShapelyError, NotImplementedError, ValueError, ArithmeticError):
         return INVALID_GEOMETRY
+
+
+def _piece(is_arc: str, text: str) -> Line:
+    line = [[float(x), float(y)] for x, y, *_ in map(str.split, text.split(","))]
+    return along_arcs(line) if is_arc else line

@@ -35,9 +35,11 @@ def xml_encoding(path: Path, given: str | None) -> Encoding:
         return find_encoding(path, declared[1].decode())
 
 
-def elements(path: Path, encoding: Encoding, tags: Collection[str]) -> Iterator[Found]:
-    """The outermost elements with these tags."""
-    collector = _Collector(tags)
+def elements(
+    path: Path, encoding: Encoding, tags: Collection[str], marks: Collection[str] = ()
+) -> Iterator[Found]:
+    """The outermost elements with these tags; and as each of `marks` opens, its attributes alone."""
+    collector = _Collector(tags, marks)
     parser = xml_parser(collector.start, collector.end, collector.text, allows_doctype=True)
     with open_text(path, encoding) as text:
         block = text.read(_BLOCK_CHARACTERS).lstrip("\ufeff \t\n")
@@ -60,10 +62,10 @@ def elements(path: Path, encoding: Encoding, tags: Collection[str]) -> Iterator[
 
 
 class _Collector:
-    def __init__(self, tags: Collection[str]) -> None:
+    def __init__(self, tags: Collection[str], marks: Collection[str]) -> None:
         self.found: list[Found] = []
         self.events = 0
-        self._tags = tags
+        self._tags, self._marks = tags, marks
         self._open: list[tuple[str, int]] = []
         self._builder: TreeBuilder | None = None
         self._depth = self._size_bytes = 0
@@ -71,6 +73,8 @@ class _Collector:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         self.events += 1
         tag = name.rpartition(":")[2]
+        if tag in self._marks:
+            self.found.append(Found(Element(tag, attributes), tuple(self._open), 0))
         if self._builder is None and tag in self._tags:
             self._builder, self._depth, self._size_bytes = TreeBuilder(), len(self._open), 0
         self._open.append((tag, self.events))

@@ -18,24 +18,33 @@ from geohazard.files.layout import ROWS_ABOVE_HEADER, Header, find_header
 from geohazard.files.numerals import plain
 from geohazard.files.table import BATCH_CHARACTERS, BATCH_ROWS, Recogniser, Rows, Table
 from geohazard.files.workbooks.cells import MAX_SHEET_ROWS, Merges, Sheet, SheetRow, too_large
+from geohazard.files.workbooks.joining import joined_sheets
+from geohazard.files.workbooks.markup import html_sheets, xml_sheets
 from geohazard.files.workbooks.ods import ods_sheets
 from geohazard.files.workbooks.xls import xls_sheets
 from geohazard.files.workbooks.xlsx import xlsx_sheets
 from geohazard.refusal import Refusal, msg
 
-WorkbookFormat = Literal["xlsx", "xls", "ods"]
+WorkbookFormat = Literal["xlsx", "xls", "ods", "html", "xml"]
 _READERS = {"xlsx": xlsx_sheets, "xls": xls_sheets, "ods": ods_sheets}
+_OF_TEXT = {"html": html_sheets, "xml": xml_sheets}
 _MAX_SHEETS = 500
 _BATCH_CELLS = 1_000_000
 _DAMAGE = (ValueError, LookupError, ArithmeticError, EOFError, OSError, RuntimeError, struct.error)
 
 
 def read_workbook(
-    path: Path, format: WorkbookFormat, recognise: Recogniser, sheet: str | None = None
+    path: Path,
+    format: WorkbookFormat,
+    recognise: Recogniser,
+    sheet: str | None = None,
+    *,
+    encoding_name: str | None = None,
+    all_sheets: bool = False,
 ) -> Table:
     """Reads one sheet, and warns of the others that hold a table. `sheet` is a name, or a number from 1."""
     with _refusing_damage():
-        sheets = _READERS[format](path)
+        sheets = _OF_TEXT[format](path, encoding_name) if format in _OF_TEXT else _READERS[format](path)
         if len(sheets) > _MAX_SHEETS:
             raise too_large()
         looked_at = [_named(sheets, sheet)] if sheet else sheets
@@ -45,14 +54,16 @@ def read_workbook(
                 msg("the sheet %(sheet)s is empty", sheet=sheet) if sheet else msg("the file is empty")
             )
         best = max(found, key=lambda body: body.merit)
-        # Merged header cells leave their names in the upper row.
-        best = (best.merges and _find_table(best.sheet, recognise, best.merges)) or best
+        if all_sheets and not sheet and (registers := [body for body in found if all(body.merit[:3])]):
+            return _as_one(registers, found, recognise)
+        best = _with_merges(best, recognise)
     others = [body.sheet.name for body in found if body.sheet is not best.sheet and body.holds_a_table]
     warnings: list[str] = []
     if others:
         warnings.append(
             msg(
-                "only the sheet %(sheet)s was read; these also hold a table: %(others)s. Import each with --sheet",
+                "only the sheet %(sheet)s was read; these also hold a table: %(others)s. "
+                "Import each with --sheet, or use --all-sheets",
                 sheet=best.sheet.name,
                 others=listed(others),
             )
@@ -60,6 +71,24 @@ def read_workbook(
     if best.sheet.is_hidden and not sheet:
         warnings.append(msg("the sheet %(sheet)s was read, though it is hidden", sheet=best.sheet.name))
     return Table(best.names, best.batches, warnings=warnings)
+
+
+def _with_merges(body: "_Body", recognise: Recogniser) -> "_Body":
+    """Merged header cells leave their names in the upper row."""
+    return (body.merges and _find_table(body.sheet, recognise, body.merges)) or body
+
+
+def _as_one(registers: list["_Body"], found: list["_Body"], recognise: Recogniser) -> Table:
+    bodies = [_with_merges(body, recognise) for body in registers]
+    table = joined_sheets({body.sheet.name: Table(body.names, body.batches) for body in bodies})
+    if others := [body.sheet.name for body in found if body not in registers and body.holds_a_table]:
+        table.warnings.append(
+            msg(
+                "these sheets are hidden or have no known headers, and were not read: %(names)s",
+                names=listed(others),
+            )
+        )
+    return table
 
 
 @contextmanager

@@ -14,10 +14,10 @@ from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH, UNCLASSIFIED, PointRecord
 from geohazard.files.codes import CodeLedger, CodeMaker, written_code
 from geohazard.files.columns import DateColumn, Faults, Parser
-from geohazard.files.formats import read_table
 from geohazard.files.headers import find_column, fold
 from geohazard.files.layout import is_footer
 from geohazard.files.numerals import ErrorCell, plain, refuse_spreadsheet_error, shown
+from geohazard.files.opening import open_rows
 from geohazard.files.options import ReadOptions, Wording
 from geohazard.files.positions import PositionReader, Positions
 from geohazard.files.table import Rows, Table
@@ -61,7 +61,7 @@ def read_points(
 ) -> Iterator[PointBatch]:
     """Bad rows become problems. A fault of the whole file raises `Refusal`, perhaps after some batches."""
     headers = PointHeaders(catalogue, options)
-    table = read_table(path, options.encoding, headers.recognise, options.sheet)
+    table = open_rows(path, options, headers.recognise)
     table = without_guards(table)
     matched = headers.match(table)
     reader = _PointReader(table, matched, catalogue, options, today, known_kinds)
@@ -148,8 +148,11 @@ class _PointReader:
         wordings = self._export.with_wordings(self._texts(rows, "kind", MAX_NAME_LENGTH, faults), rows)
         codes = self._codes(rows, positions, names, wordings, faults)
         settled = {wording: self._kinds.settle(wording) for wording in set(wordings)}
+        of_sheet, _ = self._kinds.settle(rows.sheet)
+        default = self._default_kind if of_sheet == UNCLASSIFIED else of_sheet
         filled = {
-            text: self._default_kind if kind == UNCLASSIFIED else kind for text, (kind, _) in settled.items()
+            text: kind if kind != UNCLASSIFIED else self._default_kind if text else default
+            for text, (kind, _) in settled.items()
         }
         kinds = [filled[wording] for wording in wordings]
         unclassified = (place for place, kind in enumerate(kinds) if kind == UNCLASSIFIED)

@@ -3,7 +3,7 @@
 from pydantic import BaseModel, ConfigDict
 
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
-from geohazard.files.options import DateOrder, DecimalMark, ReadOptions, Wording
+from geohazard.files.options import DateOrder, DecimalMark, PairOrder, ReadOptions, Wording
 
 FIELDS = ("code", "name", "kind", "lon", "lat", "chainage", "inspected_on")
 AS_TEXT = "-"  # no id can be this
@@ -17,6 +17,9 @@ class ImportChoices(BaseModel):
     crs: str | None = None
     dates: DateOrder | None = None
     decimal: DecimalMark | None = None
+    order: PairOrder | None = None
+    all_sheets: bool = False
+    corrects: bool | None = None
     kind: str | None = None
     within_m: float | None = None
     where: list[tuple[str, str]] = []
@@ -31,6 +34,8 @@ class ImportChoices(BaseModel):
             crs=self.crs,
             dates=self.dates,
             decimal=self.decimal,
+            order=self.order,
+            all_sheets=self.all_sheets,
             kind=self.kind,
             where=self.where,
             columns={field: header for header, field in self.columns.items() if field != AS_TEXT},

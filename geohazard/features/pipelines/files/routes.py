@@ -9,10 +9,11 @@ import numpy as np
 from geohazard.common.arrays import Floats
 from geohazard.common.geodesy import without_repeats
 from geohazard.common.route_joining import WIDEST_GAP_M, Joined, join_parts
+from geohazard.features.pipelines.files.vertex_tables import line_of_vertices, recognise_vertices
 from geohazard.files.axes import Axes
 from geohazard.files.crs import to_wgs84
 from geohazard.files.formats import read_table
-from geohazard.files.table import Geometry
+from geohazard.files.table import MEASURES, Geometry
 from geohazard.refusal import Refusal, msg
 
 MAX_VERTICES = 3_000_000
@@ -22,6 +23,7 @@ _NOTABLE_GAP_M = 1.0
 class RouteFile(NamedTuple):
     coordinates: Floats
     warnings: list[str]
+    measures: Floats  # lon, lat and M of each vertex that has an M, in a unit that the file does not name
 
 
 def read_route(
@@ -32,14 +34,16 @@ def read_route(
     widest_gap_m: float = WIDEST_GAP_M,
     sheet: str | None = None,
 ) -> RouteFile:
-    table = read_table(path, None, lambda _cells: 0, sheet, wants_lines=True)
+    table = read_table(path, None, recognise_vertices, sheet, wants_lines=True)
     if not table.has_geometry:
-        raise Refusal(msg("the file holds no geometry"))
+        table, crs = line_of_vertices(table, crs), None
+    measures: list[list[float]] = []
     parts: list[Floats] = []
     other_types: set[str] = set()
     vertices = 0
     for rows in table.batches():
         for geometry in rows.geometries or ():
+            measures += geometry.get(MEASURES, ()) if geometry else ()
             for part in _lines(geometry, other_types):
                 parts.append(part)
                 vertices += len(part)
@@ -57,7 +61,16 @@ def read_route(
         raise Refusal(msg("a route needs at least two different positions"))
     joined = join_parts(parts, widest_gap_m)
     coordinates = joined.coordinates[::-1] if reverse else joined.coordinates
-    return RouteFile(coordinates, [*warnings, *_joining_warnings(joined, coordinates[0], widest_gap_m)])
+    warnings += _joining_warnings(joined, coordinates[0], widest_gap_m)
+    return RouteFile(coordinates, warnings, _measures_in_wgs84(measures, crs or table.crs))
+
+
+def _measures_in_wgs84(measures: list[list[float]], crs: str | None) -> Floats:
+    try:
+        x, y, m = np.array(measures, dtype=float).reshape(-1, 3).T
+    except (TypeError, ValueError):  # a GeoJSON's own member of that name
+        return np.empty((0, 3))
+    return np.column_stack([*(to_wgs84(crs, x, y) if crs and x.size else (x, y)), m])
 
 
 def _lines(geometry: Geometry | None, other_types: set[str]) -> Iterator[Floats]:
@@ -82,6 +95,8 @@ def _no_lines(types: set[str]) -> Refusal:
         return Refusal(msg("the file holds areas, not lines"))
     if types & {"Point", "MultiPoint"}:
         return Refusal(msg("the file holds points, not lines"))
+    if types:
+        return Refusal(msg("the geometry is not a valid point, line or polygon"))
     return Refusal(msg("the file holds no geometry"))
 
 
