@@ -4,9 +4,10 @@ A stored chainage is in km and never breaks, so that it can be sorted and measur
 painted on the posts. The two are the same up to the first equation.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from math import inf
+from math import ceil, floor, inf
 from typing import Literal, NamedTuple
 
 from geohazard.refusal import Refusal, msg
@@ -76,7 +77,7 @@ class Stationing:
             return posted_km
         places, text = self.places_km(posted_km), self.written(posted_km)
         if not places:
-            raise Refusal(msg("%(text)s does not exist: a station equation jumps over it", text=text))
+            raise Refusal(self.jumped_over(posted_km))
         if len(places) > 1 and side is None:
             raise Refusal(
                 msg(
@@ -86,6 +87,9 @@ class Stationing:
                 )
             )
         return places[-1 if side == "AH" else 0]
+
+    def jumped_over(self, posted_km: float) -> str:
+        return msg("%(text)s does not exist: a station equation jumps over it", text=self.written(posted_km))
 
     def posted_km(self, km: float) -> float:
         return km - next(run for run in self.runs if km - run.shift_km <= run.last_km + _SLACK_KM).shift_km
@@ -109,12 +113,30 @@ class Stationing:
             return f"{sign}{whole}+{rest:02d}"
         return f"{sign}K{whole}+{rest:03d}" if self.units == "km" else f"MP {sign}{whole}.{rest:03d}"
 
+    def posts(self, start_km: float, end_km: float) -> dict[float, int]:
+        """The stored chainage and the number of each whole kilometre, mile, or fifty stations."""
+        apart_km = {"km": 1.0, "mi": KM_PER["mi"], "ft": 5000 * KM_PER["ft"]}[self.units]
+        return {
+            number * apart_km + shift_km: number
+            for first_km, last_km, shift_km in self.runs
+            for number in range(
+                ceil(max(first_km, start_km - shift_km) / apart_km),
+                floor(min(last_km, end_km - shift_km) / apart_km) + 1,
+            )
+        }
+
     def length_text(self, km: float, decimals: int = 3) -> str:
         unit = "km" if self.units == "km" else "mi"
         return f"{km / KM_PER[unit]:,.{decimals}f} {unit}"
 
     def offset_text(self, metres: float) -> str:
         return f"{metres:,.0f} m" if self.units == "km" else f"{metres / 1000 / KM_PER['ft']:,.0f} ft"
+
+
+def shared_stationing(stationings: Iterable[Stationing]) -> Stationing:
+    """For a chainage that may be on any of several pipelines. Where they differ, it is in plain km."""
+    distinct = set(stationings)
+    return distinct.pop() if len(distinct) == 1 else METRIC
 
 
 METRIC = Stationing()

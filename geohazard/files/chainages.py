@@ -100,3 +100,18 @@ def number_and_unit(text: str, unit: LengthUnit) -> tuple[str, LengthUnit]:
     match = _NUMBER.fullmatch(plain(text))
     assert match is not None
     return match[2].strip(), _UNITS.get((match[3] or match[1] or "").lower(), unit)
+
+
+def in_link(km: float) -> str:
+    """A stored chainage as the end of a list's stretch. By its nine decimals, nobody typed it."""
+    return f"{km:.9f}"
+
+
+def read_end_km(text: str, stationing: Stationing) -> tuple[float, float]:
+    """The least and the most stored chainage that pages show as this end of a stretch."""
+    if re.fullmatch(r"-?\d{1,5}\.\d{9}", text, re.ASCII):
+        return float(text), float(text)
+    km = read_chainage_km(text, stationing)
+    steps = stationing.posted_km(km) / stationing.step_km
+    half_km = stationing.step_km * 0.500001 if abs(steps - round(steps)) < 0.01 else 0.0
+    return km - half_km, km + half_km

@@ -79,4 +79,6 @@ pipelines = Table(
     Column("pressure_mpa", Double),
     Column("synthetic", Boolean, nullable=False),
     Column("version", Integer, nullable=False),
+    Column("units", Text),  # of its chainage: ft, mi, or else km
+    Column("equations", Document),  # pairs of back and ahead, in km
 )

@@ -9,17 +9,22 @@ from geohazard.common.money import money_in
 from geohazard.core.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
 from geohazard.web.frame import frame_value
 from geohazard.web.language import _
+from geohazard.web.stationings import stationing_of
 
 UNKNOWN = "–"
 
 
-def chainage(km: float | None) -> str:
-    """62.382 is K62+382."""
-    if km is None:
-        return UNKNOWN
-    metres = round(km * 1000)
-    whole_km, rest_m = divmod(abs(metres), 1000)
-    return f"{'−' if metres < 0 else ''}K{whole_km}+{rest_m:03d}"
+def chainage(km: float | None, owner: object = None) -> str:
+    """62.382 is K62+382, or whatever the posts of `owner` say: see `stationing_of`."""
+    return UNKNOWN if km is None else stationing_of(owner).text(km)
+
+
+def offset(metres: float | None, owner: object = None) -> str:
+    return UNKNOWN if metres is None else stationing_of(owner).offset_text(metres)
+
+
+def route_length(km: float, owner: object = None, decimals: int = 3) -> str:
+    return stationing_of(owner).length_text(km, decimals)
 
 
 def p_r(value: float | None) -> str:

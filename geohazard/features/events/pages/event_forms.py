@@ -11,8 +11,9 @@ from flask import request
 from geohazard.common import clock
 from geohazard.features.events.model import reach as reaches
 from geohazard.features.events.model.reach import Area, ChainageRange, Circle, Reach
-from geohazard.files.cells import parse_chainage_km
+from geohazard.features.pipelines.services.pipelines import chainage_parser
 from geohazard.refusal import Refusal, msg
+from geohazard.web.access import current_caller
 from geohazard.web.form_fields import number, parsed
 
 MAX_CORNERS = 2000
@@ -87,7 +88,8 @@ def _circle() -> Circle:
 def _stretch() -> ChainageRange:
     if (chosen := pipeline_id()) is None:
         raise Refusal.at("pipeline", msg("choose the pipeline of the stretch, or click it on the map"))
-    return ChainageRange(chosen, parsed("from", parse_chainage_km), parsed("to", parse_chainage_km))
+    parse = chainage_parser(current_caller(), chosen)
+    return ChainageRange(chosen, parsed("from", parse), parsed("to", parse))
 
 
 def _pairs(field: str) -> list[tuple[float, float]]:

@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from xstatic.pkg import leaflet
 
+from geohazard.common.stationing import Stationing
 from geohazard.features.exchange.files.export.contents import Export, ExportedPoint, Legend
 from geohazard.features.exchange.files.export.geojson import geometry_of
 from geohazard.refusal import msg
@@ -30,7 +31,7 @@ def write_map(export: Export, path: Path, legend: Legend, language: Language) ->
         legend=legend,
         language=language,
         looks=list(GRADES.values()),
-        points=(_shown(point, legend) for point in export.points),
+        points=(_shown(point, legend, export.stationings[point.pipeline]) for point in export.points),
         folium=map_parts("map", has_base_maps=False),
         nonce=secrets.token_urlsafe(16),
         styles=_joined(_LEAFLET / "leaflet.css", STATIC / "css/export_map.css"),
@@ -46,12 +47,12 @@ def _joined(*paths: Path) -> Markup:
     return Markup("\n".join(line for line in lines if not line.startswith("//# sourceMappingURL")))
 
 
-def _shown(point: ExportedPoint, legend: Legend) -> list[Any]:
+def _shown(point: ExportedPoint, legend: Legend, stationing: Stationing) -> list[Any]:
     """In the order that map.js unpacks; the facts are in the order of the template's labels."""
     facts = [
         point.pipeline,
         legend.kind_labels.get(point.kind, point.kind),
-        formats.chainage(point.chainage_km),
+        formats.chainage(point.chainage_km, stationing),
         formats.p_r(point.p_r),
         formats.e_figure(point.e),
         str(point.inspected_on or formats.UNKNOWN),

@@ -41,7 +41,7 @@ def export_points(
 
         def lines() -> list[ExportedLine]:
             routes = linear_referencing.routes_of(caller.store, connection, [each.id for each in chosen])
-            drawn = {each.name: drawing_of(routes.get(each.id)) for each in chosen}
+            drawn = {each.name: drawing_of(routes.get(each.id), each.stationing) for each in chosen}
             return [ExportedLine(name, line.path, line.posts) for name, line in drawn.items() if line.path]
 
         contents = Export(
@@ -55,6 +55,7 @@ def export_points(
             lines=lines,
             catalogue=rules.in_force(caller.store, connection).catalogue,
             made_on=clock.today(),
+            stationings={each.name: each.stationing for each in chosen},
         )
         write(contents, draft)
     return contents

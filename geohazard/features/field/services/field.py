@@ -54,6 +54,7 @@ def list_pipelines(caller: Caller) -> list[FieldPipeline]:
                     to_km=route.end_km if route else spread.to_km,
                     points=spread.points,
                     assigned=spans,
+                    stationing=pipeline.stationing,
                 )
             )
     return listed
@@ -94,6 +95,7 @@ def download_stretch(
             None if from_km is None else from_km - _RUN_ON_KM,
             None if to_km is None else to_km + _RUN_ON_KM,
         ),
+        stationing=pipe.stationing,
         stations=[
             FieldStation(name=name, lon=place.lon, lat=place.lat, chainage_km=place.chainage_km)
             for _, name, place in stations

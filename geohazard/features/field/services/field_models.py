@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from geohazard.common.stationing import METRIC, Stationing
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.standard import Standard
 
@@ -24,6 +25,7 @@ class FieldPipeline(BaseModel):
     to_km: float | None
     points: int
     assigned: list[Span] = Field(description="My stretches.")
+    stationing: Stationing = METRIC
 
 
 class FieldStation(BaseModel):
@@ -72,6 +74,7 @@ class Stretch(BaseModel):
         description="Lon, lat and calibrated chainage in km, true to about a metre. It runs on 2 km past each "
         "end, and its longitudes run on past 180°. Empty for a pipeline without a route."
     )
+    stationing: Stationing = Field(METRIC, description="How the posts count. Every km here is as stored.")
     stations: list[FieldStation]
     points: list[FieldPoint] = Field(description="Worst first.")
     prefill: dict[str, str | float] = Field(description="The answers that follow from the pipe's records.")

@@ -34,7 +34,12 @@ FIELDS = {
 def import_incidents(caller: Caller, request: RowImport) -> ImportSummary:
     """A row updates the incident with its code. One that the user left out stays left out."""
     caller.require("planner")
-    found = read_records(request.path, FIELDS, request.options, positioned=True)
+    found = read_records(
+        request.path,
+        FIELDS,
+        pipelines.reading_for(caller, request.pipeline, request.options),
+        positioned=True,
+    )
     summary = ImportSummary.of(found)
     with caller.store.write(dry_run=request.dry_run) as connection:
         pipeline_id = pipelines.named_or_new(caller, connection, request.pipeline, summary.warnings).id

@@ -22,6 +22,7 @@ from geohazard.core.command_line.output import reports
     help="The widest gap between parts to bridge, where 200 m is not right.",
 )
 @click.option("--sheet", metavar="NAME", help="The one layer or KML folder to read.")
+@click.option("--use-measures", is_flag=True, help="Replace the markers with the route's M values.")
 @crs_option
 @reports
 def route(file: Path, pipeline: str, **options: Any) -> dict[str, Any]:

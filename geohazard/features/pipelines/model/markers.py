@@ -6,9 +6,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from geohazard.common import geodesy
+from geohazard.common.arrays import Floats
 from geohazard.common.route import Route
+from geohazard.common.stationing import KM_PER, Stationing
 
 FARTHEST_M = 500
 SAME_PLACE_KM = 0.001
@@ -16,6 +19,7 @@ _END_BASE_M = 10.0
 # Slopes and bends that a drawn route leaves out do not explain more than this.
 _MAX_STRETCH = 1.5
 _STRETCH_SLACK_KM = 0.05
+_MEASURE_SLACK = 0.2  # small enough to tell miles from kilometres
 
 
 class Marker(NamedTuple):
@@ -100,3 +104,45 @@ def stretched(sited: Sequence[Sited]) -> list[tuple[Sited, Sited]]:
         if max(spans_km) > _MAX_STRETCH * min(spans_km) + _STRETCH_SLACK_KM:
             found.append((low, high))
     return found
+
+
+def counted_on(route: Route, posted: Sequence[Marker], stationing: Stationing) -> list[float | None]:
+    """The stored chainage of each marker, or None where the count jumps over it.
+
+    Where a chainage occurs twice, the marker's own place along the route says which is meant.
+    """
+    if not stationing.equations or not posted:
+        return [marker.chainage_km for marker in posted]
+    _, lon, lat = np.array(posted).T
+    measured_km = route.locate(lon, lat)[0].tolist()
+    found: list[float | None] = [None] * len(posted)
+    drift_km = 0.0
+    for at in sorted(range(len(posted)), key=measured_km.__getitem__):
+        if places_km := stationing.places_km(posted[at].chainage_km):
+            km = places_km[int(np.argmin(np.abs(np.array(places_km) - measured_km[at] - drift_km)))]
+            found[at], drift_km = round(km, 4), km - measured_km[at]
+    return found
+
+
+def from_measures(route: Route, measures: Floats) -> tuple[str, list[Marker]] | None:
+    """The unit of a route's M values, and as few markers as give the same chainage to a metre.
+
+    None unless they run the route's way, in a unit that its length bears out.
+    """
+    if len(measures) < 2:
+        return None
+    along_km, offset_m = route.calibrated([], []).locate(measures[:, 0], measures[:, 1])
+    on_route = offset_m < 1
+    along_km, firsts = np.unique(along_km[on_route].round(5), return_index=True)
+    lon, lat, m = measures[on_route][firsts].T
+    if len(m) < 2 or not m[-1] > m[0]:
+        return None
+    km_per_m = float(np.median(np.diff(along_km) / np.maximum(np.diff(m), 1e-12)))
+    unit = next((unit for unit, km in KM_PER.items() if abs(km_per_m / km - 1) < _MEASURE_SLACK), None)
+    if unit is None:
+        return None
+    km = m * KM_PER[unit]
+    scale = shapely.simplify(shapely.linestrings(along_km, km), SAME_PLACE_KM / 2, preserve_topology=False)
+    kept = np.isin(along_km, shapely.get_coordinates(scale)[:, 0])
+    columns = (km[kept].round(4), lon[kept].round(8), lat[kept].round(8))
+    return unit, list(map(Marker, *(column.tolist() for column in columns)))

@@ -17,10 +17,11 @@ def _upload(pipeline_id: int) -> None:
     with file_on_disk(msg("choose the file that holds the markers"), "markers", "csv") as (path, file_name):
         options = ReadOptions(crs=sent_crs())
         summary = markers.import_markers(
-            current_caller(), RowImport(path, name, options, source_file=file_name)
+            current_caller(),
+            RowImport(path, name, options, skip_bad_rows="skip" in request.form, source_file=file_name),
         )
     flash(_("Markers: %(added)s added, %(updated)s updated, %(unchanged)s unchanged.", **summary.counts()))
-    for warning in summary.warnings:
+    for warning in [*summary.warnings, *(problem.describe() for problem in summary.problems[:10])]:
         flash(translate(warning), "warning")
 
 
@@ -37,7 +38,7 @@ def _remove(pipeline_id: int) -> None:
         flash(_("All markers are removed."))
     else:
         # With its position, so that a slip of the hand can be undone.
-        name, position = chainage(first.chainage_km), f"{first.lon:.6f}, {first.lat:.6f}"
+        name, position = chainage(first.chainage_km, pipeline_id), f"{first.lon:.6f}, {first.lat:.6f}"
         flash(_("The marker %(name)s, at %(position)s, is removed.", name=name, position=position))
 
 

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast, get_args
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.common.route_joining import WIDEST_GAP_M
+from geohazard.common.stationing import Units
+from geohazard.common.text import MAX_NAME_LENGTH, optional_text
+from geohazard.core.checks import check_choice
 from geohazard.features.pipelines.pages import marker_forms
 from geohazard.features.pipelines.pages.route_sketch import sketch_of
-from geohazard.features.pipelines.services import markers, pipelines
+from geohazard.features.pipelines.services import markers, pipelines, stationing
 from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.pipelines.services.pipelines import PipelineDetails
 from geohazard.features.pipelines.services.route_import import import_route
 from geohazard.features.rules.services import rules
-from geohazard.files.cells import parse_chainage_km, parse_latitude, parse_longitude, parse_number
+from geohazard.files.cells import parse_latitude, parse_longitude, parse_number
 from geohazard.refusal import Refusal, msg
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import file_on_disk, parsed, parsed_fields, sent_crs, sent_version
@@ -64,7 +67,13 @@ def show(pipeline_id: int) -> ResponseReturnValue:
 @allow("planner")
 def change(pipeline_id: int) -> ResponseReturnValue:
     """The page's forms all post here, so that a refused one comes back at the page's own address."""
-    actions = {"details": _edit, "route": _upload_route, "station": _add_station, "remove": _remove_station}
+    actions = {
+        "details": _edit,
+        "route": _upload_route,
+        "station": _add_station,
+        "remove": _remove_station,
+        "stationing": _set_stationing,
+    }
     action = (actions | marker_forms.ACTIONS).get(request.form.get("form", "")) or abort(400)
     try:
         action(pipeline_id)
@@ -82,6 +91,7 @@ def _shown(pipeline_id: int) -> dict[str, Any]:
         "markers": markers.list_markers(current_caller(), pipeline_id),
         "sketch": sketch_of(line),
         "products": _products(),
+        "equations": stationing.equation_texts(line.pipeline.stationing),
         "usual_gap_m": WIDEST_GAP_M,
     }
 
@@ -97,6 +107,18 @@ def _edit(pipeline_id: int) -> None:
     flash(_("The changes to %(name)s are saved.", name=details.name.strip()))
 
 
+def _set_stationing(pipeline_id: int) -> None:
+    units = request.form.get("units", "")
+    check_choice("units", units, get_args(Units))
+    equations = request.form.get("equations", "").splitlines()
+    warnings = stationing.set_stationing(
+        current_caller(), pipeline_id, sent_version(), cast(Units, units), equations
+    )
+    flash(_("The units and station equations are saved."))
+    for warning in warnings:
+        flash(translate(warning), "warning")
+
+
 def _upload_route(pipeline_id: int) -> None:
     pipeline = pipelines.show_line(current_caller(), pipeline_id).pipeline
     with file_on_disk(msg("choose the file that holds the route"), "route", "geojson") as (path, file_name):
@@ -108,8 +130,15 @@ def _upload_route(pipeline_id: int) -> None:
             reverse="reverse" in request.form,
             widest_gap_m=_widest_gap_m(),
             source_file=file_name,
+            sheet=optional_text("sheet", request.form.get("sheet"), MAX_NAME_LENGTH),
+            use_measures="use_measures" in request.form,
         )
-    flash(_("The route is saved. It is %(length)s km long.", length=f"{result['length_km']:,.3f}"))
+    flash(
+        _(
+            "The route is saved. It is %(length)s long.",
+            length=pipeline.stationing.length_text(result["length_km"]),
+        )
+    )
     for warning in result["warnings"]:
         flash(translate(warning), "warning")
 
@@ -123,7 +152,13 @@ def _widest_gap_m() -> float:
 
 def _add_station(pipeline_id: int) -> None:
     name = request.form.get("name", "")
-    position = Position(*_numbers(lon=parse_longitude, lat=parse_latitude, chainage=parse_chainage_km))
+    position = Position(
+        *_numbers(
+            lon=parse_longitude,
+            lat=parse_latitude,
+            chainage=pipelines.chainage_parser(current_caller(), pipeline_id),
+        )
+    )
     if (position.lon is None) != (position.lat is None):
         blank = "lon" if position.lon is None else "lat"
         raise Refusal.at(blank, msg("give both longitude and latitude, or a chainage"))

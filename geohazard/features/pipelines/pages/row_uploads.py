@@ -12,9 +12,9 @@ from geohazard.common.text import optional_text
 from geohazard.core.row_import import RowImport
 from geohazard.feature import load
 from geohazard.features.pipelines.pages.pipeline_choice import pipeline_context
-from geohazard.features.pipelines.services import row_uploads
+from geohazard.features.pipelines.services import pipelines, row_uploads
 from geohazard.features.pipelines.services.row_uploads import RowImporter, Upload
-from geohazard.files.options import DateOrder, DecimalMark, ReadOptions
+from geohazard.files.options import DateOrder, DecimalMark, PairOrder, ReadOptions
 from geohazard.refusal import Refusal, msg
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import chosen_file
@@ -28,6 +28,7 @@ _FORM_BYTES = 2**16
 _MAX_OPTION_CHARACTERS = 4000
 _FILTERS = range(3)
 _DATE_ORDERS: dict[str | None, DateOrder] = {"dmy": "dmy", "mdy": "mdy"}
+_ORDERS: dict[str | None, PairOrder] = {"lat-lon": "lat-lon", "lon-lat": "lon-lat"}
 _DECIMAL_MARKS: dict[str | None, DecimalMark] = {"point": "point", "comma": "comma"}
 
 
@@ -58,7 +59,7 @@ def upload(subject: str) -> ResponseReturnValue:
     try:
         file = _file()
         context |= {"file": file, "ticket": _tickets().dumps(file)}
-        options = _options(importer)
+        options = pipelines.reading_for(caller, name, _options(importer))
         context["headers"] = row_uploads.headers_of(caller, importer, file, options)
         options = replace(options, where=_filters())
         skip = dry_run or "skip" in request.form
@@ -116,6 +117,8 @@ def _options(importer: RowImporter) -> ReadOptions:
         crs=_text("read-crs"),
         sheet=_text("read-sheet"),
         encoding=_text("read-encoding"),
+        order=_ORDERS.get(_text("read-order")),
+        all_sheets="read-all-sheets" in request.form,
         dates=_DATE_ORDERS.get(_text("read-dates")),
         decimal=_DECIMAL_MARKS.get(_text("read-decimal")),
     )

@@ -1,13 +1,14 @@
 """A route as a map draws it. Longitudes run on past 180° where the route crosses it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from geohazard.common import geodesy
 from geohazard.common.route import Route
+from geohazard.common.stationing import METRIC, Stationing
 
 _TOLERANCE_DEG = 1e-5  # about a metre
 _TOLERANCE_KM = 0.001
@@ -17,21 +18,23 @@ class LineDrawing(NamedTuple):
     """Each entry is lon, lat and chainage in km."""
 
     path: list[list[float]]
-    posts: list[list[float]]  # at each whole kilometre
+    posts: list[list[Any]]  # unless it is a plain kilometre, a post also has its number and its label
 
 
-def drawing_of(route: Route | None) -> LineDrawing:
+def drawing_of(route: Route | None, stationing: Stationing = METRIC) -> LineDrawing:
     if route is None:
         return LineDrawing([], [])
-    post_km = np.arange(math.ceil(route.start_km), math.floor(route.end_km) + 1, dtype=float)
+    numbers = stationing.posts(route.start_km, route.end_km)
+    post_km = np.array(sorted(numbers), dtype=float)
     km = np.union1d(route.vertex_km, post_km)
     lon, lat = route.position(km)
     places = np.column_stack([np.unwrap(lon, period=360), lat, km])
     path = shapely.simplify(shapely.linestrings(places), _TOLERANCE_DEG, preserve_topology=False)
-    return LineDrawing(
-        shapely.get_coordinates(path, include_z=True).round(6).tolist(),
-        places[np.isin(km, post_km)].round(6).tolist(),
-    )
+    posts = places[np.isin(km, post_km)].round(6).tolist()
+    if stationing != METRIC:
+        for post, at_km in zip(posts, post_km.tolist(), strict=True):
+            post += [numbers[at_km], stationing.text(at_km).replace("+000", "").replace(".000", "")]
+    return LineDrawing(shapely.get_coordinates(path, include_z=True).round(6).tolist(), posts)
 
 
 def measured_path(

@@ -7,6 +7,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from geohazard.common.route import Route
+from geohazard.common.stationing import METRIC, Stationing
 from geohazard.features.pipelines.model.markers import calibrate
 from geohazard.features.pipelines.store import markers, pipelines
 from geohazard.refusal import Problem, Refusal, msg
@@ -85,7 +86,9 @@ def place(route: Route | None, position: Position) -> Place:
     return result
 
 
-def place_all(route: Route | None, positions: Sequence[Positioned]) -> list[Place | Problem]:
+def place_all(
+    route: Route | None, positions: Sequence[Positioned], stationing: Stationing = METRIC
+) -> list[Place | Problem]:
     lon: list[float] = []
     lat: list[float] = []
     along_km: list[float] = []
@@ -96,7 +99,7 @@ def place_all(route: Route | None, positions: Sequence[Positioned]) -> list[Plac
         elif position.chainage_km is not None:
             along_km.append(position.chainage_km)
     by_coordinates = iter(places_of(route, lon, lat))
-    by_chainage = iter(_places_along(route, along_km))
+    by_chainage = iter(_places_along(route, along_km, stationing))
 
     def result(position: Positioned) -> Place | Problem:
         if position.lon is not None and position.lat is not None:
@@ -111,7 +114,9 @@ def place_all(route: Route | None, positions: Sequence[Positioned]) -> list[Plac
     return [result(position) for position in positions]
 
 
-def _places_along(route: Route | None, chainage_km: list[float]) -> list[Place | Problem]:
+def _places_along(
+    route: Route | None, chainage_km: list[float], stationing: Stationing
+) -> list[Place | Problem]:
     if route is None or not chainage_km:
         cause = msg("a chainage needs the pipeline's route; import that first, or give coordinates")
         return [Problem(cause, column="chainage")] * len(chainage_km)
@@ -120,6 +125,9 @@ def _places_along(route: Route | None, chainage_km: list[float]) -> list[Place |
         start=f"{route.start_km:.3f}",
         end=f"{route.end_km:.3f}",
     )
+    if stationing != METRIC:
+        start, end = map(stationing.text, (route.start_km, route.end_km))
+        beyond = msg("lies beyond the route, which runs from %(start)s to %(end)s", start=start, end=end)
     lon, lat = route.position(np.asarray(chainage_km, dtype=float))
     return [
         Problem(beyond, column="chainage") if np.isnan(x) else Place(round(x, 8), round(y, 8), km, 0.0)

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sqlalchemy import Connection
 
 from geohazard.common.route import Route
+from geohazard.common.stationing import METRIC, Stationing
 from geohazard.core.caller import Caller
 from geohazard.core.import_summary import ImportSummary
 from geohazard.core.row_import import RowImport
@@ -36,19 +38,23 @@ def list_markers(caller: Caller, pipeline_id: int) -> list[Sited]:
 def import_markers(caller: Caller, request: RowImport) -> ImportSummary:
     """A row takes the place of the stored marker that has its chainage, or that stands where it does."""
     caller.require("planner")
-    found = read_records(request.path, _FIELDS, request.options, positioned=True)
+    options = pipelines.reading_for(caller, request.pipeline, request.options)
+    # Without the equations, since a marker's place says on which side of one it stands.
+    as_posted = replace(options, stationing=Stationing(options.stationing.units))
+    found = read_records(request.path, _FIELDS, as_posted, positioned=True)
     summary = ImportSummary.of(found)
     with caller.store.write(dry_run=request.dry_run) as connection:
         current = rules.held_in_force(caller.store, connection)
         pipeline_id = pipelines.named(caller, connection, request.pipeline).id
         route = _locked_route(caller, connection, pipeline_id)
+        stationing = pipelines.with_id(caller, connection, pipeline_id).stationing
         stored = markers.site(route, marker_table.of_pipeline(connection, pipeline_id))
-        good, problems = _sift(route, found.records, stored)
+        good, problems = _sift(route, found.records, stored, stationing)
         summary.reject(problems, skip_bad_rows=request.skip_bad_rows)
         kept = _not_replaced(stored, good)
         if pair := markers.first_disorder(kept + good):
             # Only where a skipped row would have replaced the stored marker that is now in the way.
-            raise Refusal(_disorder(pair[0]), summary.problems)
+            raise Refusal(_disorder(pair[0], stationing), summary.problems)
         before = {each.marker for each in stored}
         summary.unchanged = sum(each.marker in before for each in good)
         summary.updated = min(len(stored) - len(kept), len(good)) - summary.unchanged
@@ -91,15 +97,26 @@ def _save(connection: Connection, current: Rules, pipeline_id: int, route: Route
     tell_followers(connection, current, pipeline_id, markers.calibrate(route, kept))
 
 
-def _sift(route: Route, records: Sequence[Record], stored: list[Sited]) -> tuple[list[Sited], list[Problem]]:
+def _sift(
+    route: Route, records: Sequence[Record], stored: list[Sited], stationing: Stationing
+) -> tuple[list[Sited], list[Problem]]:
     """The usable markers, and one problem for each other row."""
     problems = []
     row_by_km: dict[float, int] = {}
     given = []
+    posted = {
+        record.row: Marker(round(record.values["chainage"], 4), record.lon, record.lat)
+        for record in records
+        if record.lon is not None and record.lat is not None
+    }
+    km_by_row = dict(zip(posted, markers.counted_on(route, list(posted.values()), stationing), strict=True))
     for record in records:
-        km = round(record.values["chainage"], 4)
         if record.lon is None or record.lat is None:
             problems.append(Problem(msg("a marker needs its longitude and latitude"), record.row, "lon"))
+        elif (km := km_by_row[record.row]) is None:
+            problems.append(
+                Problem(stationing.jumped_over(record.values["chainage"]), record.row, "chainage")
+            )
         elif row_by_km.setdefault(km, record.row) != record.row:
             cause = msg("the same chainage is also in row %(row)s", row=row_by_km[km])
             problems.append(Problem(cause, record.row, "chainage"))
@@ -126,11 +143,16 @@ def _sift(route: Route, records: Sequence[Record], stored: list[Sited]) -> tuple
             )
             problems.append(Problem(cause, row, "lon"))
         elif each in disordered:
-            problems.append(Problem(_disorder(each.marker), row, "chainage"))
+            problems.append(Problem(_disorder(each.marker, stationing), row, "chainage"))
     return [each for each in near if each not in disordered], problems
 
 
-def _disorder(marker: Marker) -> str:
+def _disorder(marker: Marker, stationing: Stationing) -> str:
+    if stationing != METRIC:
+        return msg(
+            "the marker %(name)s is out of order along the route; if the count steps back, add a station equation",
+            name=stationing.text(marker.chainage_km),
+        )
     return msg(
         "the marker of %(km)s km is out of order along the route with the others, in the file or stored",
         km=f"{marker.chainage_km:.3f}",

@@ -1,7 +1,8 @@
 """Pipelines and their stations."""
 
-from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Collection
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select
@@ -15,6 +16,8 @@ from geohazard.features.pipelines.services.linear_referencing import Place, Posi
 from geohazard.features.pipelines.store import pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.rules.services import rules
+from geohazard.files.chainages import read_chainage_km
+from geohazard.files.options import ReadOptions
 from geohazard.refusal import Conflict, NotFound, Problem, Refusal, msg
 from geohazard.store.database import Store
 from geohazard.store.dialects import lock
@@ -133,6 +136,22 @@ def _match(known: list[PipelineRow], name: str) -> PipelineRow | None:
     # "line" must not quietly start a second register beside "Line".
     wanted = name.strip().casefold()
     return next((pipeline for pipeline in known if pipeline.name.casefold() == wanted), None)
+
+
+def reading_for(caller: Caller, name: str, options: ReadOptions) -> ReadOptions:
+    """With the units, equations and route of the pipeline that a file is for, if it exists yet."""
+    with caller.store.read() as connection:
+        pipeline = _match(visible(caller, connection), name)
+        if pipeline is None:
+            return options
+        route = linear_referencing.route_of(caller.store, connection, pipeline.id)
+    return replace(options, stationing=pipeline.stationing, route=route)
+
+
+def chainage_parser(caller: Caller, pipeline_id: int) -> Callable[[str], float]:
+    """For a form's field, in which people write what the posts say."""
+    with caller.store.read() as connection:
+        return partial(read_chainage_km, stationing=with_id(caller, connection, pipeline_id).stationing)
 
 
 def show_line(caller: Caller, pipeline_id: int) -> Line:

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
+from geohazard.common.arrays import Floats
 from geohazard.common.route import Route
 from geohazard.common.route_joining import WIDEST_GAP_M
+from geohazard.common.stationing import Stationing
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.files.routes import read_route
 from geohazard.features.pipelines.model import markers
@@ -34,6 +36,7 @@ def import_route(
     widest_gap_m: float = WIDEST_GAP_M,
     sheet: str | None = None,
     source_file: str | None = None,
+    use_measures: bool = False,
 ) -> dict[str, Any]:
     """Points keep their coordinates and get new chainages. The same route again changes nothing."""
     caller.require("planner")
@@ -45,11 +48,47 @@ def import_route(
         pipeline = pipelines.named_or_new(caller, connection, pipeline_name, warnings)
         lock(connection, "route", pipeline.id)
         old = linear_referencing.route_of(caller.store, connection, pipeline.id)
-        if old is None or not np.array_equal(old.coordinates, route.coordinates):
-            route = _calibrated(route, marker_table.of_pipeline(connection, pipeline.id), warnings)
-            store_route(caller, connection, pipeline.id, route, source_file or path.name)
+        kept = stored = marker_table.of_pipeline(connection, pipeline.id)
+        stationing = pipelines.with_id(caller, connection, pipeline.id).stationing
+        if use_measures:
+            kept = _measured_markers(route, found.measures, stationing, warnings)
+        elif offered := markers.from_measures(route, found.measures):
+            warnings.append(
+                msg(
+                    "the route has M values, from %(first)s to %(last)s; "
+                    "to make them its markers, import it with --use-measures",
+                    first=stationing.written(offered[1][0].chainage_km),
+                    last=stationing.written(offered[1][-1].chainage_km),
+                )
+            )
+        is_new = old is None or not np.array_equal(old.coordinates, route.coordinates)
+        if is_new or kept != stored:
+            route = _calibrated(route, kept, warnings)
+            if is_new:
+                store_route(caller, connection, pipeline.id, route, source_file or path.name)
+            if kept != stored:
+                marker_table.replace(connection, pipeline.id, kept)
+                details = {"file": source_file or path.name, "added": len(kept), "replaced": stored}
+                caller.audit(connection, "import_markers", "pipeline", pipeline.id, **details)
             tell_followers(connection, current, pipeline.id, route)
     return {"pipeline": pipeline.name, "length_km": round(route.length_km, 3), "warnings": warnings}
+
+
+def _measured_markers(
+    route: Route, measures: Floats, stationing: Stationing, warnings: list[str]
+) -> list[markers.Marker]:
+    unit, posted = markers.from_measures(route, measures) or ("", [])
+    counted = zip(posted, markers.counted_on(route, posted, stationing), strict=True)
+    found = [marker._replace(chainage_km=km) for marker, km in counted if km is not None]
+    if not found or markers.first_disorder(markers.site(route, found)):
+        raise Refusal(
+            msg(
+                "the route has no M values that rise along it in km, m, miles or feet. "
+                "If they fall, use --reverse; if they step back, add a station equation first"
+            )
+        )
+    warnings.append(msg("the M values were read in %(unit)s, and are now the markers", unit=unit))
+    return sorted(found)
 
 
 def _calibrated(route: Route, stored: Sequence[markers.Marker], warnings: list[str]) -> Route:

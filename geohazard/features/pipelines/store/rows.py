@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from geohazard.common.stationing import Equation, Stationing, Units
+
 
 class PipelineRow(NamedTuple):
     id: int
@@ -12,6 +14,12 @@ class PipelineRow(NamedTuple):
     pressure_mpa: float | None
     synthetic: bool
     version: int
+    units: Units | None = None
+    equations: list[list[float]] | None = None
+
+    @property
+    def stationing(self) -> Stationing:
+        return Stationing(self.units or "km", tuple(Equation(*each) for each in self.equations or ()))
 
 
 class StationRow(NamedTuple):

@@ -10,7 +10,6 @@ from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.pages.point_filters import filter_context, selection_asked
 from geohazard.features.register.services.lists import assignments
 from geohazard.features.register.services.lists.due import show_due
-from geohazard.files.cells import parse_chainage_km
 from geohazard.refusal import Refusal, Unavailable
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import parsed
@@ -56,13 +55,14 @@ def stretches(pipeline_id: int | None = None) -> ResponseReturnValue:
 @allow("planner")
 def assign(pipeline_id: int) -> ResponseReturnValue:
     user_id = request.form.get("inspector", 0, type=int)
+    parse = pipelines.chainage_parser(current_caller(), pipeline_id)
     try:
         assignments.assign(
             current_caller(),
             pipeline_id,
             user_id,
-            parsed("from", parse_chainage_km),
-            parsed("to", parse_chainage_km),
+            parsed("from", parse),
+            parsed("to", parse),
         )
     except Refusal as refusal:
         return refused_form("register/due/stretches.html", refusal, **_roster_context(pipeline_id))

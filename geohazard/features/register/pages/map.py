@@ -56,7 +56,8 @@ def line(pipeline_id: int) -> dict[str, Any]:
     return {
         "id": pipeline.id,
         "name": pipeline.name,
-        **drawing_of(route)._asdict(),
+        **drawing_of(route, pipeline.stationing)._asdict(),
+        "stationing": pipeline.stationing,
         "stations": [{"name": station.name, **station.place._asdict()} for station in stations],
     }
 
@@ -101,7 +102,9 @@ def outlines() -> dict[str, Any]:
 
 
 def _selection() -> Selection:
-    return select_points(current_caller(), {key: request.args.getlist(key) for key in _FILTERS})
+    return select_points(
+        current_caller(), {key: request.args.getlist(key) for key in _FILTERS}, as_posted=True
+    )
 
 
 def _shown(point: RankedPoint) -> dict[str, Any]:
@@ -110,7 +113,8 @@ def _shown(point: RankedPoint) -> dict[str, Any]:
     return fields | {
         "pipeline_id": point.pipeline_id,
         "kind_label": formats.kind_label(point.kind),
-        "chainage_text": formats.chainage(point.chainage_km),
+        "chainage_text": formats.chainage(point.chainage_km, point),
+        "offset_text": formats.offset(point.offset_m, point),
         "p_r_text": formats.p_r(point.p_r),
         "e_text": formats.e_figure(point.e),
         "p_r_min_text": formats.p_r(point.p_r_min),

@@ -21,7 +21,9 @@ _MAY_HOLD_COMMAS = ("kind", "grade")
 
 
 def selection_asked() -> Selection:
-    return point_filter_parser.select_points(current_caller(), request.args.to_dict(flat=False))
+    return point_filter_parser.select_points(
+        current_caller(), request.args.to_dict(flat=False), as_posted=True
+    )
 
 
 def filters_asked() -> dict[str, list[str]]:

@@ -13,7 +13,7 @@ from geohazard.features.register.services.points import points
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules
-from geohazard.files.chainages import parse_chainage_km
+from geohazard.files.chainages import read_chainage_km
 from geohazard.files.degrees import parse_latitude, parse_longitude
 from geohazard.refusal import NotFound, Problem, Refusal, msg
 from geohazard.web import formats
@@ -29,7 +29,6 @@ _FAR_M = 5_000
 _PARSERS: dict[str, Callable[[str], float]] = {
     "lon": parse_longitude,
     "lat": parse_latitude,
-    "chainage": parse_chainage_km,
 }
 
 
@@ -51,7 +50,7 @@ def new() -> ResponseReturnValue:
             raise Refusal.at("pipeline", msg("choose a pipeline"))
         kind = form.get("kind", UNCLASSIFIED)
         point = points.add_point(
-            caller, pipeline.id, _position(form), kind, form.get("code"), form.get("name")
+            caller, pipeline.id, _position(form, pipeline), kind, form.get("code"), form.get("name")
         )
     except Refusal as refusal:
         return refused_form("register/points/new.html", refusal, **shown)
@@ -70,7 +69,7 @@ def edit(point_id: int) -> ResponseReturnValue:
         return render_template("register/points/edit.html", card=card, kinds=_kind_options())
     version = sent_version()
     try:
-        position = _position(form)
+        position = _position(form, card.pipeline)
         stays = (position.lon, position.lat) == (before.lon, before.lat)
         points.correct_point(
             caller, point_id, version, form.get("name"), form.get("kind", ""), None if stays else position
@@ -94,15 +93,15 @@ def place() -> dict[str, Any]:
         if pipeline is None:
             raise NotFound(msg("choose a pipeline"))
         found = linear_referencing.place(
-            pipelines.show_line(caller, pipeline.id).route, _position(request.args)
+            pipelines.show_line(caller, pipeline.id).route, _position(request.args, pipeline)
         )
     except Refusal as refusal:
         return {"place": None, "text": formats.sentence(translate(refusal.cause))}
     if found.offset_m is None:
         text = _("This pipeline has no route yet, so the point has no chainage.")
     else:
-        along, away = formats.chainage(found.chainage_km), f"{found.offset_m:,.0f}"
-        text = _("%(chainage)s, %(offset)s m from the route", chainage=along, offset=away)
+        along, away = formats.chainage(found.chainage_km, pipeline), formats.offset(found.offset_m, pipeline)
+        text = _("%(chainage)s, %(offset)s from the route", chainage=along, offset=away)
     return {"place": found._asdict(), "text": text}
 
 
@@ -115,7 +114,7 @@ def _kind_options() -> list[tuple[str, str]]:
     return [(kind, formats.kind_label(kind)) for kind in (UNCLASSIFIED, *kinds)]
 
 
-def _position(fields: Mapping[str, str]) -> Position:
+def _position(fields: Mapping[str, str], pipeline: PipelineRow) -> Position:
     """`by` says which fields count. Without it, coordinates win."""
     by = fields.get("by") or (
         "chainage" if fields.get("chainage") and not fields.get("lon") else "coordinates"
@@ -127,7 +126,9 @@ def _position(fields: Mapping[str, str]) -> Position:
             problems.append(Problem(msg("give both longitude and latitude, or a chainage"), column=name))
             continue
         try:
-            values[name] = _PARSERS[name](text)
+            values[name] = (
+                _PARSERS[name](text) if name in _PARSERS else read_chainage_km(text, pipeline.stationing)
+            )
         except Refusal as refusal:
             problems.append(Problem(refusal.message, column=name))
     if problems:

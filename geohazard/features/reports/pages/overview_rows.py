@@ -5,11 +5,13 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from geohazard.common.money import money_in
+from geohazard.common.stationing import Stationing
 from geohazard.features.remediation.model.work import COMMITTED
 from geohazard.features.reports.services.overview import CountedStretch, Counts, Overview
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.standard import GRADES
+from geohazard.files.chainages import in_link
 from geohazard.refusal import Message, msg
 from geohazard.web.language import Language, translate
 
@@ -40,6 +42,7 @@ class OverviewRows(NamedTuple):
 
 def rows_of(overview: Overview, language: Language) -> OverviewRows:
     catalogue, several = overview.rules.catalogue, len(overview.pipelines) > 1
+    stationings = {each.name: each.stationing for each in overview.pipelines}
     by_kind = [
         CountRow(kind_name(catalogue, language, kind), counts, {"kind": kind})
         for kind, counts in overview.by_kind.items()
@@ -48,7 +51,7 @@ def rows_of(overview: Overview, language: Language) -> OverviewRows:
         _figures(overview, language),
         [CountRow(name, counts, {"pipeline": name}) for name, counts in overview.by_pipeline.items()],
         [*by_kind, CountRow(translate(msg("Total"), language), overview.counts, {})],
-        [_stretch_row(stretch, several) for stretch in overview.stretches],
+        [_stretch_row(stretch, several, stationings[stretch.pipeline]) for stretch in overview.stretches],
     )
 
 
@@ -67,10 +70,10 @@ def list_address(overview: Overview, path: str, **filters: object) -> str:
     return f"{path}?{urlencode(scope | filters, doseq=True)}".rstrip("?")
 
 
-def _stretch_row(stretch: CountedStretch, with_pipeline: bool) -> CountRow:
-    label = f"K{stretch.from_km}–K{stretch.to_km}"
+def _stretch_row(stretch: CountedStretch, with_pipeline: bool, stationing: Stationing) -> CountRow:
+    label = "–".join(stationing.text(km).replace("+000", "") for km in (stretch.from_km, stretch.to_km))
     # A list includes its `to`, but a point at that very chainage is counted in the next stretch.
-    ends = {"from": str(stretch.from_km), "to": f"{stretch.to_km - 1e-9:.9f}"}
+    ends = {"from": in_link(stretch.from_km), "to": in_link(stretch.to_km - 1e-9)}
     return CountRow(
         f"{stretch.pipeline} · {label}" if with_pipeline else label,
         stretch.counts,

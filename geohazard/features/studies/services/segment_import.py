@@ -35,7 +35,12 @@ _TOTALS = ranked("total totals subtotal grandtotal sum 合计 总计 小计")
 def import_segments(caller: Caller, request: RowImport) -> ImportSummary:
     """A row updates the segment with its code. Attributes for which the file has no column are kept."""
     caller.require("planner")
-    found = read_records(request.path, FIELDS, request.options, keep_others=True)
+    found = read_records(
+        request.path,
+        FIELDS,
+        pipelines.reading_for(caller, request.pipeline, request.options),
+        keep_others=True,
+    )
     summary = ImportSummary.of(found)
     with caller.store.write(dry_run=request.dry_run) as connection:
         pipeline_id = pipelines.named_or_new(caller, connection, request.pipeline, summary.warnings).id

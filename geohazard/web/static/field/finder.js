@@ -15,7 +15,7 @@ const onPick = (site) => (location.hash = address("point", site.pipeline, site.c
 
 export async function mapScreen(signal) {
   const [packs, sites] = [await stretches(), [...(await allSites()).values()]];
-  const map = routeMap({ routes: packs.map((pack) => pack.line), sites, onPick }, signal);
+  const map = routeMap({ packs, sites, onPick }, signal);
   return [whereAmI(packs, signal), map ?? el("p", {}, t("This stretch has no points yet. Add the first with New point."))];
 }
 
@@ -36,7 +36,7 @@ export async function pointScreen(signal, pipeline, code) {
     el("div.tags", {}, scoreLine(site), tagsOf(site)),
     actions,
     way,
-    routeMap({ routes: packs.map((each) => each.line), sites: [...sites.values()], target: site, onPick }, signal),
+    routeMap({ packs, sites: [...sites.values()], target: site, onPick }, signal),
     whereAmI([site.pack], signal),
     el("a.button", { href: navigationAddress(site), rel: "noreferrer" }, t("Open in the navigation app")),
     el("p.muted", {}, `${site.lat.toFixed(6)}, ${site.lon.toFixed(6)} (WGS 84)`),

@@ -82,7 +82,7 @@ export function placeReport({ draft, pack, packs, sites }) {
   if (!place) return el("p.notice", {}, t("No position yet. Wait for GPS, or type it in degrees (WGS 84)."));
   const routes = packs.filter((each) => each.pipeline_id === pack.pipeline_id).map(({ line }) => locate(line, place));
   const [on] = routes.filter(Boolean).sort((a, b) => a.offsetM - b.offsetM);
-  const where = on && !on.isPastEnd && t("%(chainage)s, %(distance)s from the pipe", { chainage: chainageText(on.km), distance: distanceText(on.offsetM) });
+  const where = on && !on.isPastEnd && t("%(chainage)s, %(distance)s from the pipe", { chainage: chainageText(on.km, pack.stationing), distance: distanceText(on.offsetM, pack.stationing) });
   const isNear = (site) => siteKey(site) !== siteKey({ pipeline: pack.pipeline, code: draft.code }) && distanceM(place, site) <= NEAR_M + (place.accuracy_m ?? 0);
   const near = nearestFirst([...sites.values()].filter(isNear), place).slice(0, 3);
   const openInstead = (site) => async () => {
@@ -91,9 +91,9 @@ export function placeReport({ draft, pack, packs, sites }) {
   };
   const nearButton = (site) => button(`${titleOf(site)} · ${kindLabel(site.pack, site.kind)} · ${wayText(place, site)}`, openInstead(site));
   return [
-    el("p", {}, el("strong", {}, [where, place.accuracy_m != null && `GPS ±${distanceText(place.accuracy_m)}`].filter(Boolean).join(" · "))),
+    el("p", {}, el("strong", {}, [where, place.accuracy_m != null && `GPS ±${distanceText(place.accuracy_m, pack.stationing)}`].filter(Boolean).join(" · "))),
     place.accuracy_m > POOR_ACCURACY_M && el("p.notice", {}, t("This fix is poor. Stand in the open and take the position again.")),
-    on?.offsetM > FAR_FROM_PIPE_M && el("p.notice", {}, t("This is %(distance)s from the downloaded route. Check the position.", { distance: distanceText(on.offsetM) })),
+    on?.offsetM > FAR_FROM_PIPE_M && el("p.notice", {}, t("This is %(distance)s from the downloaded route. Check the position.", { distance: distanceText(on.offsetM, pack.stationing) })),
     near.length && el("div.notice.stack", { role: "status" }, t("A point is already near. If it is the same hazard, open it instead:"), near.map(nearButton)),
   ];
 }

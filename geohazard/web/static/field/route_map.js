@@ -3,7 +3,7 @@
 import { button, el } from "./dom.js";
 import { planeAt } from "./geodesy.js";
 import { t } from "./i18n.js";
-import { chainageText, distanceText } from "./numbers.js";
+import { chainageText, distanceText, roundChainages } from "./numbers.js";
 import { followPosition, here } from "./position.js";
 import { gradeLooks } from "./wording.js";
 
@@ -12,7 +12,8 @@ const TAP_PX = 28;
 const NEAR_M = 20_000; // farther off, showing the inspector would shrink the site to a dot
 
 /** With a `target` it frames that site and the inspector. Without one it shows all, and can be dragged. */
-export function routeMap({ routes, sites, target, onPick }, signal) {
+export function routeMap({ packs, sites, target, onPick }, signal) {
+  const routes = packs.map((pack) => pack.line);
   const origin = target ?? routes.find((route) => route.length)?.[0] ?? sites[0];
   if (!origin) return null;
   const project = planeAt(origin);
@@ -49,11 +50,11 @@ export function routeMap({ routes, sites, target, onPick }, signal) {
     for (const line of lines) stroke(pen, line.map((vertex) => onScreen(vertex.at)), ROUTE, 4);
     if (target && me) stroke(pen, [onScreen(me), onScreen([0, 0])], ME, 2);
     for (const mark of marks) drawMark(pen, onScreen(mark.at), gradeLooks[mark.rank], mark.site === target ? 2 : 1.2);
-    for (const line of lines) drawPosts(pen, line, roundLength(view.metresPerPx * 250) / 1000, onScreen);
+    lines.forEach((line, at) => drawPosts(pen, line, roundLength(view.metresPerPx * 250) / 1000, onScreen, packs[at].stationing));
     if (me) drawMe(pen, onScreen(me), fix.accuracyM / view.metresPerPx);
     const [barM, bottom] = [roundLength(view.metresPerPx * 110), canvas.clientHeight - 10];
     stroke(pen, [[10, bottom], [10 + barM / view.metresPerPx, bottom]], INK, 3);
-    label(pen, distanceText(barM), 10, bottom - 8);
+    label(pen, distanceText(barM, packs[0]?.stationing), 10, bottom - 8);
     label(pen, `↑ ${t("N")}`, 10, 22);
   }
 
@@ -109,14 +110,14 @@ function label(pen, text, x, y) {
 
 const isInSight = ({ canvas }, [x, y]) => x > -20 && y > -20 && x < canvas.clientWidth + 20 && y < canvas.clientHeight + 20;
 
-function drawPosts(pen, line, everyKm, onScreen) {
+function drawPosts(pen, line, everyKm, onScreen, stationing) {
   for (let at = 1; at < line.length; at++) {
     const [from, to] = [line[at - 1], line[at]];
-    for (let post = Math.ceil(from.km / everyKm); post * everyKm < to.km; post++) {
-      const share = (post * everyKm - from.km) / (to.km - from.km);
+    for (const km of roundChainages(from.km, to.km - 1e-9, everyKm * 0.999, stationing)) {
+      const share = (km - from.km) / (to.km - from.km);
       const [x, y] = onScreen(from.at.map((metres, axis) => metres + share * (to.at[axis] - metres)));
       if (!isInSight(pen, [x, y])) continue;
-      label(pen, chainageText(post * everyKm), x + 12, y + 18);
+      label(pen, chainageText(km, stationing), x + 12, y + 18);
       pen.fillRect(x - 4, y - 4, 8, 8);
     }
   }

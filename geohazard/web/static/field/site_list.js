@@ -90,7 +90,7 @@ export async function listScreen(signal) {
   ];
 }
 
-const searchText = (site) => [titleOf(site), site.pipeline, kindLabel(site.pack, site.kind), chainageText(site.chainage_km)].join(" ").toLowerCase();
+const searchText = (site) => [titleOf(site), site.pipeline, kindLabel(site.pack, site.kind), chainageText(site.chainage_km, site.pack.stationing)].join(" ").toLowerCase();
 
 function group(title, sites, row) {
   if (!sites.length) return null;
@@ -125,7 +125,7 @@ function siteRow(site, ways) {
   return el("li", {}, el("a", { href }, title, gradeBadge({ grade: site.grade }), facts, way, el("div.tags", {}, tagsOf(site))));
 }
 
-export const factsOf = (site) => [kindLabel(site.pack, site.kind), site.chainage_km != null && chainageText(site.chainage_km)].filter(Boolean).join(" · ");
+export const factsOf = (site) => [kindLabel(site.pack, site.kind), site.chainage_km != null && chainageText(site.chainage_km, site.pack.stationing)].filter(Boolean).join(" · ");
 
 export function tagsOf(site) {
   const newGrade = site.pending && site.pending_grade !== site.grade && GRADE_LABELS[site.pending_grade];
@@ -150,9 +150,9 @@ export function whereAmI(packs, signal) {
     const fix = here();
     if (!fix) return fill(line, whyNoPosition());
     const on = onNearestRoute(packs, fix);
-    const figures = on && { chainage: chainageText(on.km), distance: distanceText(on.offsetM) };
+    const figures = on && { chainage: chainageText(on.km, on.pack.stationing), distance: distanceText(on.offsetM, on.pack.stationing) };
     const text = on && (on.isPastEnd ? t("You are %(distance)s beyond the downloaded route's end at %(chainage)s", figures) : t("You are at %(chainage)s, %(distance)s from the pipe", figures));
-    const notes = [packs.length > 1 && on?.pack.pipeline, `GPS ±${distanceText(fix.accuracyM)}`];
+    const notes = [packs.length > 1 && on?.pack.pipeline, `GPS ±${distanceText(fix.accuracyM, on?.pack.stationing)}`];
     fill(line, text && el("strong", {}, text, " "), el("small", {}, notes.filter(Boolean).join(" · ")));
   }, signal);
   return line;

@@ -12,8 +12,8 @@ const STALE_DAYS = 7;
 const HOUR_MS = 3_600_000;
 
 const ageHours = (pack) => Math.max(0, Date.now() - Date.parse(pack.downloaded_at)) / HOUR_MS;
-const spanText = ({ from_km, to_km }) =>
-  from_km == null && to_km == null ? t("The whole pipeline") : [from_km, to_km].map((km) => (km == null ? "…" : chainageText(km))).join(" – ");
+const spanText = ({ from_km, to_km }, { stationing }) =>
+  from_km == null && to_km == null ? t("The whole pipeline") : [from_km, to_km].map((km) => (km == null ? "…" : chainageText(km, stationing))).join(" – ");
 
 function ageText(pack) {
   const hours = Math.floor(ageHours(pack));
@@ -54,7 +54,7 @@ export async function stretchesScreen() {
       if (confirm(t("Remove this stretch from the phone? The queue is kept."))) await change(() => packs.remove(pack.key));
     }
     const facts = `${t("Points: %(count)s", { count: pack.points.length })} · ${ageText(pack)}`;
-    return el("div.card.stack", {}, el("strong", {}, `${pack.pipeline} · ${spanText(pack)}`), el("p", {}, facts), button(t("Remove"), remove));
+    return el("div.card.stack", {}, el("strong", {}, `${pack.pipeline} · ${spanText(pack, pack)}`), el("p", {}, facts), button(t("Remove"), remove));
   }
 
   async function showOffer() {
@@ -77,18 +77,19 @@ function downloadForm(pipelines, change) {
   const select = el("select", { name: "pipeline", onchange: showChosen }, pipelines.map(({ id, name }) => el("option", { value: id }, name)));
   select.selectedIndex = Math.max(0, pipelines.findIndex((pipeline) => pipeline.assigned.length));
   const chosen = () => pipelines[select.selectedIndex];
-  const setEnds = (span) => [span?.from_km, span?.to_km].forEach((km, at) => (ends[at].value = km ?? ""));
+  const isPlainKm = () => !chosen().stationing || (chosen().stationing.units === "km" && !chosen().stationing.equations.length);
+  const setEnds = (span) => [span?.from_km, span?.to_km].forEach((km, at) => (ends[at].value = km == null ? "" : isPlainKm() ? km : chainageText(km, chosen().stationing)));
 
   function showChosen() {
     const { assigned, points } = chosen();
     setEnds(assigned[0]);
-    const mine = (span) => button(t("Assigned to me: %(span)s", { span: spanText(span) }), () => setEnds(span));
-    fill(about, el("p.muted", {}, `${spanText(chosen())} · ${t("Points: %(count)s", { count: points })}`), assigned.map(mine));
+    const mine = (span) => button(t("Assigned to me: %(span)s", { span: spanText(span, chosen()) }), () => setEnds(span));
+    fill(about, el("p.muted", {}, `${spanText(chosen(), chosen())} · ${t("Points: %(count)s", { count: points })}`), assigned.map(mine));
   }
 
   async function download() {
-    const [fromKm, toKm] = ends.map((input) => (input.value.trim() ? readChainage(input.value) : null));
-    if ([fromKm, toKm].some(Number.isNaN)) throw new Error(t("Write a chainage as 62.4 or K62+400, or leave it blank."));
+    const [fromKm, toKm] = ends.map((input) => (input.value.trim() ? readChainage(input.value, chosen().stationing) : null));
+    if ([fromKm, toKm].some(Number.isNaN)) throw new Error(isPlainKm() ? t("Write a chainage as 62.4 or K62+400, or leave it blank.") : t("Write a chainage as the posts have it, with BK or AH if it occurs twice."));
     progress.textContent = t("Downloading…");
     const onProgress = (done, total) => (progress.textContent = t("Downloading photos: %(done)s of %(total)s", { done, total }));
     try {
@@ -100,6 +101,6 @@ function downloadForm(pipelines, change) {
   }
 
   showChosen();
-  const span = el("div.row", {}, field(t("From km"), ends[0]), field(t("To km"), ends[1]));
+  const span = el("div.row", {}, field(t("From chainage"), ends[0]), field(t("To chainage"), ends[1]));
   return [field(t("Pipeline"), select), about, span, button(t("Download"), download, ".primary"), progress];
 }

@@ -61,5 +61,5 @@ export const titleOf = ({ code, name }) => [code, name].filter(Boolean).join(" �
 
 export function wayText(from, to) {
   const degrees = Math.round(bearingDegrees(from, to)) % 360;
-  return `${distanceText(distanceM(from, to))} · ${COMPASS[Math.round(degrees / 45) % 8]} ${degrees}°`;
+  return `${distanceText(distanceM(from, to), to.pack?.stationing)} · ${COMPASS[Math.round(degrees / 45) % 8]} ${degrees}°`;
 }

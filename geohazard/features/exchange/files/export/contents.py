@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from geohazard.common.stationing import Stationing
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.records import Answers
 from geohazard.refusal import Message, msg
@@ -57,6 +58,7 @@ class Export:
     lines: Callable[[], list[ExportedLine]]
     catalogue: Catalogue
     made_on: date
+    stationings: Mapping[str, Stationing]  # by pipeline
 
 
 @dataclass(frozen=True)

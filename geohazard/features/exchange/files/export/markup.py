@@ -11,6 +11,7 @@ import shapely
 from PIL import Image, ImageDraw
 from shapely.geometry.base import BaseGeometry
 
+from geohazard.common.stationing import METRIC, Stationing
 from geohazard.features.exchange.files.export.contents import SYNTHETIC_NOTICE, Export, ExportedPoint, Legend
 from geohazard.files.plain_csv import Cell, cell_text
 from geohazard.refusal import msg
@@ -32,7 +33,7 @@ def write_kml(export: Export, path: Path, legend: Legend) -> None:
         text.writelines(_style(grade, colour, icon) for grade, colour in legend.grade_colours.items())
         for grade, points in groupby(export.points, lambda point: point.grade):
             text.write(f"<Folder>{_element('name', legend.grade_labels[grade])}\n")
-            text.writelines(_placemark(point, legend) for point in points)
+            text.writelines(_placemark(point, legend, export.stationings[point.pipeline]) for point in points)
             text.write("</Folder>\n")
         text.write("</Document></kml>\n")
 
@@ -49,7 +50,8 @@ def write_gpx(export: Export, path: Path, legend: Legend) -> None:
             lon = -180.0 if point.lon == 180 else point.lon  # the schema stops short of 180
             text.write(
                 f'<wpt lat="{cell_text(point.lat)}" lon="{cell_text(lon)}">{_element("name", name)}'
-                f"{_element('cmt', point.name)}{_element('desc', _summary(point, legend))}"
+                f"{_element('cmt', point.name)}"
+                f"{_element('desc', _summary(point, legend, export.stationings[point.pipeline]))}"
                 f"{_element('type', point.kind)}</wpt>\n"
             )
         text.write("</gpx>\n")
@@ -59,12 +61,14 @@ def _element(tag: str, cell: Cell) -> str:
     return "" if cell is None else f"<{tag}>{escape(_NOT_IN_XML.sub(' ', cell_text(cell)))}</{tag}>"
 
 
-def _summary(point: ExportedPoint, legend: Legend) -> str:
+def _summary(point: ExportedPoint, legend: Legend, stationing: Stationing) -> str:
     words = [legend.grade_labels[point.grade], legend.kind_labels.get(point.kind, point.kind)]
     if point.provisional:
         words.insert(1, legend.say(msg("Provisional")))
     if point.chainage_km is not None:
-        words.append(f"{point.chainage_km:.3f} km")
+        words.append(
+            f"{point.chainage_km:.3f} km" if stationing == METRIC else stationing.text(point.chainage_km)
+        )
     if point.synthetic:
         words.append(legend.say(SYNTHETIC_NOTICE))
     return "; ".join(words)
@@ -88,7 +92,7 @@ def _style(grade: str, colour: str, icon: str) -> str:
     )
 
 
-def _placemark(point: ExportedPoint, legend: Legend) -> str:
+def _placemark(point: ExportedPoint, legend: Legend, stationing: Stationing) -> str:
     values = {name: getattr(point, name) for name in _KML_DATA} | {"synthetic": point.synthetic or None}
     data = "".join(
         f'<Data name="{name}">{_element("value", value)}</Data>'
@@ -100,7 +104,7 @@ def _placemark(point: ExportedPoint, legend: Legend) -> str:
         parts = shapely.get_parts(shapely.from_wkb(point.outline_wkb))
         geometry = f"<MultiGeometry>{geometry}{''.join(map(_outline, parts))}</MultiGeometry>"
     # A description is HTML, so its text is escaped twice.
-    description = _element("description", escape(f"{point.code}: {_summary(point, legend)}"))
+    description = _element("description", escape(f"{point.code}: {_summary(point, legend, stationing)}"))
     return (
         f"<Placemark>{_element('name', point.name or point.code)}{description}"
         f"<styleUrl>#{point.grade}</styleUrl><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"

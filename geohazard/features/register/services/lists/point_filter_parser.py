@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import TypeVar
 
+from geohazard.common.stationing import METRIC, shared_stationing
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.store import users
@@ -13,16 +14,18 @@ from geohazard.features.register.model.selection import Box, Selection
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES
 from geohazard.features.rules.services import rules
-from geohazard.files.cells import parse_chainage_km
+from geohazard.files.chainages import read_end_km
 from geohazard.refusal import Refusal, msg
 
 Value = TypeVar("Value")
 
 
-def select_points(caller: Caller, query: Mapping[str, Sequence[str | None]]) -> Selection:
+def select_points(
+    caller: Caller, query: Mapping[str, Sequence[str | None]], *, as_posted: bool = False
+) -> Selection:
     """Reads `pipeline`, `kind`, `grade` (each may repeat; the last two may hold commas), `bbox`, `q`,
     `probability`, `consequence`, `from`, `to`, `due`, `provisional`, `pending`, `inspector` and `unassigned`.
-    A blank value is no condition.
+    A blank value is no condition. With `as_posted`, the ends follow the pipeline's units and equations.
     """
 
     def texts(key: str) -> list[str]:
@@ -47,6 +50,13 @@ def select_points(caller: Caller, query: Mapping[str, Sequence[str | None]]) -> 
         with caller.store.read() as connection:
             pipeline_ids = tuple(pipelines.named(caller, connection, name).id for name in texts("pipeline"))
             kinds = [kind.id for kind in rules.in_force(caller.store, connection).catalogue.kinds]
+    stationing = METRIC
+    if as_posted and (texts("from") or texts("to")):
+        chosen = (p for p in pipelines.list_pipelines(caller) if not pipeline_ids or p.id in pipeline_ids)
+        stationing = shared_stationing(each.stationing for each in chosen)
+    start, end = (single(key, lambda text: read_end_km(text, stationing)) for key in ("from", "to"))
+    if start and end and end < start:
+        start, end = end, start
     return Selection(
         pipeline_ids=pipeline_ids or None,
         kinds=choices("kind", [*kinds, UNCLASSIFIED]),
@@ -55,8 +65,8 @@ def select_points(caller: Caller, query: Mapping[str, Sequence[str | None]]) -> 
         search=single("q", str),
         probability_class=next(iter(choices("probability", GRADES)), None),
         consequence_class=next(iter(choices("consequence", GRADES)), None),
-        from_km=single("from", parse_chainage_km),
-        to_km=single("to", parse_chainage_km),
+        from_km=start[0] if start else None,
+        to_km=end[1] if end else None,
         due_on=single("due", _parse_day),
         provisional=bool({"1", "true"} & set(choices("provisional", ("0", "1", "false", "true")))),
         pending=bool({"1", "true"} & set(choices("pending", ("0", "1", "false", "true")))),

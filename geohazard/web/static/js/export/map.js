@@ -75,8 +75,8 @@ function drawPosts(bounds) {
   const kmPerPx = map.distance(map.containerPointToLatLng([0, 0]), map.containerPointToLatLng([1, 0])) / 1000;
   const stepKm = [1, 2, 5, 10, 20, 50, 100, 200, 500].find((km) => km / kmPerPx >= POST_SPACING_PX) ?? 1000;
   for (const post of lines.flatMap(([, , posts]) => posts)) {
-    if (post[2] % stepKm || !bounds.contains(place(post))) continue;
-    const icon = L.divIcon({ className: "post", html: element("span", `K${post[2]}`), iconSize: null });
+    if ((post[3] ?? post[2]) % stepKm || !bounds.contains(place(post))) continue;
+    const icon = L.divIcon({ className: "post", html: element("span", post[4] ?? `K${post[2]}`), iconSize: null });
     drawn.addLayer(L.marker(place(post), { icon, interactive: false, keyboard: false }));
   }
 }

@@ -2,8 +2,8 @@
 // `path` and `posts` hold [lon, lat, km]; their longitudes run on past 180° where the route crosses it.
 
 export class Line {
-  constructor({ id, name, path, posts, stations }) {
-    Object.assign(this, { id, name, path, posts, stations });
+  constructor({ id, name, path, posts, stations, stationing }) {
+    Object.assign(this, { id, name, path, posts, stations, stationing });
     this.hasRoute = path.length > 1;
     this.startKm = path.at(0)?.[2];
     this.endKm = path.at(-1)?.[2];

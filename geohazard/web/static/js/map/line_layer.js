@@ -58,8 +58,8 @@ function postLabels(map, line, shift) {
   const step = roundStep(Math.max(1, POSTS_APART_PX * kmPerPixel(map)));
   const view = map.getBounds();
   return line.posts
-    .filter(([lon, lat, km]) => km % step === 0 && view.contains([lat, lon + shift]))
-    .map(([lon, lat, km]) => label([lat, lon + shift], "map-post", `K${km}`, leftOf(map, line, km) + Math.PI));
+    .filter(([lon, lat, km, number = km]) => number % step === 0 && view.contains([lat, lon + shift]))
+    .map(([lon, lat, km, , text = `K${km}`]) => label([lat, lon + shift], "map-post", text, leftOf(map, line, km) + Math.PI));
 }
 
 /** The angle on screen that points away from the route, to the left of rising chainage. */

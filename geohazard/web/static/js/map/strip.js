@@ -99,7 +99,7 @@ class Strip {
     this.windows.replaceChildren(...stretches.map((stretch) => this.box("strip-window", ...stretch)));
     this.inView = stretches.length ? [stretches[0][0], stretches.at(-1)[1]] : [line.startKm, line.startKm];
     const [fromKm, toKm] = this.inView;
-    const text = stretches.length ? `${chainage(fromKm)} – ${chainage(toKm)}` : t("Out of view");
+    const text = stretches.length ? `${chainage(fromKm, line)} – ${chainage(toKm, line)}` : t("Out of view");
     const values = { min: line.startKm, max: line.endKm, now: ((fromKm + toKm) / 2).toFixed(3), text };
     for (const [name, value] of Object.entries(values)) element.setAttribute(`aria-value${name}`, value);
   }

@@ -1,9 +1,9 @@
 // The bands of the strip, top to bottom. A new one is a function and a line in BANDS.
 // Each takes { line, counts, x, left, right, isWide } and gives { height, nodes }, drawn from y = 0.
 
+import { roundChainages } from "../../field/numbers.js";
 import { grades } from "../grades.js";
 import { svg } from "./dom.js";
-import { roundStep } from "./line.js";
 import { studyBand } from "./study_chooser.js";
 import { chainage } from "./wording.js";
 
@@ -53,12 +53,11 @@ function gradeBand(grade, rank) {
 }
 
 function axisBand({ line, x, left, right }) {
-  const step = roundStep((70 * (line.endKm - line.startKm)) / (right - left));
   const nodes = [];
-  for (let count = Math.ceil(line.startKm / step); count * step <= line.endKm; count++) {
-    const at = x(count * step);
+  for (const km of roundChainages(line.startKm, line.endKm, (70 * (line.endKm - line.startKm)) / (right - left), line.stationing)) {
+    const at = x(km);
     const anchor = at > right - 20 ? "end" : "middle";
-    nodes.push(svg("line", { x1: at, x2: at, y1: 0, y2: 5 }), svg("text", { x: at, y: 16, "text-anchor": anchor }, chainage(count * step)));
+    nodes.push(svg("line", { x1: at, x2: at, y1: 0, y2: 5 }), svg("text", { x: at, y: 16, "text-anchor": anchor }, chainage(km, line)));
   }
   return { height: 19, nodes };
 }

@@ -27,12 +27,12 @@ class Study {
   }
 
   /** In words, the least safe segment at a chainage; null where there is none. */
-  readingAt(km) {
+  readingAt(km, line) {
     const here = this.segments.filter((each) => each.fromKm <= km && km <= each.toKm);
     const [segment] = here.sort((a, b) => a.rank - b.rank);
     if (!segment) return null;
     return {
-      place: `${segment.code} (${chainage(segment.fromKm)} – ${chainage(segment.toKm)})`,
+      place: `${segment.code} (${chainage(segment.fromKm, line)} – ${chainage(segment.toKm, line)})`,
       level: this.levels[segment.level].label,
       score: t("Score %(score)s (higher is safer)", segment),
       rank: t("Rank %(rank)s of %(count)s (1 is the least safe)", { rank: segment.rank, count: this.count }),
@@ -62,7 +62,7 @@ export function drawStudy(map, line, study) {
 
   const tip = L.tooltip({ direction: "top", offset: [0, -8] });
   layer.on("mousemove click", ({ latlng }) => {
-    const reading = study.readingAt(chainageNear(line, latlng, drawnShift));
+    const reading = study.readingAt(chainageNear(line, latlng, drawnShift), line);
     if (!reading) return;
     tip.setContent(html("div", {}, ...Object.values(reading).map((text) => html("div", {}, text))));
     tip.setLatLng(latlng).addTo(map);

@@ -94,6 +94,6 @@ export function studyBand({ line, x, left, right, isWide }) {
 
 /** What the strip's cursor adds to its reading. */
 export function studyReading(line, km) {
-  const reading = study?.pipeline_id === line.id && study.readingAt(km);
+  const reading = study?.pipeline_id === line.id && study.readingAt(km, line);
   return reading ? ` · ${reading.place}: ${reading.level}, ${reading.score}` : "";
 }

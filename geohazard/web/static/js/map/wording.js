@@ -1,5 +1,6 @@
 // Values as the map words them.
 
+import { chainageText } from "../../field/numbers.js";
 import { gradeBadge, grades } from "../grades.js";
 import { language, t } from "../i18n.js";
 import { html } from "./dom.js";
@@ -9,11 +10,7 @@ export const sum = (counts) => counts.reduce((total, count) => total + count, 0)
 export const whole = new Intl.NumberFormat(language).format;
 export const compact = new Intl.NumberFormat(language, { notation: "compact" }).format;
 
-export function chainage(km) {
-  const metres = Math.abs(Math.round(km * 1000));
-  const rest = metres % 1000 ? `+${String(metres % 1000).padStart(3, "0")}` : "";
-  return `${km < 0 && metres ? "−" : ""}K${Math.floor(metres / 1000)}${rest}`;
-}
+export const chainage = (km, line) => chainageText(km, line?.stationing).replace(/[+.]000\b/, "");
 
 /** Counts in the order of `grades`, as "High 2 · Low 14". */
 export function countsByGrade(counts) {
@@ -26,7 +23,7 @@ export const titleOf = (point) => [point.code, point.name].filter(Boolean).join(
 
 export function popupOf(point, address) {
   const range = isProvisional(point) && point.p_r_min_text !== point.p_r_text ? `${point.p_r_min_text} – ` : "";
-  const offset = point.offset_m === null ? "" : ` · ${t("%(metres)s m off", { metres: whole(Math.round(point.offset_m)) })}`;
+  const offset = point.offset_m === null ? "" : ` · ${t("%(distance)s off", { distance: point.offset_text })}`;
   const facts = [
     [t("Pending review"), point.pending_grade && gradeBadge(point.pending_grade)],
     [t("Kind"), point.kind_label],
