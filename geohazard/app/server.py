@@ -1,6 +1,7 @@
 """The production server: gunicorn, or waitress on Windows."""
 
 import errno
+import faulthandler
 import gc
 import ipaddress
 import logging
@@ -80,6 +81,7 @@ class _Processes:
         self._app = app
         self._rows = 2 * workers + 2  # a reload starts the new processes before it ends the old
         self._answering: set[int] = set()
+        self._leaving = threading.Lock()
         request_log.count_in_rows(app, self._rows)
 
     def when_ready(self, _arbiter: Any) -> None:
@@ -91,6 +93,7 @@ class _Processes:
         worker.row = min(set(range(self._rows)) - taken, default=0)
 
     def post_worker_init(self, worker: Any) -> None:
+        faulthandler.enable(2)  # a crash in a library then leaves its traceback in the log
         request_log.counts_of(self._app).own_row = worker.row
         signal.signal(signal.SIGINT, worker.handle_exit)  # a terminal sends it to every process
         threading.Thread(target=self._leave_when_done, args=(worker,), daemon=True).start()
@@ -107,8 +110,18 @@ class _Processes:
         while quiet_turns < 3:
             time.sleep(_QUIET_S)
             quiet_turns = 0 if worker.alive or self._answering else quiet_turns + 1
-        site_of(self._app).store.close()
-        os._exit(0)
+        self._leave()
+
+    def worker_exit(self, _arbiter: Any, worker: Any) -> None:
+        if worker.pid == os.getpid() and worker.booted and not worker.alive and not worker.aborted:
+            self._leave()
+
+    def _leave(self) -> None:
+        """The one way out. Python must not be torn down while another thread is inside SQLite, closing the store."""
+        with self._leaving:
+            if not self._answering:
+                site_of(self._app).store.close()
+            os._exit(0)
 
 
 def _gunicorn_log() -> type:
@@ -139,6 +152,7 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
         "when_ready": processes.when_ready,
         "pre_fork": processes.pre_fork,
         "post_worker_init": processes.post_worker_init,
+        "worker_exit": processes.worker_exit,
         "pre_request": processes.pre_request,
         "post_request": processes.post_request,
         "on_exit": lambda _arbiter: _log.info("stopped"),

@@ -19,6 +19,7 @@ from geohazard.common.roles import Role
 from geohazard.core import site_zone
 from geohazard.core.caller import Caller
 from geohazard.refusal import Forbidden, msg
+from geohazard.web import held_forms
 from geohazard.web.roles import ROLE_LABELS
 from geohazard.web.site import current_site
 
@@ -114,7 +115,7 @@ def _check() -> Response | None:
         label = ROLE_LABELS[needed]
         raise Forbidden(msg("your role does not allow this; it needs %(role)s or above", role=label))
     if not reading and (not by_token or _is_basic_from_a_browser()):
-        _check_csrf()
+        return _check_csrf()
     return None
 
 
@@ -141,18 +142,23 @@ def _is_basic_from_a_browser() -> bool:
 def _ask_to_sign_in() -> Response:
     if wants_json():
         raise Unauthorized
+    if request.method == "POST" and (held := held_forms.of_this_request()):
+        return held_forms.page("accounts/login.html", held, 200)
     can_return = request.url_rule is not None and request.method in _READING_METHODS
     here = request.script_root + request.full_path.removesuffix("?")
     return redirect(url_for("sign_in.login", next=here if can_return and here != "/" else None))
 
 
-def _check_csrf() -> None:
+def _check_csrf() -> Response | None:
     sent = request.headers.get(CSRF_HEADER)
     if sent is None and not is_for_programs():
         sent = request.form.get("csrf_token")
     try:
         validate_csrf(sent)
     except ValidationError as error:
+        if g.caller and not wants_json() and (held := held_forms.of_this_request()):
+            return held_forms.page("accounts/resend.html", held, 403)
         raise Forbidden(
             msg("the CSRF token is missing or from an earlier sign-in; reload the page and send it again")
         ) from error
+    return None

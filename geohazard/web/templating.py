@@ -5,8 +5,9 @@ from urllib.parse import parse_qsl, urlencode
 from flask import Flask, current_app, request
 
 from geohazard.common import clock
-from geohazard.web import access, formats, forms, frame, grades, headers, language, navigation
+from geohazard.web import access, formats, forms, frame, grades, headers, held_forms, language, navigation
 from geohazard.web.roles import ROLE_LABELS
+from geohazard.web.script_modules import modules_under
 
 
 def install(app: Flask) -> None:
@@ -33,6 +34,8 @@ def install(app: Flask) -> None:
         LANGUAGE_NAMES=language.LANGUAGE_NAMES,
         navigation=navigation,
         site_zone_name=lambda: str(clock.chosen_zone() or ""),
+        new_form_key=held_forms.new_form_key,
+        modules_under=modules_under,
         csp_nonce=headers.csp_nonce,
         current_caller=access.caller_if_any,
         current_language=language.current_language,

@@ -2,8 +2,10 @@
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import generate_csrf
 from werkzeug.exceptions import Unauthorized
 
+from geohazard.features.accounts.pages.sent_forms import saved_without_redirect
 from geohazard.features.accounts.pages.sessions import begin_session
 from geohazard.features.accounts.services import sign_in, tokens
 from geohazard.refusal import Refusal
@@ -29,6 +31,13 @@ def password() -> ResponseReturnValue:
     return redirect(url_for(".password"))
 
 
+@blueprint.get("/csrf")
+@allow("viewer")
+def csrf() -> ResponseReturnValue:
+    """A page asks before it sends files, which it could not put back into the form."""
+    return {"csrf_token": generate_csrf()}, {"Cache-Control": "no-store"}
+
+
 @blueprint.route("/tokens", methods=["GET", "POST"])
 @allow("viewer")
 def own_tokens() -> ResponseReturnValue:
@@ -42,6 +51,7 @@ def own_tokens() -> ResponseReturnValue:
         except Refusal as refusal:
             held = tokens.list_tokens(caller, caller.user_id)
             return refused_form("accounts/tokens.html", refusal, tokens=held)
+        saved_without_redirect(url_for(".own_tokens"))
     # No redirect: the token would have to travel in the cookie.
     held = tokens.list_tokens(caller, caller.user_id)
     page = render_template("accounts/tokens.html", tokens=held, new_token=new_token)

@@ -1,8 +1,9 @@
 """The cookie of a signed-in user."""
 
 import flask_login
-from flask import Flask, session
+from flask import Flask, g, session
 
+from geohazard.features.accounts.pages import sent_forms
 from geohazard.features.accounts.services import sign_in as signing_in
 from geohazard.web.site import current_site
 
@@ -16,6 +17,8 @@ class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
 def begin_session(sign_in: signing_in.SignIn) -> None:
     end_session()
     flask_login.login_user(_SignedIn(sign_in))
+    g.caller = sign_in.caller
+    g.pop("csrf_token", None)  # it was the old session's
 
 
 def end_session() -> None:
@@ -31,4 +34,5 @@ def _resume(ticket: str) -> _SignedIn | None:
 
 
 def install(app: Flask) -> None:
+    sent_forms.install(app)
     flask_login.LoginManager(app, add_context_processor=False).user_loader(_resume)

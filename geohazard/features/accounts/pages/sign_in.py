@@ -9,6 +9,7 @@ from geohazard.features.accounts.pages.sessions import begin_session, end_sessio
 from geohazard.features.accounts.services import sign_in
 from geohazard.features.accounts.services.credentials import SHORTEST_PASSWORD
 from geohazard.refusal import Refusal, Unavailable
+from geohazard.web import held_forms
 from geohazard.web.access import allow, caller_if_any, public
 from geohazard.web.forms import new_password, refused_form
 from geohazard.web.site import current_site
@@ -28,14 +29,18 @@ def login() -> ResponseReturnValue:
         if caller_if_any():
             return redirect(_destination())
         return render_template("accounts/login.html", awaits_setup=sign_in.awaits_setup(store))
+    held = held_forms.carried_here()
+    held = held if held and _OWN_PATH.fullmatch(held.address) else None
     try:
         name, password = request.form.get("username", ""), request.form.get("password", "")
         begin_session(sign_in.with_password(store, name, password, request.remote_addr))
     except Unavailable:
         raise  # its cause is not for strangers
     except Refusal as refusal:
-        return refused_form("accounts/login.html", refusal, awaits_setup=sign_in.awaits_setup(store))
-    return redirect(_destination())
+        return refused_form(
+            "accounts/login.html", refusal, awaits_setup=sign_in.awaits_setup(store), held=held
+        )
+    return held_forms.page("accounts/resend.html", held, 200) if held else redirect(_destination())
 
 
 @blueprint.post("/logout")

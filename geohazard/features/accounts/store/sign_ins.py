@@ -1,4 +1,4 @@
-"""Who is signed in, and the recent attempts at passwords.
+"""Who is signed in, the recent attempts at passwords, and the forms lately sent.
 
 On the embedded store these are a file of their own, since an import holds the store's one writer. Like the
 queue they are made at first use and are in no backup, which would otherwise revive sign-ins that had ended.
@@ -33,6 +33,14 @@ _attempts = Table(
     Column("account", Text, nullable=False, index=True),
     Column("network", Text, nullable=False, index=True),
     Column("at", Moment, nullable=False, index=True),
+)
+
+sent_forms = Table(
+    "sent_forms",
+    _metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("at", Moment, nullable=False, index=True),
+    Column("outcome", Text),  # JSON; empty while the first copy is being saved
 )
 
 

@@ -1,6 +1,8 @@
 // What every page does.
 
+import "./kept_forms.js";
 import "./scrolling.js";
+import "./send_check.js";
 
 // The map keeps its view in the address, which has changed since the server wrote this link.
 for (const link of document.querySelectorAll("a[data-language]")) {

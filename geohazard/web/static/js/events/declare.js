@@ -3,7 +3,6 @@
 import { enableButton } from "../early.js";
 import { fetchJson } from "../http.js";
 import { dataOf, drawLine, fetchLine, mapOf, markReady, nearView, pointMark } from "../map/base.js";
-import { submitOnce } from "../submit_once.js";
 import { areaLayer, circleLayer, stretchLayer } from "./reach.js";
 
 const TYPING_PAUSE_MS = 300;
@@ -161,6 +160,5 @@ enableButton("clear-reach", () => {
   update();
 });
 
-submitOnce(form);
 
 showPipelines();

@@ -2,7 +2,6 @@
 
 import { fetchJson } from "../http.js";
 import { dataOf, drawLine, fetchLine, mapOf, markReady, nearView, pointMark } from "../map/base.js";
-import { submitOnce } from "../submit_once.js";
 
 const CLOSE_ZOOM = 12;
 const TYPING_PAUSE_MS = 300;
@@ -73,6 +72,5 @@ position.addEventListener("input", () => {
   typing = setTimeout(follow, TYPING_PAUSE_MS);
 });
 
-submitOnce(position.form);
 
 showPipeline();
