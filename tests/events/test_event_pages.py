@@ -173,10 +173,10 @@ def test_the_web_form_names_the_event_unless_the_visit_came_before_it(office, st
 
 def test_an_admin_changes_the_settings(office, client_as):
     client = client_as("admin")
-    assert "6, 90" in client.get("/events/settings").text
+    assert "/earthquakes#radii" in client.get("/events/settings").text  # their one editor
     form = {"deadline_hours": 48, "history_days": 30, "antecedent_days": 7, "antecedent_percentile": 95}
-    refused = client.submit("/events/settings", form | {"radius_km_by_magnitude": "5, 20\n4, 30"})
-    assert "Give rising magnitudes" in refused.text
-    client.submit("/events/settings", form | {"radius_km_by_magnitude": "4, 20\n6, 40"})
+    refused = client.submit("/events/settings", form | {"history_days": 0})
+    assert "Must be from 1 to 3650" in refused.text
+    client.submit("/events/settings", form)
     settings = event_settings.show_settings(office)
-    assert (settings.deadline_hours, settings.radius_km(5)) == (48, 30)
+    assert (settings.deadline_hours, settings.radius_km(5)) == (48, 25)

@@ -12,6 +12,7 @@ FEATURE = Feature(
         "events.api.events",
         "events.api.rain",
         "events.pages.call_out",
+        "events.pages.correcting",
         "events.pages.earthquakes",
         "events.pages.events",
         "events.pages.rain",
@@ -39,6 +40,9 @@ FEATURE = Feature(
     importers={"rain": "events.pages.rain_upload:IMPORTER"},
     score_followers=("events.services.event_follower:EventFollower",),
     audit_labels="events.audit_labels:AUDIT_LABELS",
-    notice_topics={"call_out": msg("New call-out")},
-    hooks={"inspection_form_check": "events.services.call_outs:check_answerable"},
+    notice_topics={"call_out": msg("Call-out")},
+    hooks={
+        "inspection_form_check": "events.services.call_outs:check_answerable",
+        "hand_assignments": "events.store.event_lists:hand_assignments",
+    },
 )

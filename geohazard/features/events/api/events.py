@@ -32,7 +32,7 @@ class Paging(BaseModel):
 
 class EventsQuery(Paging):
     pipeline: Line | None = None
-    state: Literal["open", "closed", "history"] | None = None
+    state: Literal["open", "closed", "history", "withdrawn"] | None = None
 
 
 class _Strict(BaseModel):
@@ -77,6 +77,7 @@ class Event(BaseModel):
     cause: Cause
     name: str | None
     state: Literal["quiet", "open", "history", "closed", "withdrawn"]
+    later_revisions: list[dict[str, Any]] = Field(description="What its source said after it was closed.")
     reach: dict[str, Any] | None
     details: dict[str, Any]
     deadline: datetime | None

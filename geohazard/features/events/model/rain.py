@@ -42,6 +42,9 @@ class Spell(NamedTuple):
     def days(self) -> list[date]:
         return [self.first_day + _DAY * n for n in range((self.last_day - self.first_day).days + 1)]
 
+    def overlaps(self, other: "Spell") -> bool:
+        return self.first_day <= other.last_day and other.first_day <= self.last_day
+
     def readings_mm(self, series: Series) -> list[float]:
         return [mm for day in self.days if (mm := series.get(day)) is not None]
 

@@ -103,7 +103,11 @@ def change(event_id: int) -> ResponseReturnValue:
         event_steps.close_event(caller, event_id, version, form.get("note"))
         return _("The event is closed.")
 
-    steps = {"assign": assign, "deadline": move_deadline, "close": close}
+    def withdraw() -> str:
+        event_steps.withdraw_declared(caller, event_id, version, form.get("reason"))
+        return _("The event is withdrawn.")
+
+    steps = {"withdraw": withdraw, "assign": assign, "deadline": move_deadline, "close": close}
     if form.get("form") not in steps:
         raise Refusal(msg("the request cannot be read"))
     return _step(event_id, steps[form["form"]])

@@ -116,6 +116,5 @@ def _area() -> Area:
 def settings() -> dict[str, Any]:
     figures = ("deadline_hours", "history_days", "antecedent_days", "antecedent_percentile")
     return {field: number(field) for field in figures} | {
-        "radius_km_by_magnitude": _pairs("radius_km_by_magnitude"),
         "kinds_not_rain_driven": request.form.getlist("kinds_not_rain_driven"),
     }

@@ -47,12 +47,10 @@ def _chosen_id(context: dict[str, Any]) -> int | None:
 @allow("viewer")
 def index() -> str:
     context = pipeline_context()
-    is_history = request.args.get("show") == "history"
-    states = ("history",) if is_history else ("open", "closed")
+    show = request.args.get("show") if request.args.get("show") in ("history", "withdrawn") else None
+    states = (show,) if show else ("open", "closed")
     found, has_more = event_views.list_events(current_caller(), _chosen_id(context), states, context["page"])
-    return render_template(
-        "events/index.html", found=found, has_more=has_more, is_history=is_history, **context
-    )
+    return render_template("events/index.html", found=found, has_more=has_more, shown_state=show, **context)
 
 
 @blueprint.get("/open")
@@ -71,15 +69,19 @@ def on_the_map() -> dict[str, Any]:
     return {"items": items}
 
 
-def _declare_context() -> dict[str, Any]:
+def declare_context() -> dict[str, Any]:
     known = pipelines.list_pipelines(current_caller())
-    return {"pipelines": [(each.id, each.name) for each in known], "causes": CAUSE_LABELS.items()}
+    return {
+        "pipelines": [(each.id, each.name) for each in known],
+        "causes": CAUSE_LABELS.items(),
+        "values": {},
+    }
 
 
 @blueprint.get("/new")
 @allow("planner")
 def new() -> str:
-    return render_template("events/declare.html", **_declare_context())
+    return render_template("events/declare.html", **declare_context())
 
 
 @blueprint.post("/new")
@@ -96,7 +98,7 @@ def declare() -> ResponseReturnValue:
             pipeline_id=event_forms.pipeline_id(),
         )
     except Refusal as refusal:
-        return refused_form("events/declare.html", event_forms.with_form_names(refusal), **_declare_context())
+        return refused_form("events/declare.html", event_forms.with_form_names(refusal), **declare_context())
     flash(_("The event is declared."))
     return redirect(url_for("call_out.show", event_id=event_id))
 
@@ -123,8 +125,7 @@ def _settings_context() -> dict[str, Any]:
     caller = current_caller()
     settings = event_settings.show_settings(caller)
     kinds = [kind.id for kind in current_rules(caller).catalogue.kinds]
-    steps = "\n".join(f"{magnitude:g}, {km:g}" for magnitude, km in settings.radius_km_by_magnitude)
-    return {"settings": settings, "kinds": kinds, "steps": steps}
+    return {"settings": settings, "kinds": kinds}
 
 
 @blueprint.get("/settings")

@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from geohazard.core.caller import Caller
-from geohazard.features.events.services import call_outs, event_matching
+from geohazard.features.events.services import call_outs, event_notices
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.web.language import translate
 from geohazard.web.panels import PanelValues
@@ -13,7 +13,7 @@ def call_outs_of_point(caller: Caller, connection: Connection, card: PointCard) 
     """The events that wait for a visit to this point, each with its title."""
     waiting = call_outs.awaiting(connection, card.point.id)
     return (
-        {"call_outs": [(event, translate(event_matching.title(event))) for event in waiting]}
+        {"call_outs": [(event, translate(event_notices.title(event))) for event in waiting]}
         if waiting
         else None
     )

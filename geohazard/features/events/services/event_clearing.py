@@ -1,7 +1,7 @@
 """Which visit clears a point of a call-out."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 
 from sqlalchemy import Connection
 
@@ -11,7 +11,14 @@ from geohazard.features.events.store import event_points, events
 from geohazard.features.events.store.event_points import Called
 from geohazard.features.events.store.events import EventRow
 from geohazard.features.register.store import inspections, scores
-from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.register.store.rows import (
+    InspectionRow,
+    PointRow,
+    ScoreRow,
+    made_at,
+    observed_at,
+    recency,
+)
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 from geohazard.store import bulk
 
@@ -21,17 +28,25 @@ Histories = Mapping[int, Sequence[InspectionRow]]
 def clears(event: EventRow, inspection: InspectionRow, lon: float) -> bool:
     if inspection.status == "returned":
         return False
-    sent = inspection.submission or {}
-    # A number that was sent before any event had it meant some other event.
-    if sent.get("event") == event.id and inspection.received_at >= event.recorded_at:
+    if _names(event, inspection):
         return True
-    observed_at = datetime.fromisoformat(sent["observed_at"]) if sent.get("observed_at") else None
     ended_at = event.occurred_at if event.first_day == event.last_day else None
     # A feed's day is not the site's. A planner's and a gauge's are.
     last_day = day_on_site(ended_at, lon) if ended_at and event.kind == "earthquake" else event.last_day
-    if ended_at and clock.chosen_zone():  # its time may have been given in a zone that lags the site's
-        last_day = max(last_day, clock.on_site(ended_at).date()) if event.kind == "declared" else last_day
-    return comes_after(ended_at, last_day, inspection.inspected_on, observed_at)
+    if ended_at and event.kind == "declared" and clock.chosen_zone():
+        last_day = max(last_day, clock.on_site(ended_at).date())  # it may have been given in a zone that lags
+    return comes_after(ended_at, last_day, inspection.inspected_on, observed_at(inspection))
+
+
+def _names(event: EventRow, inspection: InspectionRow) -> bool:
+    """Whether the visit names the event as it now stands, and not as it stood before more rain fell."""
+    # A number that was sent before any event had it meant some other event.
+    if (inspection.submission or {}).get("event") != event.id or inspection.received_at < event.recorded_at:
+        return False
+    if event.extended_at and min(made_at(inspection), inspection.received_at) < event.extended_at:
+        return False
+    can_be_early = event.kind == "rain" or event.extended_at is not None
+    return not can_be_early or (inspection.inspected_on or date.min) >= event.last_day
 
 
 def _judged(

@@ -1,7 +1,7 @@
 """Which points an event calls out, kept true as events are revised and as points come and go."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,16 @@ from sqlalchemy import Connection
 from geohazard.common import clock
 from geohazard.features.events.model import reach as reaches
 from geohazard.features.events.model.reach import ChainageRange, Reach
-from geohazard.features.events.services import event_clearing, event_settings
-from geohazard.features.events.store import event_lists, event_points, events
+from geohazard.features.events.services import event_choices, event_clearing, event_notices, event_settings
+from geohazard.features.events.store import event_points, events
 from geohazard.features.events.store.events import EventRow, State
-from geohazard.features.notices.services import notices
-from geohazard.features.pipelines.store import pipelines
 from geohazard.features.register.model.selection import Box
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import merges, points
 from geohazard.features.register.store.rows import ScoreRow
-from geohazard.refusal import Message, msg
+from geohazard.refusal import msg
+
+_WORTH_TELLING = timedelta(minutes=30)  # a feed corrects an earthquake's time by seconds
 
 
 def _covered(reach: Reach, rows: Sequence[Any]) -> set[int]:
@@ -62,36 +62,48 @@ def _state_by_age(connection: Connection, event: EventRow) -> State:
 
 
 def call_out(
-    connection: Connection, event: EventRow, wanted: set[int], was_due_on: date | None = None
+    connection: Connection, event: EventRow, wanted: set[int], before: EventRow | None = None
 ) -> EventRow:
     """Make these the points of a locked event that is not closed. Those already visited stay.
 
-    `was_due_on` is the event's `due_on` before a revision.
+    `before` is the event as it was before a revision.
     """
-    held = event_points.states(connection, event.id)
+    held, before = event_points.states(connection, event.id), before or event
     if event.state != "open":
-        event_points.remove(connection, event.id, held)
-        return _start(connection, event, wanted)
+        return _start(connection, event_choices.remove_points(connection, event, held), wanted)
     event_points.lock_points(connection, wanted | held.keys())
     waited = event_points.waiting(connection, event.id)  # only now can no visit be arriving
     held = event_points.states(connection, event.id)
     dropped, joined = waited - wanted, wanted - held.keys()
-    event_points.remove(connection, event.id, dropped)
+    shares = event_notices.shares(connection, event)
+    event = event_choices.remove_points(connection, event, dropped)
     if wanted or held.keys() - dropped:
         event_points.add(connection, event.id, joined)
+        event = event_choices.give_back(connection, event)
         event_clearing.credit_visits(
             connection, event, event_points.perhaps_visited(connection, event), joined
         )
     else:
         event = event._replace(state="quiet")
         events.save(connection, event)
-    waiting, was_due_on = event_points.waiting(connection, event.id), was_due_on or event.due_on
+    waiting, was_due_on = event_points.waiting(connection, event.id), before.due_on
     current_score.bring_forward(connection, waiting, event.due_on)
     current_score.release_due_date(
         connection, waited if event.due_on > was_due_on else waited - waiting, was_due_on
     )
-    if joined:
-        _announce(connection, event, is_new=False)
+    name = event_notices.title(event)
+    if event.state == "quiet":
+        news = msg("%(event)s was revised, and no longer calls out any point", event=name)
+        event_notices.tell_ended(connection, event, shares, news)
+    elif event.last_day > before.last_day:
+        news = msg("%(event)s has gone on until %(day)s", event=name, day=event.last_day.isoformat())
+        event_notices.tell_all(connection, event, news)
+    elif joined or waiting - waited:
+        event_notices.announce(connection, event, is_new=False)
+    elif abs(event.deadline - before.deadline) > _WORTH_TELLING:
+        event_notices.tell_all(connection, event, msg("The deadline of %(event)s has moved", event=name))
+    else:
+        event_notices.tell_changed(connection, event, shares, msg("%(event)s was revised", event=name))
     return event
 
 
@@ -103,42 +115,14 @@ def _start(connection: Connection, event: EventRow, wanted: set[int]) -> EventRo
     if state == "open":
         event_points.lock_points(connection, wanted)
     event_points.add(connection, event.id, wanted)
+    event = event_choices.give_back(connection, event)
     if state == "open":
         event_clearing.credit_visits(
             connection, event, event_points.perhaps_visited(connection, event), wanted
         )
         current_score.bring_forward(connection, event_points.waiting(connection, event.id), event.due_on)
-        _announce(connection, event, is_new=True)
+        event_notices.announce(connection, event, is_new=True)
     return event
-
-
-def title(event: EventRow) -> Message:
-    day = event.first_day.isoformat()
-    if event.name:
-        return msg("%(name)s, %(day)s", name=event.name, day=day)
-    return {
-        "storm": msg("Storm of %(day)s", day=day),
-        "flood": msg("Flood of %(day)s", day=day),
-        "earthquake": msg("Earthquake of %(day)s", day=day),
-        "blasting": msg("Blasting of %(day)s", day=day),
-    }.get(event.cause, msg("Event of %(day)s", day=day))
-
-
-def _announce(connection: Connection, event: EventRow, *, is_new: bool) -> None:
-    """Once for each pipeline, since not everyone may see them all."""
-    for pipeline in pipelines.every(connection):
-        if waiting := event_lists.progress(connection, [event.id], [pipeline.id])[event.id].waiting:
-            values = {"event": title(event), "pipeline": pipeline.name, "count": waiting}
-            message = (
-                msg("New call-out on %(pipeline)s: %(event)s. Points to visit: %(count)s", **values)
-                if is_new
-                else msg(
-                    "The call-out on %(pipeline)s has grown: %(event)s. Points to visit: %(count)s", **values
-                )
-            )
-            assignees = [who for who in event_lists.by_assignee(connection, event, [pipeline.id]) if who]
-            path = f"/events/{event.id}"
-            notices.notify(connection, "call_out", message, path, pipeline_id=pipeline.id, user_ids=assignees)
 
 
 def admit(connection: Connection, placed: Sequence[ScoreRow]) -> None:

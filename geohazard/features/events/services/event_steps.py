@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -10,9 +11,15 @@ from geohazard.common.text import optional_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import stale_edit
 from geohazard.features.events.model.events import Cause, day_on_site
-from geohazard.features.events.model.reach import ChainageRange, Reach
-from geohazard.features.events.services import event_views
-from geohazard.features.events.services.events import EventDraft, hold, record_event
+from geohazard.features.events.model.reach import ChainageRange, Reach, from_document
+from geohazard.features.events.services import event_notices, event_views
+from geohazard.features.events.services.events import (
+    EventDraft,
+    hold,
+    record_event,
+    revise_event,
+    withdraw_event,
+)
 from geohazard.features.events.store import event_lists, event_points, events
 from geohazard.features.events.store.event_lists import Only
 from geohazard.features.events.store.events import SUBJECT, EventRow
@@ -46,15 +53,7 @@ def declare_event(
         occurred_at = occurred_at or clock.on_site(now)
         first_day = occurred_at.date()
     last_day = last_day or first_day
-    if first_day.year < 1900:
-        raise Refusal.at("first_day", msg("lies before 1900"))
-    for field, day in (("first_day", first_day), ("last_day", last_day)):
-        if day > day_on_site(now + timedelta(hours=2), 180):
-            raise Refusal.at(field, msg("lies in the future"))
-    if occurred_at and occurred_at.date() != first_day:
-        raise Refusal.at("occurred_at", msg("must fall on the first day"))
-    if occurred_at and occurred_at > now + _CLOCK_SLACK:
-        raise Refusal.at("occurred_at", msg("lies in the future"))
+    _check_times(first_day, last_day, occurred_at)
     details = {"note": note} if (note := optional_text("note", note, MAX_NOTE_LENGTH)) else {}
     with caller.store.write() as connection:
         if pipeline_id is None and not isinstance(reach, ChainageRange):
@@ -66,6 +65,63 @@ def declare_event(
     return event_id
 
 
+def _check_times(first_day: date, last_day: date, occurred_at: datetime | None) -> None:
+    now = clock.now()
+    if first_day.year < 1900:
+        raise Refusal.at("first_day", msg("lies before 1900"))
+    for field, day in (("first_day", first_day), ("last_day", last_day)):
+        if day > day_on_site(now + timedelta(hours=2), 180):
+            raise Refusal.at(field, msg("lies in the future"))
+    if occurred_at and occurred_at.date() != first_day:
+        raise Refusal.at("occurred_at", msg("must fall on the first day"))
+    if occurred_at and occurred_at > now + _CLOCK_SLACK:
+        raise Refusal.at("occurred_at", msg("lies in the future"))
+
+
+class Correction(NamedTuple):
+    cause: Cause
+    name: str | None
+    note: str | None
+    pipeline_id: int | None
+    reach: Reach | None  # none keeps it
+    occurred_at: datetime | None  # none keeps its time and days
+
+
+def correct_event(caller: Caller, event_id: int, version: int | None, correction: Correction) -> None:
+    """Points that it no longer reaches leave, unless they were visited."""
+    cause, name, note, pipeline_id, reach, occurred_at = correction
+    details = {"note": note} if (note := optional_text("note", note, MAX_NOTE_LENGTH)) else {}
+    with caller.store.write() as connection:
+        event = _declared(caller, connection, event_id, version)
+        times = event.occurred_at, event.first_day, event.last_day
+        if occurred_at:
+            _check_times(occurred_at.date(), occurred_at.date(), occurred_at)
+            times = occurred_at, occurred_at.date(), occurred_at.date()
+        reach = reach or from_document(event.reach)
+        if pipeline_id is None and not isinstance(reach, ChainageRange):
+            pipeline_id = _only_pipeline(caller, connection)
+        draft = EventDraft(
+            "declared", None, cause, *times, reach, details, pipeline_id, event.kinds_left_out, name
+        )
+        if revise_event(caller, connection, event_id, draft).state == "quiet":
+            raise Refusal.at("reach", msg("no point lies there; choose a wider stretch, circle or area"))
+
+
+def withdraw_declared(caller: Caller, event_id: int, version: int | None, reason: str | None) -> None:
+    if not (reason := optional_text("reason", reason, MAX_NOTE_LENGTH)):
+        raise Refusal.at("reason", msg("must be filled in"))
+    with caller.store.write() as connection:
+        _declared(caller, connection, event_id, version)
+        withdraw_event(caller, connection, event_id, reason)
+
+
+def _declared(caller: Caller, connection: Connection, event_id: int, version: int | None) -> EventRow:
+    event = _open_in_full(caller, connection, event_id, version, ("open", "history"))
+    if event.kind != "declared":
+        raise Conflict(msg("this event follows its feed or its gauge; correct it there, or close it"))
+    return event
+
+
 def _only_pipeline(caller: Caller, connection: Connection) -> int | None:
     """An event of no one pipeline would call out points that a limited caller cannot see."""
     if (limit := caller.pipeline_limit(connection)) is None:
@@ -75,17 +131,29 @@ def _only_pipeline(caller: Caller, connection: Connection) -> int | None:
     return min(limit)
 
 
-def _open_in_full(caller: Caller, connection: Connection, event_id: int, version: int | None) -> EventRow:
-    event = _open(caller, connection, event_id, version)
+def _open_in_full(
+    caller: Caller,
+    connection: Connection,
+    event_id: int,
+    version: int | None,
+    states: Collection[str] = ("open",),
+) -> EventRow:
+    event = _open(caller, connection, event_id, version, states)
     if not event_views.is_wholly_in_sight(caller, connection, event):
         raise Forbidden(msg("this event reaches other pipelines too; ask someone who sees them all"))
     return event
 
 
-def _open(caller: Caller, connection: Connection, event_id: int, version: int | None = None) -> EventRow:
+def _open(
+    caller: Caller,
+    connection: Connection,
+    event_id: int,
+    version: int | None = None,
+    states: Collection[str] = ("open",),
+) -> EventRow:
     hold(caller, connection)
     event = event_views.with_id(caller, connection, event_id, lock=True)
-    if event.state != "open":
+    if event.state not in states:
         raise Conflict(msg("this event is not open"))
     if version not in (None, event.version):
         raise stale_edit()
@@ -104,7 +172,10 @@ def assign_points(caller: Caller, event_id: int, chosen: Collection[int] | Only,
             point_ids = set(chosen)
         inspector = None if user_id is None else _name_if_able(caller, connection, event, point_ids, user_id)
         event_points.lock_points(connection, point_ids)
+        before = event_notices.shares(connection, event)
         event_points.assign(connection, event_id, point_ids, user_id)
+        news = msg("Points of %(event)s were shared out", event=event_notices.title(event))
+        event_notices.tell_changed(connection, event, before, news)
         caller.audit(connection, "assign", SUBJECT, event_id, inspector=inspector, points=len(point_ids))
     return len(point_ids)
 
@@ -134,7 +205,10 @@ def move_deadline(
             raise Refusal.at("deadline", msg("must lie after the event"))
         if deadline > clock.now() + _FURTHEST_DEADLINE:
             raise Refusal.at("deadline", msg("must lie within ten years"))
-        events.save(connection, event._replace(deadline=deadline, deadline_moved=True))
+        after = event._replace(deadline=deadline, deadline_moved=True)
+        events.save(connection, after)
+        news = msg("The deadline of %(event)s has moved", event=event_notices.title(event))
+        event_notices.tell_all(connection, after, news)
         moved = {"before": event.deadline.isoformat(), "after": deadline.astimezone(UTC).isoformat()}
         caller.audit(connection, "move_deadline", SUBJECT, event_id, **moved, reason=reason)
 
@@ -149,6 +223,11 @@ def close_event(caller: Caller, event_id: int, version: int | None = None, note:
         if waiting and not note:
             cause = msg("say why it closes with points not visited (%(count)s)", count=len(waiting))
             raise Refusal.at("note", cause)
+        own_shares = {
+            share: count for share, count in event_notices.shares(connection, event).items() if share.user_id
+        }
+        news = msg("%(event)s is closed. Its points need no visit for it", event=event_notices.title(event))
+        event_notices.tell_ended(connection, event, own_shares, news)
         event_points.freeze(connection, event_id, event_lists.ASSIGNEE)
         closed = event._replace(
             state="closed", closed_by=caller.name, closed_at=clock.now(), closing_note=note

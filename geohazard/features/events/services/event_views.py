@@ -11,7 +11,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.accounts.store import users
 from geohazard.features.events.model import reach as reaches
 from geohazard.features.events.model.reach import ChainageRange, Reach
-from geohazard.features.events.services import event_matching
+from geohazard.features.events.services import closed_revisions, event_notices
 from geohazard.features.events.store import event_lists, events
 from geohazard.features.events.store.event_lists import CalledPoint, Only, Progress
 from geohazard.features.events.store.events import EventRow
@@ -32,11 +32,15 @@ class Summary(NamedTuple):
 
     @property
     def title(self) -> Message:
-        return event_matching.title(self.event)
+        return event_notices.title(self.event)
 
     @property
     def reach(self) -> Reach | None:
         return reaches.from_document(self.event.reach)
+
+    @property
+    def revisions(self) -> list[closed_revisions.Revision]:
+        return closed_revisions.revisions_of(self.event)
 
     @property
     def is_late(self) -> bool:
@@ -68,6 +72,7 @@ class Summary(NamedTuple):
             "progress": self.progress._asdict() if called else None,
             "closed_at": event.closed_at and event.closed_at.isoformat(),
             "closing_note": event.closing_note,
+            "later_revisions": event.later_revisions or [],
             "version": event.version,
         }
 

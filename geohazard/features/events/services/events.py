@@ -14,12 +14,19 @@ from geohazard.core.checks import check_choice
 from geohazard.features.events.model import reach as reaches
 from geohazard.features.events.model.events import CAUSES, Cause, EventSettings, Kind
 from geohazard.features.events.model.reach import Area, ChainageRange, Circle, Reach
-from geohazard.features.events.services import event_matching, event_settings
+from geohazard.features.events.services import (
+    closed_revisions,
+    event_choices,
+    event_matching,
+    event_notices,
+    event_settings,
+)
 from geohazard.features.events.store import event_points, events
 from geohazard.features.events.store.events import SUBJECT, EventRow
 from geohazard.features.notices.services import notices
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.model.selection import Box
+from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import points
 from geohazard.features.rules.services import rules
 from geohazard.refusal import NotFound, Refusal, msg
@@ -35,6 +42,7 @@ __all__ = [
     "hold",
     "record_event",
     "record_events",
+    "revise_event",
     "withdraw_event",
 ]
 
@@ -56,6 +64,7 @@ class EventDraft:
     pipeline_id: int | None = None
     kinds_left_out: Sequence[str] = ()
     name: str | None = None
+    forerunner_ids: Sequence[int] = ()  # other events whose days it takes over, with a planner's choices
 
 
 class Recorded(NamedTuple):
@@ -89,7 +98,12 @@ def record_events(caller: Caller, connection: Connection, drafts: Sequence[Event
     first_places = {key: place for place, key in reversed(list(enumerate(keys))) if key not in known}
     places = sorted(first_places.values())
     ids = events.next_ids(connection, len(places))
-    added = {place: rows[place]._replace(id=event_id) for place, event_id in zip(places, ids, strict=True)}
+    added = {
+        place: event_choices.inherit(
+            connection, rows[place]._replace(id=event_id), drafts[place].forerunner_ids
+        )
+        for place, event_id in zip(places, ids, strict=True)
+    }
     events.add(connection, list(added.values()))
     audit.record(
         connection, caller.name, "add", SUBJECT, {row.id: {"kind": row.kind} for row in added.values()}
@@ -103,10 +117,10 @@ def record_events(caller: Caller, connection: Connection, drafts: Sequence[Event
                 event_matching.call_out(connection, new, wanted)
             known[key] = new
             results.append(Recorded(new.id, "added"))
-        elif _facts(known[key]) == _facts(row) and known[key].state != "withdrawn":
+        elif _facts(last := closed_revisions.latest(known[key])) == _facts(row) and last.state != "withdrawn":
             results.append(Recorded(known[key].id, "unchanged"))
         else:
-            known[key] = _revise(caller, connection, known[key].id, row)
+            known[key] = _revise(caller, connection, known[key].id, row, drafts[place].forerunner_ids)
             results.append(Recorded(known[key].id, "updated"))
     return results
 
@@ -172,39 +186,89 @@ def _row(caller: Caller, draft: EventDraft, settings: EventSettings, now: dateti
     )
 
 
-def _revise(caller: Caller, connection: Connection, event_id: int, row: EventRow) -> EventRow:
+def revise_event(caller: Caller, connection: Connection, event_id: int, draft: EventDraft) -> EventRow:
+    """For an event without a source id, which `record_events` would not know again."""
+    hold(caller, connection)
+    row = _row(caller, draft, event_settings.in_force(connection), clock.now())
+    if row.pipeline_id is not None:
+        pipelines.with_id(caller, connection, row.pipeline_id)
     before = _locked(connection, event_id)
-    after = before._replace(**_facts(row), version=before.version + 1)
-    if before.state != "closed":
-        deadline = before.deadline if before.deadline_moved else row.deadline
-        after = after._replace(due_on=row.due_on, deadline=deadline)
-    events.save(connection, after)
-    old = _facts(before)
-    changes = {name: [str(old[name]), str(new)] for name, new in _facts(after).items() if new != old[name]}
+    return before if _facts(before) == _facts(row) else _revise(caller, connection, event_id, row, ())
+
+
+def _revise(
+    caller: Caller, connection: Connection, event_id: int, row: EventRow, forerunner_ids: Sequence[int]
+) -> EventRow:
+    before = _locked(connection, event_id)
+    old = _facts(closed_revisions.latest(before))
+    changes = {name: [str(old[name]), str(new)] for name, new in _facts(row).items() if new != old[name]}
     caller.audit(connection, "revise", SUBJECT, event_id, **changes)
+    after = before._replace(**_facts(row), version=before.version + 1, due_on=row.due_on)
+    if before.state == "closed":
+        return _note_revision(connection, before, after)
+    if not event_choices.can_keep_deadline(before, after):
+        after = after._replace(deadline=row.deadline, deadline_moved=False)
+    if _ends_later(before, after):
+        after = after._replace(extended_at=clock.now())
+    after = event_choices.inherit(connection, after, forerunner_ids)
+    events.save(connection, after)
     wanted = event_matching.reached(connection, after)
     if after.state == "open":
         wanted |= event_matching.stand_ins(connection, after)
-    if after.state != "closed":
-        return event_matching.call_out(connection, after, wanted, before.due_on)
+    return event_matching.call_out(connection, after, wanted, before)
+
+
+def _ends_later(before: EventRow, after: EventRow) -> bool:
+    """A feed's correction of an earthquake's time is no new shaking."""
+    is_later = bool(before.occurred_at and after.occurred_at and after.occurred_at > before.occurred_at)
+    return after.kind != "earthquake" and (after.last_day > before.last_day or is_later)
+
+
+def _note_revision(connection: Connection, closed: EventRow, after: EventRow) -> EventRow:
+    before, noted = closed_revisions.latest(closed), closed_revisions.noting(closed, after)
+    events.save(connection, noted)
+    wanted = event_matching.reached(connection, after)
     if wanted and (after.last_day > before.last_day or wanted - event_matching.reached(connection, before)):
         # The record stays as it was closed, so the rest needs an event of its own.
         message = msg(
             "%(event)s has grown since it was closed. Declare an event for what is left to visit.",
-            event=event_matching.title(after),
+            event=event_notices.title(closed),
         )
         for pipeline_id in sorted({point.pipeline_id for point in points.by_ids(connection, wanted)}):
             notices.notify(connection, "call_out", message, f"/events/{after.id}", pipeline_id=pipeline_id)
-    return after
+    return noted
 
 
-def withdraw_event(caller: Caller, connection: Connection, event_id: int) -> bool:
-    """It did not happen after all. Visits stay, and so does a closed record. Returns whether anything changed."""
+def withdraw_event(
+    caller: Caller,
+    connection: Connection,
+    event_id: int,
+    reason: str | None = None,
+    *,
+    is_absorbed: bool = False,
+) -> bool:
+    """It did not happen after all, or `is_absorbed` by a longer one. Returns whether anything changed.
+
+    Visits stay, and so do its points, as a record. A closed event only lists the withdrawal.
+    """
     hold(caller, connection)
     event = _locked(connection, event_id)
-    if event.state in ("closed", "withdrawn"):
+    if (last := closed_revisions.latest(event)).state == "withdrawn":
         return False
-    event = event_matching.call_out(connection, event, set())
+    caller.audit(connection, "withdraw", SUBJECT, event_id, **({"reason": reason} if reason else {}))
+    if event.state == "closed":
+        events.save(connection, closed_revisions.noting(event, last._replace(state="withdrawn")))
+        return True
+    if event.state == "open":
+        event_points.lock_points(connection, event_points.states(connection, event_id))
     events.save(connection, event._replace(state="withdrawn", version=event.version + 1))
-    caller.audit(connection, "withdraw", SUBJECT, event_id)
+    if event.state == "open":
+        current_score.release_due_date(connection, event_points.waiting(connection, event_id), event.due_on)
+        name = event_notices.title(event)
+        news = (
+            msg("%(event)s has become part of a longer spell, which takes over its points", event=name)
+            if is_absorbed
+            else msg("%(event)s is withdrawn. Its points need no visit for it", event=name)
+        )
+        event_notices.tell_ended(connection, event, event_notices.shares(connection, event), news)
     return True

@@ -1,6 +1,7 @@
 """Keeping a gauge's events in step with its record and its threshold."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from datetime import date
 
 from sqlalchemy import Connection
@@ -23,11 +24,17 @@ def bring_up_to_date(caller: Caller, connection: Connection, gauge: GaugeRow, se
     found = [part for spell in whole for part in _cut_after(spell, closed_ends)]
     named = identify(found, known, f"gauge-{gauge.id}")
     left_out = event_settings.in_force(connection).kinds_not_rain_driven
-    drafts = [_draft(gauge, series, source_id, spell, left_out) for source_id, spell in named.items()]
+    still_open = [each for each in known if recorded[each.source_id].state == "open"]
+    drafts = []
+    for source_id, spell in named.items():
+        others = [each for each in still_open if each.source_id != source_id and each.spell.overlaps(spell)]
+        draft = _draft(gauge, series, source_id, spell, left_out)
+        drafts.append(replace(draft, forerunner_ids=[recorded[each.source_id].id for each in others]))
     events.record_events(caller, connection, drafts)
     gone = [each for each in known if each.source_id not in named and not each.withdrawn]
     for each in gone:
-        events.withdraw_event(caller, connection, recorded[each.source_id].id)
+        is_absorbed = any(map(each.spell.overlaps, found))
+        events.withdraw_event(caller, connection, recorded[each.source_id].id, is_absorbed=is_absorbed)
     changed = {KnownSpell(source_id, spell, False) for source_id, spell in named.items()} - set(known)
     rain_table.put_spells(connection, gauge.id, [*changed, *(each._replace(withdrawn=True) for each in gone)])
 

@@ -41,6 +41,13 @@ ASSIGNEE = case(
 )
 
 
+def hand_assignments() -> Select[Any]:
+    """Each point that waits in an open call-out, with whom a planner gave it to."""
+    query = select(_called.point_id, _called.assignee_id.label("user_id")).join_from(event_points, events)
+    query = query.where(events.c.state == "open", _called.state == "waiting")
+    return query.where(_called.assignee_id.in_(_ABLE), sees(_called.assignee_id, _called.pipeline_id))
+
+
 class Progress(NamedTuple):
     waiting: int = 0
     pending: int = 0  # visited, and waiting for review

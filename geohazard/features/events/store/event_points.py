@@ -137,6 +137,12 @@ def assign(connection: Connection, event_id: int, point_ids: Collection[int], us
         connection.execute(update(event_points).where(*chosen).values(assignee_id=user_id))
 
 
+def given_by_hand(connection: Connection, event_id: int) -> dict[int, int]:
+    """User ids by point."""
+    query = select(_called.point_id, _called.assignee_id).where(_called.event_id == event_id)
+    return {row[0]: row[1] for row in connection.execute(query.where(_called.assignee_id.is_not(None)))}
+
+
 def freeze(connection: Connection, event_id: int, assignee: Any) -> None:
     """Keep each point as it is now. `assignee` is an expression on `event_points` and `points`."""
     named = {name: points.c[name] for name in ("code", "name", "kind", "chainage_km")}

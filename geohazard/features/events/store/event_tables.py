@@ -46,6 +46,9 @@ events = Table(
     Column("closed_at", Moment),
     Column("closing_note", Text),
     Column("version", Integer, nullable=False),
+    Column("extended_at", Moment),  # when it was last revised to end later
+    Column("former_assignees", Document),  # user ids chosen by hand, by the id of a point that has left it
+    Column("later_revisions", Document),  # those since it was closed, which leave its own facts alone
     UniqueConstraint("kind", "source_id"),
 )
 

@@ -43,6 +43,9 @@ class EventRow(NamedTuple):
     closed_at: datetime | None = None
     closing_note: str | None = None
     version: int = 1
+    extended_at: datetime | None = None
+    former_assignees: dict[str, int] | None = None
+    later_revisions: list[dict[str, Any]] | None = None
 
 
 def _where(connection: Connection, *conditions: ColumnElement[bool], lock: bool = False) -> list[EventRow]:
@@ -87,7 +90,10 @@ def affecting(
     reaches = select(event_points.c.point_id).where(
         event_points.c.event_id == events.c.id, event_points.c.pipeline_id.in_(pipeline_ids)
     )
-    query = select(events).where(events.c.state.in_(states), reaches.exists())
+    # Release 0.1.0 kept no points of a withdrawn event.
+    was_there = (events.c.state == "withdrawn") & events.c.pipeline_id.in_(pipeline_ids)
+    is_listed = reaches.exists() | was_there if "withdrawn" in states else reaches.exists()
+    query = select(events).where(events.c.state.in_(states), is_listed)
     if kind:
         query = query.where(events.c.kind == kind)
     query = query.order_by(events.c.state != "open", events.c.first_day.desc(), events.c.id.desc())

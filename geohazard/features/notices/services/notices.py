@@ -38,6 +38,7 @@ def notify(
     pipeline_id: int | None = None,
     role: Role | None = "planner",
     user_ids: Collection[int] = (),
+    to_webhook: bool = True,
 ) -> None:
     """To everyone of `role` or above, and to `user_ids`. Nothing is sent unless the transaction commits."""
     roles = ROLES[ROLES.index(role) :] if role else ()
@@ -55,7 +56,7 @@ def notify(
     ways: list[tuple[str, int | None]] = []
     if site_values.get(connection, "mail"):
         ways += [("mail", user.id) for user in recipients if user.address]
-    if site_values.get(connection, "webhook"):
+    if to_webhook and site_values.get(connection, "webhook"):
         ways.append(("webhook", None))
     outbox.add(connection, notice_id, ways, now)
 

@@ -1,14 +1,15 @@
 """Stretches assigned to inspectors."""
 
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, delete, insert, or_, select
+from sqlalchemy import ColumnElement, Connection, Subquery, and_, delete, insert, or_, select, union
 
 from geohazard.features.register.store.assignment_tables import assignments
 from geohazard.features.register.store.tables import scores
 from geohazard.store.pipeline_limits import CAN_INSPECT, sees
 from geohazard.store.tables import users
+from geohazard.store.transaction import transaction_of
 
 
 class Assignment(NamedTuple):
@@ -48,17 +49,52 @@ _COVERS = and_(
 )
 
 
-def covering(inspector: int | None = None) -> ColumnElement[bool]:
+def _by_hand(connection: Connection) -> list[Subquery]:
+    """Points that a feature has given to someone, in place of whoever holds their stretch."""
+    return [
+        query().subquery() for query in transaction_of(connection).store.features.hooked("hand_assignments")
+    ]
+
+
+def covering(connection: Connection, inspector: int | None = None) -> ColumnElement[bool]:
     """A condition on `scores`: the point is assigned to this user, or without one, to anybody."""
-    found = select(assignments.c.id).where(_COVERS)
-    if inspector is not None:
-        found = found.where(assignments.c.user_id == inspector)
-    return found.correlate(scores).exists()
+    stretches = select(assignments.c.id).where(_COVERS)
+    if inspector is None:
+        given = [scores.c.point_id.in_(select(each.c.point_id)) for each in _by_hand(connection)]
+        return or_(stretches.correlate(scores).exists(), *given)
+    in_own_stretch = stretches.where(assignments.c.user_id == inspector).correlate(scores).exists()
+    given = [
+        scores.c.point_id.in_(select(each.c.point_id).where(each.c.user_id == inspector))
+        for each in _by_hand(connection)
+    ]
+    return or_(and_(in_own_stretch, *_not_given(connection)), *given)
 
 
-def holders() -> Select[Any]:
-    """Each point with each of its inspectors, once."""
-    return select(scores.c.point_id, assignments.c.user_id).join_from(scores, assignments, _COVERS).distinct()
+def _not_given(connection: Connection) -> list[ColumnElement[bool]]:
+    return [scores.c.point_id.not_in(select(each.c.point_id)) for each in _by_hand(connection)]
+
+
+def holders(connection: Connection, *chosen: ColumnElement[bool]) -> Subquery:
+    """Each point that meets these conditions on `scores`, with each of its inspectors, once."""
+    by_stretch = select(scores.c.point_id, assignments.c.user_id).join_from(scores, assignments, _COVERS)
+    given = [
+        select(scores.c.point_id, each.c.user_id).join_from(
+            scores, each, each.c.point_id == scores.c.point_id
+        )
+        for each in _by_hand(connection)
+    ]
+    parts = [by_stretch.where(*_not_given(connection)).distinct(), *given]
+    return union(*(part.where(*chosen) for part in parts)).subquery()
+
+
+def given_by_hand(connection: Connection) -> dict[int, list[str]]:
+    """Inspectors' names by point."""
+    names: dict[int, set[str]] = {}
+    for each in _by_hand(connection):
+        query = select(each.c.point_id, users.c.name).join_from(each, users, users.c.id == each.c.user_id)
+        for point_id, name in connection.execute(query):
+            names.setdefault(point_id, set()).add(name)
+    return {point_id: sorted(some) for point_id, some in names.items()}
 
 
 def add(

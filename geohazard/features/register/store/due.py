@@ -26,11 +26,13 @@ def workloads(connection: Connection, selection: Selection, today: date) -> list
         func.min(scores.c.next_due),
     )
     chosen = ranking.conditions(connection, selection)
-    holders = assignments.holders().where(*chosen).subquery()
+    holders = assignments.holders(connection, *chosen)
     held = holders.join(scores, scores.c.point_id == holders.c.point_id).join(
         users, users.c.id == holders.c.user_id
     )
     by_name = select(users.c.name, *figures).select_from(held).group_by(users.c.name)
     found = sorted(Workload._make(row) for row in connection.execute(by_name))
-    rest = Workload(None, *connection.execute(select(*figures).where(*chosen, ~assignments.covering())).one())
+    rest = Workload(
+        None, *connection.execute(select(*figures).where(*chosen, ~assignments.covering(connection))).one()
+    )
     return [*found, rest] if rest.overdue or rest.not_yet_overdue else found

@@ -231,6 +231,10 @@ def conditions(connection: Connection, selection: Selection, few: bool = False) 
     With `few`, another index finds the rows, and "+ 0" keeps SQLite from walking a whole pipeline instead.
     """
     found = conditions_but_search(selection, few)
+    if selection.inspector is not None:
+        found.append(assignments.covering(connection, selection.inspector))
+    if selection.unassigned:
+        found.append(~assignments.covering(connection))
     if selection.search:
         # As EXISTS, PostgreSQL would search every name before it read the first score.
         name = (
@@ -263,10 +267,6 @@ def conditions_but_search(selection: Selection, few: bool) -> list[ColumnElement
         found.append(scores.c.chainage_km <= selection.to_km)
     if selection.due_on is not None:
         found.append(scores.c.next_due <= selection.due_on)
-    if selection.inspector is not None:
-        found.append(assignments.covering(selection.inspector))
-    if selection.unassigned:
-        found.append(~assignments.covering())
     if selection.provisional:
         found.append(scores.c.provisional.is_(True))
     if selection.pending:

@@ -45,10 +45,17 @@ def due_points(caller: Caller, selection: Selection) -> Iterator[dict[str, Any]]
     return (point.as_json() | {"inspectors": _inspectors(assigned, point)} for point in points)
 
 
-def _assignments(caller: Caller) -> list[Assignment]:
+class _Assigned(NamedTuple):
+    stretches: Sequence[Assignment]
+    by_hand: dict[int, list[str]]
+
+
+def _assignments(caller: Caller) -> _Assigned:
     with caller.store.read() as connection:
-        return assignments.of_pipelines(connection, pipelines.visible_ids(caller, connection))
+        stretches = assignments.of_pipelines(connection, pipelines.visible_ids(caller, connection))
+        return _Assigned(stretches, assignments.given_by_hand(connection))
 
 
-def _inspectors(assigned: Sequence[Assignment], point: RankedPoint) -> list[str]:
-    return sorted({each.inspector for each in assigned if each.covers(point.pipeline_id, point.chainage_km)})
+def _inspectors(assigned: _Assigned, point: RankedPoint) -> list[str]:
+    held = (each for each in assigned.stretches if each.covers(point.pipeline_id, point.chainage_km))
+    return assigned.by_hand.get(point.id) or sorted({each.inspector for each in held})
