@@ -26,5 +26,7 @@ FEATURE = Feature(
         Job("rule_publishing:publish", "rule_changes.services.rule_publishing:publish"),
         Job("firmness:vary", "rule_changes.services.weight_sensitivity:vary"),
     ),
+    frame_values={"red_flags_wait": "rule_changes.services.flag_offer:flags_wait"},
+    hooks={"first_use": "rule_changes.services.flag_offer:offer_red_flags"},
     audit_labels="rule_changes.audit_labels:AUDIT_LABELS",
 )

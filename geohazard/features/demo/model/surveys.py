@@ -31,6 +31,7 @@ _CUTS = {
 }
 _FACTOR_CUTS = {"SP": (-9.0, -9.0, 0.8, 9.0), "DI": (-0.6, 0.5, 1.3), "RC": (-0.6, 0.7, 1.7, 2.6)}
 _WELD_CONDITION = "weld_condition"
+_RARER = {"pipe_strain": -0.7}  # a wrinkle is far rarer than a bad slope
 # Patrols record every small washout, but a slide or a rockfall only once it is plain to see.
 _SEVERITY_SHIFT = {"plain": 0.45, "bracketed": -0.3}
 
@@ -75,6 +76,7 @@ def _part_ranks(
     for index in indexes:
         own = rng.normal(size=count)
         hidden = own if index.id == _WELD_CONDITION else 0.8 * level + 0.6 * own
+        hidden = hidden + _RARER.get(index.id, 0.0)
         # Signs of activity and works change; the lie of the land does not.
         changes = part in WORKS_PARTS or (part == "H" and index is heaviest)
         ranks[index.id] = _cut(hidden + drift * changes, _CUTS[part], len(index.states))

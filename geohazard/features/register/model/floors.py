@@ -11,6 +11,8 @@ from geohazard.features.rules.model.red_flags import RedFlag
 
 RED_FLAG = "red_flag"
 OVERRIDE = "override"
+# More than any P_R × E, so that a floor of high ranks first with no further column in the ranking's index.
+FLOOR_OF_HIGH_LEADS_BY = 100_000
 
 
 class Floor(NamedTuple):

@@ -165,7 +165,10 @@ def _offer(option: Option, before: Standing) -> Offer | None:
 def _high_for_want_of_answers(connection: Connection, current: Rules, rows: Sequence[ScoreRow]) -> set[int]:
     """High points that would not be, if all that is unknown turned out well."""
     doubtful = {
-        row.inspection_id: row for row in rows if row.inspection_id and row.provisional and not row.grade_rank
+        row.inspection_id: row
+        for row in rows
+        if row.inspection_id and row.provisional and not row.grade_rank
+        if all(floor["grade"] != "high" for floor in row.raised_by or ())
     }
     answers = answer_table.of_inspections(connection, list(doubtful))
     found: set[int] = set()

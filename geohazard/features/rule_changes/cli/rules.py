@@ -21,6 +21,11 @@ def _import_lines(report: dict[str, Any]) -> Iterator[str]:
     yield f"Points that change grade: {report['changed']} of {report['points']}"
     for move in report["by_grades"]:
         yield f"  {move['before']} -> {move['after']}: {move['points']}"
+    yield f"Deadlines for mitigation that end: {report['deadlines_ended']}"
+    for each in report["ended"]:
+        yield f"  {each['pipeline']} / {each['code']}: {each['mitigate_by']}"
+    if report["silenced_flags"]:
+        yield f"Red flags that can no longer fire: {', '.join(report['silenced_flags'])}"
     yield f"Points that become provisional: {report['newly_provisional']}"
     yield f"Points with answers that no longer count: {report['losing_answers']}"
     yield (
@@ -56,12 +61,21 @@ def _commands(name: Literal["catalogue", "standard"], summary: str) -> click.Gro
         content, caller = file.read_bytes(), local_caller()
         with progress_bar("Scoring") as advance:
             report = import_rulebook(caller, name, content, note=note, dry_run=dry_run, on_progress=advance)
-        listed = listed_points(caller, report["listed"])
-        return report | {
-            "dry_run": dry_run,
-            "differences": len(report["differences"]),
-            "listed": [{"pipeline": line, "code": point.code, **change} for line, point, change in listed],
+        named = {
+            key: [
+                {"pipeline": line, "code": point.code, **change}
+                for line, point, change in listed_points(caller, report[key])
+            ]
+            for key in ("listed", "ended")
         }
+        return (
+            report
+            | named
+            | {
+                "dry_run": dry_run,
+                "differences": len(report["differences"]),
+            }
+        )
 
     return group
 

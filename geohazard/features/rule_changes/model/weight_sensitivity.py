@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohazard.common.arrays import Floats
+from geohazard.features.register.model.floors import FLOOR_OF_HIGH_LEADS_BY
 from geohazard.features.rules.model.bounds import Flags, bounds_of, state_scores
 from geohazard.features.rules.model.catalogue import PARTS, WORKS_PARTS, Catalogue, Index
 from geohazard.features.rules.model.records import Answers
@@ -141,8 +142,13 @@ class _Trials:
         p_r, e = risk_probability(*parts), bounds.e()[:, None]
         rows = band(p_r, self._scorer.probability_limits(kind_id))
         ranks = self._ranks[rows, band(e, self._scorer.standard.consequence_limits)]
-        # Rounded as in the ranking, so that equal products tie.
-        return ranks, np.round(p_r * e, 9), weighted, bounds.assessed
+        risks = np.round(p_r * e, 9)  # as in the ranking, so that equal products tie
+        on_floor_of_high = np.zeros(len(answers), bool)
+        for flag in self._scorer.flags_of(kind_id):  # no weight moves one
+            fired = flag.rows_that_fire(list(answers))
+            ranks[fired] = np.minimum(ranks[fired], GRADES.index(flag.grade))
+            on_floor_of_high[fired] |= flag.grade == "high"
+        return ranks, risks + FLOOR_OF_HIGH_LEADS_BY * on_floor_of_high[:, None], weighted, bounds.assessed
 
     def _part_values(self, kind_id: str, part: str, scores: Floats) -> Floats:
         # Added in `part_value`'s order: a matrix product could round a point across a limit.

@@ -11,6 +11,7 @@ from geohazard.features.rule_changes.pages import rule_forms
 from geohazard.features.rule_changes.pages.rules import posted_revision, preview_of
 from geohazard.features.rule_changes.services import rule_drafts
 from geohazard.features.rules.model.catalogue import Catalogue
+from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Name
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.web.access import allow, current_caller
@@ -24,6 +25,13 @@ blueprint = Blueprint("rule_drafts", __name__)
 @allow("planner")
 def standard() -> ResponseReturnValue:
     return _unless_saved("standard", "standard", rule_forms.edit_standard) or preview_of("standard")
+
+
+@blueprint.route("/standard/draft/flag", methods=["GET", "POST"])
+@allow("planner")
+def flag() -> ResponseReturnValue:
+    following = url_for(".standard", _anchor="red-flags")
+    return _unless_saved("standard", "flag", rule_forms.edit_flag) or _saved(following)
 
 
 @blueprint.route("/catalogue/draft", methods=["GET", "POST"])
@@ -78,6 +86,10 @@ def _context(name: Name) -> dict[str, Any]:
         if "id" in request.args:
             questions = context["kind"].indexes_by_id if context["kind"] else draft.rulebook.factors_by_id
             context["question"] = _asked_for("id", questions)
+    else:
+        context["catalogue"] = rules.current_rules(current_caller()).catalogue
+        flags = {flag.id: flag for flag in draft.rulebook.red_flags}
+        context["flag"] = _asked_for("id", flags) if "id" in request.args else None
     return context
 
 

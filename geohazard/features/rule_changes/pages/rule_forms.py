@@ -31,6 +31,25 @@ def edit_standard(standard: Json) -> None:
     standard["inspection_months"] = {grade: _months(f"inspection_months.{grade}") for grade in GRADES}
     for name in ("works_inspection_months", "mitigation_months"):
         standard[name] = _months(name)
+    for grade, visit_kind in standard["visits_needed"].items():
+        standard["visits_needed"][grade] = request.form.get(f"visits_needed.{grade}", visit_kind)
+
+
+def edit_flag(standard: Json) -> None:
+    """The one that the address names, or else a new one."""
+    flags = standard["red_flags"]
+    if "id" not in request.args:
+        flags.append({"id": _new_id("id", flags)})
+    flag = _entry(flags, request.args.get("id", flags[-1]["id"] if flags else None))
+    if request.form.get("form") == "remove":
+        flags.remove(flag)
+        return
+    ticked = (field for field in request.form if field.startswith("when."))
+    when = {field.removeprefix("when."): request.form.getlist(field) for field in ticked}
+    if not when:
+        raise Refusal(msg("tick at least one answer that fires the flag"))
+    grade, kinds = request.form.get("grade"), request.form.getlist("kinds")
+    flag.update(grade=grade, when=when, kinds=kinds, reason=_text("reason"), action=_text("action"))
 
 
 def edit_note(catalogue: Json) -> None:

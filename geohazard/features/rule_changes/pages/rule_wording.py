@@ -18,6 +18,16 @@ _WORDS = {
     "inspection_months": msg("Months between inspections"),
     "works_inspection_months": msg("Most months between inspections where the score relies on works"),
     "mitigation_months": msg("Months allowed to mitigate a high point"),
+    "visits_needed": msg("Least visit that counts"),
+    "inspection": msg("Full inspection"),
+    "patrol": msg("Patrol"),
+    "desk_review": msg("Desk review"),
+    "red_flags": msg("Red flags"),
+    "grade": msg("Least grade"),
+    "when": msg("Fires when"),
+    "kinds": msg("Kind"),
+    "reason": msg("Reason"),
+    "action": msg("What to do"),
     "note": msg("Where this catalogue comes from"),
     "label": msg("Name"),
     "help": msg("Help for the inspector"),
@@ -39,7 +49,7 @@ def worded(difference: dict[str, Any]) -> tuple[str, str, str]:
     """Where it is, what is in force, and what would be."""
     place = difference["place"]
     steps = (pick(Text(**step)) if isinstance(step, dict) else _word(step) for step in place)
-    holds_keys = place[0] == "matrix" or place[-1] == "limits"
+    holds_keys = place[0] in ("matrix", "visits_needed") or place[-1] in ("limits", "grade")
     return (
         " › ".join(steps),
         _shown(difference["before"], holds_keys),

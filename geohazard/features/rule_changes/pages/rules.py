@@ -124,6 +124,7 @@ def _version_context(name: Name) -> dict[str, Any]:
         "name": name,
         "version": version,
         "versions": versions,
+        "catalogue": rules.current_rules(caller).catalogue,
         "rulebook": rules.show_version(caller, name, version),
         "draft": rule_drafts.show_draft(caller, name) if caller.can_change_shared() else None,
     }
@@ -137,4 +138,5 @@ def _job_context(name: Name, shown: JobRow) -> dict[str, Any]:
         "job": shown,
         "differences": [rule_wording.worded(each) for each in shown.result["differences"]],
         "listed": rule_publishing.listed_points(current_caller(), shown.result["listed"]),
+        "ended": rule_publishing.listed_points(current_caller(), shown.result.get("ended", [])),
     }

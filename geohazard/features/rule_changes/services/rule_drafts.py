@@ -107,6 +107,9 @@ def put_weights(
 
 def read_rulebook(content: bytes, current: Rulebook) -> Rulebook:
     document = read_method_input(content)
+    if isinstance(current, Standard) and isinstance(document, dict):
+        # A file from release 0.1 knows neither, and must not remove the flags by its silence.
+        document = current.model_dump(mode="json", include={"red_flags", "visits_needed"}) | document
     return checked(completed(document, current) if isinstance(current, Catalogue) else document, current)
 
 
@@ -130,6 +133,15 @@ def check_kinds_kept(connection: Connection, before: Rulebook, after: Rulebook) 
         raise Refusal.of([Problem(cause) for cause in causes])
 
 
+def check_new_flags(current: rules.Rules, after: Rulebook) -> None:
+    """A misspelt index or state would make a flag that never fires."""
+    for flag in after.red_flags if isinstance(after, Standard) else ():
+        if flag not in current.standard.red_flags and not flag.can_fire(current.catalogue):
+            raise Refusal(
+                msg("the red flag %(id)s could never fire: no kind has all of its answers", id=flag.id)
+            )
+
+
 def draft_of(caller: Caller, connection: Connection, name: Name) -> Draft:
     row = rule_drafts.of(connection, name)
     if row is None or row.base_version is None:
@@ -150,6 +162,7 @@ def held_draft(caller: Caller, connection: Connection, name: Name, revision: int
 
 def _save(caller: Caller, connection: Connection, name: Name, draft: Draft, edited: Rulebook) -> None:
     check_kinds_kept(connection, draft.rulebook, edited)
+    check_new_flags(rules.in_force(caller.store, connection).followed_by(draft.rulebook), edited)
     document = edited.model_dump(mode="json")
     rule_drafts.put(connection, name, draft.revision + 1, draft.base_version, caller.name, document)
     caller.audit(connection, "edit draft", name, None, revision=draft.revision + 1)

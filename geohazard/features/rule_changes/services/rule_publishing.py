@@ -128,6 +128,7 @@ def import_rulebook(
             lock(connection, "rules")
         current = rules.in_force(caller.store, connection)
         rulebook = rule_drafts.read_rulebook(content, current.rulebook(name))
+        rule_drafts.check_new_flags(current, rulebook)
         effects = _effects(connection, current, name, rulebook, on_progress)
         if dry_run:
             return effects | {"name": name, "published": False, "version": current.version(name)}
@@ -181,7 +182,8 @@ def _effects(
     connection: Connection, current: Rules, name: Name, rulebook: Rulebook, on_progress: Progress
 ) -> dict[str, Any]:
     rule_drafts.check_kinds_kept(connection, current.rulebook(name), rulebook)
-    changes = rescoring.grade_changes(connection, current.followed_by(rulebook), on_progress)
+    following = current.followed_by(rulebook)
+    changes = rescoring.grade_changes(connection, following, on_progress)
     moves = sorted(
         ((before, after, count) for (before, after), count in changes.by_grades.items()),
         key=lambda move: (GRADE_ORDER.index(move[1]), GRADE_ORDER.index(move[0])),
@@ -195,6 +197,13 @@ def _effects(
         "newly_provisional": changes.newly_provisional,
         "losing_answers": _losing_answers(connection, current.catalogue, rulebook),
         "listed": [change._asdict() for change in changes.listed],
+        "deadlines_ended": changes.deadlines_ended,
+        "ended": [{"point_id": point_id, "mitigate_by": day.isoformat()} for day, point_id in changes.ended],
+        "silenced_flags": [
+            flag.id
+            for flag in following.standard.red_flags
+            if flag.can_fire(current.catalogue) and not flag.can_fire(following.catalogue)
+        ],
     }
 
 

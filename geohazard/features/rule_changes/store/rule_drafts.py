@@ -10,6 +10,9 @@ from geohazard.common import clock
 from geohazard.features.register.store.tables import points, scores
 from geohazard.features.rule_changes.store.rule_draft_tables import rule_drafts
 from geohazard.features.rules.store.rule_versions import Name
+from geohazard.store.tables import site_values
+
+_FLAGS_OFFERED = "red_flags_offered"
 
 
 class DraftRow(NamedTuple):
@@ -42,3 +45,11 @@ def points_of_kinds(connection: Connection, kinds: Collection[str]) -> dict[str,
 
 def points_in_service(connection: Connection) -> int:
     return connection.execute(select(func.count()).select_from(scores)).scalar_one()
+
+
+def were_flags_offered(connection: Connection) -> bool:
+    return connection.scalar(select(site_values.c.key).where(site_values.c.key == _FLAGS_OFFERED)) is not None
+
+
+def note_flags_offered(connection: Connection) -> None:
+    connection.execute(insert(site_values).values(key=_FLAGS_OFFERED, value=clock.today().isoformat()))

@@ -9,4 +9,8 @@ from geohazard.resources import SEED
 
 @cache
 def starting_standard() -> Standard:
-    return Standard.read(tomllib.loads((SEED / "standard.toml").read_text(encoding="utf-8")))
+    standard, flags = (
+        tomllib.loads((SEED / name).read_text(encoding="utf-8"))
+        for name in ("standard.toml", "red_flags.toml")
+    )
+    return Standard.read(standard | flags)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from geohazard.common.frozen_model import Document
-from geohazard.features.rules.model.catalogue import Id, Kind, Text
+from geohazard.features.rules.model.catalogue import Catalogue, Id, Kind, Text
 from geohazard.features.rules.model.records import Answers
 
 
@@ -21,6 +21,16 @@ class RedFlag(Document):
 
     def applies_to(self, kind: Kind) -> bool:
         return (not self.kinds or kind.id in self.kinds) and self.when.keys() <= kind.indexes_by_id.keys()
+
+    def can_fire(self, catalogue: Catalogue) -> bool:
+        return any(
+            all(
+                not kind.indexes_by_id[index].states_by_id.keys().isdisjoint(states)
+                for index, states in self.when.items()
+            )
+            for kind in catalogue.kinds
+            if self.applies_to(kind)
+        )
 
     def rows_that_fire(self, answers: list[Answers]) -> list[int]:
         (first, states), *others = self.when.items()

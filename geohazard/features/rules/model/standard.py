@@ -19,9 +19,9 @@ GRADE_ORDER = (*GRADES, UNASSESSED)
 
 VisitKind = Literal["inspection", "patrol", "desk_review"]
 VISIT_KINDS: tuple[VisitKind, ...] = ("inspection", "patrol", "desk_review")  # the most thorough first
-_VISITS_NEEDED: dict[str, VisitKind] = dict.fromkeys(GRADES[:3], "inspection") | dict.fromkeys(
-    GRADES[3:], "patrol"
-)
+_VISITS_NEEDED: dict[str, VisitKind] = {
+    grade: "patrol" if grade in GRADES[3:] else "inspection" for grade in GRADES
+}
 
 
 def worst(*grades: str) -> str:

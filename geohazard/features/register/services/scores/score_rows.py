@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from geohazard.features.register.model.floors import Floor, flag_floor
+from geohazard.features.register.model.floors import FLOOR_OF_HIGH_LEADS_BY, Floor, flag_floor
 from geohazard.features.register.services.scores import deadlines, due_dates
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
 from geohazard.features.rules.model.records import UNCLASSIFIED
@@ -12,8 +12,6 @@ from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED, wor
 from geohazard.features.rules.services.rules import Rules
 
 _RANK: Mapping[str | None, int] = {grade: rank for rank, grade in enumerate(GRADE_ORDER)}
-# More than any P_R × E, so that a floor of high ranks first with no further column in the ranking's index.
-_FLOOR_OF_HIGH_LEADS_BY = 100_000
 
 
 def scoring_inspection(point: PointRow, history: Sequence[InspectionRow]) -> InspectionRow | None:
@@ -61,7 +59,7 @@ def score_row(
         flagged = [flag_floor(flag, decider.inspected_on if decider else None) for flag in score.flags]
         every = sorted([*flagged, *floors], key=lambda floor: _RANK[floor.grade])
         grade, raised_by = worst(grade, every[0].grade), [floor.entry() for floor in every]
-        order -= _FLOOR_OF_HIGH_LEADS_BY * (every[0].grade == "high")
+        order -= FLOOR_OF_HIGH_LEADS_BY * (every[0].grade == "high")
     high_since = None
     if grade == "high":
         high_since = (old and old.high_since) or deadlines.first_start(
