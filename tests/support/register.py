@@ -66,3 +66,16 @@ class Register:
     def __getitem__(self, code):
         (point,) = [point for point in self.ranking() if point.code == code]
         return point
+
+
+def cells(code, given, kind="rockfall", **others):
+    """A row with these answers, where `scored_row` has parts."""
+    return {
+        "code": code,
+        "kind": kind,
+        "lon": 109.001,
+        "lat": 38.05,
+        "inspected_on": "2026-03-01",
+        **given,
+        **others,
+    }

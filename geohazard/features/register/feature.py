@@ -1,6 +1,6 @@
 """What the register feature adds to the product."""
 
-from geohazard.feature import Badge, Feature, MenuEntry, Panel
+from geohazard.feature import Badge, Chore, Feature, MenuEntry, Panel
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -25,6 +25,7 @@ FEATURE = Feature(
         "register.api.inspections",
         "register.api.points",
         "register.pages.attachments",
+        "register.pages.corrections",
         "register.pages.due",
         "register.pages.impact_circle",
         "register.pages.inspection",
@@ -35,6 +36,7 @@ FEATURE = Feature(
         "register.pages.ranking",
         "register.pages.retiring",
         "register.pages.review",
+        "register.pages.triage",
     ),
     commands={"rank": "register.cli.rank:rank", "due": "register.cli.due:due"},
     menu=(
@@ -54,6 +56,11 @@ FEATURE = Feature(
         MenuEntry("register", 40, msg("Retired points"), "/points/retired"),
     ),
     panels=(
+        Panel(
+            "point.alerts",
+            "register/points/waiting_lowering.html",
+            "register.pages.corrections:waiting_lowering",
+        ),
         Panel("pipeline.actions", "register/points/pipeline_actions.html"),
         Panel(
             "pipeline.side",
@@ -62,8 +69,16 @@ FEATURE = Feature(
         ),
         Panel("pipelines.row", "register/points/grade_counts.html", "register.pages.panels:grade_counts"),
     ),
-    score_followers=("register.services.scores.high_notices:HighNoticeFollower",),
+    score_followers=(
+        "register.services.scores.high_notices:HighNoticeFollower",
+        "register.services.scores.override_follower:OverrideFollower",
+    ),
+    chores=(Chore(600, "register.services.scores.override_follower:end_expired"),),
     audit_labels="register.audit_labels:AUDIT_LABELS",
-    notice_topics={"high_point": msg("New high risk"), "returned_inspection": msg("Returned inspection")},
+    notice_topics={
+        "correction": msg("Overrides and voided inspections"),
+        "high_point": msg("New high risk"),
+        "returned_inspection": msg("Returned inspection"),
+    },
     hooks={"route_follower": "register.services.points.relocating:relocate_points"},
 )

@@ -38,3 +38,7 @@ class Selection:
     pending: bool = False
     inspector: int | None = None  # the user whose stretches they lie in
     unassigned: bool = False
+    statuses: tuple[str, ...] = ()
+    min_offset_m: float | None = None
+    max_offset_m: float | None = None
+    own_column: tuple[str, str] | None = None  # its name, and text that it holds

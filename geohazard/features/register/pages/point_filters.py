@@ -16,6 +16,7 @@ from geohazard.web.formats import kind_label
 _FILTERS = (
     *("q", "pipeline", "kind", "grade", "from", "to", "due", "provisional", "pending"),
     *("probability", "consequence", "bbox", "inspector", "unassigned"),
+    *("status", "min_offset", "max_offset", "column", "value"),
 )
 _MAY_HOLD_COMMAS = ("kind", "grade")
 

@@ -14,7 +14,7 @@ from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, MATRIX_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.store.columns import MAX_ID
-from geohazard.store.dialects import contains
+from geohazard.store.dialects import contains, is_postgis
 from geohazard.store.subqueries import one_of
 from geohazard.store.tables import pipelines
 
@@ -241,7 +241,23 @@ def conditions(connection: Connection, selection: Selection, few: bool = False) 
             select(points.c.name).where(points.c.id == scores.c.point_id).correlate(scores).scalar_subquery()
         )
         found.append(or_(*(contains(connection, each, selection.search) for each in (scores.c.code, name))))
+    if selection.own_column:
+        found.append(_own_column_holds(connection, *selection.own_column))
     return found
+
+
+def of_its_point(value: ColumnElement[Any]) -> ColumnElement[Any]:
+    """A value of `points`, for a query on `scores`."""
+    return select(value).where(points.c.id == scores.c.point_id).correlate(scores).scalar_subquery()
+
+
+def _own_column_holds(connection: Connection, name: str, text: str) -> ColumnElement[bool]:
+    if is_postgis(connection):
+        return contains(connection, of_its_point(points.c.attributes[name].as_string()), text)
+    # A path could not name a column that has a quotation mark in it.
+    cells = func.json_each(points.c.attributes).table_valued("key", "value")
+    cell = select(cells.c.value).where(cells.c.key == name).correlate(points).scalar_subquery()
+    return contains(connection, of_its_point(cell), text)
 
 
 def conditions_but_search(selection: Selection, few: bool) -> list[ColumnElement[bool]]:
@@ -267,6 +283,12 @@ def conditions_but_search(selection: Selection, few: bool) -> list[ColumnElement
         found.append(scores.c.chainage_km <= selection.to_km)
     if selection.due_on is not None:
         found.append(scores.c.next_due <= selection.due_on)
+    if selection.statuses:
+        found.append(scores.c.status.in_(selection.statuses))
+    if selection.min_offset_m is not None:
+        found.append(of_its_point(points.c.offset_m) >= selection.min_offset_m)
+    if selection.max_offset_m is not None:
+        found.append(of_its_point(points.c.offset_m) <= selection.max_offset_m)
     if selection.provisional:
         found.append(scores.c.provisional.is_(True))
     if selection.pending:

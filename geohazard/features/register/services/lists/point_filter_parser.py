@@ -11,6 +11,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.accounts.store import users
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.model.selection import Box, Selection
+from geohazard.features.register.store.rows import POINT_STATUSES
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES
 from geohazard.features.rules.services import rules
@@ -24,7 +25,8 @@ def select_points(
     caller: Caller, query: Mapping[str, Sequence[str | None]], *, as_posted: bool = False
 ) -> Selection:
     """Reads `pipeline`, `kind`, `grade` (each may repeat; the last two may hold commas), `bbox`, `q`,
-    `probability`, `consequence`, `from`, `to`, `due`, `provisional`, `pending`, `inspector` and `unassigned`.
+    `probability`, `consequence`, `from`, `to`, `due`, `provisional`, `pending`, `inspector`, `unassigned`,
+    `status`, `min_offset`, `max_offset`, and `column` with `value`.
     A blank value is no condition. With `as_posted`, the ends follow the pipeline's units and equations.
     """
 
@@ -44,6 +46,8 @@ def select_points(
         except Refusal as refusal:
             raise Refusal.at(key, refusal.message) from refusal
 
+    if texts("value") and not texts("column"):
+        raise Refusal.at("column", msg("must be filled in"))
     kinds: list[str] = []
     pipeline_ids: tuple[int, ...] = ()
     if texts("pipeline") or texts("kind"):
@@ -71,6 +75,10 @@ def select_points(
         provisional=bool({"1", "true"} & set(choices("provisional", ("0", "1", "false", "true")))),
         pending=bool({"1", "true"} & set(choices("pending", ("0", "1", "false", "true")))),
         inspector=single("inspector", lambda name: _user_id(caller, name)),
+        statuses=choices("status", POINT_STATUSES),
+        min_offset_m=single("min_offset", _parse_metres),
+        max_offset_m=single("max_offset", _parse_metres),
+        own_column=single("column", lambda name: (name, single("value", str) or "")),
         unassigned=bool({"1", "true"} & set(choices("unassigned", ("0", "1", "false", "true")))),
     )
 
@@ -96,6 +104,16 @@ def parse_box(text: str) -> Box:
         west, east = -180.0, 180.0
     west, east = (lon if abs(lon) <= 180 else (lon + 180) % 360 - 180 for lon in (west, east))
     return Box(west, max(south, -90.0), east, min(north, 90.0))
+
+
+def _parse_metres(text: str) -> float:
+    try:
+        metres = float(text)
+    except ValueError:
+        metres = math.nan
+    if not 0 <= metres < math.inf:
+        raise Refusal(msg("must be a distance in metres"))
+    return metres
 
 
 def _parse_day(text: str) -> date:

@@ -9,9 +9,10 @@ from pydantic import FiniteFloat, TypeAdapter
 
 from geohazard.common.text import required_text
 from geohazard.core.caller import Caller
+from geohazard.core.checks import check_choice
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store import ranking, sorted_ranking
 from geohazard.features.register.store.ranking import RankedPoint, RankKey
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
 from geohazard.features.rules.model.standard import GRADE_ORDER
@@ -33,6 +34,18 @@ def rank_page(caller: Caller, selection: Selection, limit: int, cursor: str | No
     with caller.store.read() as connection:
         points = ranking.page(connection, narrow_to_visible(caller, connection, selection), limit + 1, after)
     return Page(points[:limit], cursor_at(points[limit - 1].key) if len(points) > limit else None)
+
+
+def sorted_page(
+    caller: Caller, selection: Selection, sort: str, limit: int, skipped: int
+) -> list[RankedPoint]:
+    """`sort` names a column, after a minus sign for the largest first."""
+    caller.require("viewer")
+    column = sort.removeprefix("-")
+    check_choice("sort", column, sorted_ranking.COLUMNS)
+    with caller.store.read() as connection:
+        in_sight = narrow_to_visible(caller, connection, selection)
+        return sorted_ranking.page(connection, in_sight, column, sort != column, limit, min(skipped, MAX_ID))
 
 
 def previous_cursor(caller: Caller, selection: Selection, limit: int, cursor: str) -> str | None:

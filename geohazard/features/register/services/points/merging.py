@@ -5,12 +5,13 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.core.caller import Caller
+from geohazard.features.register.model.floors import OVERRIDE
 from geohazard.features.register.services.points import neighbours, points, retiring
 from geohazard.features.register.services.points.neighbours import Neighbour
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import inspections, merges, scores
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store.rows import InspectionRow, PointRow
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.scoring import Score
 from geohazard.features.rules.model.standard import GRADE_ORDER
@@ -64,7 +65,7 @@ def preview_merge(caller: Caller, duplicate_id: int, kept_code: str) -> Merge:
     caller.require("planner")
     with caller.store.read() as connection:
         duplicate = points.with_id(caller, connection, duplicate_id)
-        kept = _with_code(connection, duplicate.pipeline_id, kept_code)
+        kept = with_code(connection, duplicate.pipeline_id, kept_code)
         return _plan(connection, rules.in_force(caller.store, connection), duplicate, kept)
 
 
@@ -75,14 +76,23 @@ def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_gra
         current = rules.held_in_force(caller.store, connection)
         pipeline_id = points.with_id(caller, connection, duplicate_id).pipeline_id
         lock(connection, "import", pipeline_id)  # an import under way has already looked its codes up
-        ids = duplicate_id, _with_code(connection, pipeline_id, kept_code).id
+        ids = duplicate_id, with_code(connection, pipeline_id, kept_code).id
         locked = {point.id: point for point in point_table.by_ids(connection, ids, lock=True)}
         duplicate, kept = (locked[point_id] for point_id in ids)
         plan = _plan(connection, current, duplicate, kept)
         if plan.result.score.grade != expected_grade:
             raise Conflict(msg("the grade that would result has changed; look at it again"))
-        high_since = scores.of_points(connection, [duplicate_id])[duplicate_id].high_since
-        merges.merge(connection, duplicate_id, kept.id)
+        stood = scores.of_points(connection, ids)
+        high_since = stood[duplicate_id].high_since
+        before = {
+            "kept_id": kept.id,
+            "high_since": [(since := stood[each].high_since) and since.isoformat() for each in ids],
+            "visit_asked_on": kept.visit_asked_on.isoformat(),
+            "status": [kept.status, kept.status_reason] if kept.status != plan.result.point.status else None,
+            "took_outline": kept.outline_wkb != plan.result.point.outline_wkb,
+            **points.differences(kept, plan.result.point),
+        }
+        merges.merge(connection, duplicate_id, kept.id, before)
         result = points.next_version(kept, plan.result.point)
         result = result._replace(visit_asked_on=min(kept.visit_asked_on, duplicate.visit_asked_on))
         point_table.save(connection, [result])
@@ -101,7 +111,7 @@ def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_gra
     return result
 
 
-def _with_code(connection: Connection, pipeline_id: int, code: str) -> PointRow:
+def with_code(connection: Connection, pipeline_id: int, code: str) -> PointRow:
     code = code.strip()
     found = None if "\x00" in code else point_table.by_codes(connection, pipeline_id, [code]).get(code)
     if found is None:
@@ -118,15 +128,25 @@ def _plan(connection: Connection, current: Rules, duplicate: PointRow, kept: Poi
         outline_wkb=kept.outline_wkb or duplicate.outline_wkb,
         attributes=duplicate.attributes | kept.attributes,
     )
+    if duplicate.status == "active":  # a merge takes no hazard off the list of visits
+        result = result._replace(
+            status="active",
+            status_reason=duplicate.status_reason if kept.status != "active" else kept.status_reason,
+        )
+    stood = scores.of_points(connection, [duplicate.id, kept.id])
+    # The duplicate's override ends with it. Its other floors move with their evidence.
+    moving = [each for each in stood[duplicate.id].raised_by or () if each["cause"] != OVERRIDE]
     together = [*histories[duplicate.id], *histories[kept.id]]
 
-    def side(point: PointRow, history: list[InspectionRow]) -> Side:
-        return Side(point, current_score.score_of(current, point, history), history)
+    def side(point: PointRow, history: list[InspectionRow], *stored: ScoreRow) -> Side:
+        return Side(point, current_score.score_of(current, point, history, *stored), history)
 
     return Merge(
-        side(duplicate, histories[duplicate.id]),
-        side(kept, histories[kept.id]),
-        side(result, together),
+        side(duplicate, histories[duplicate.id], stood[duplicate.id]),
+        side(kept, histories[kept.id], stood[kept.id]),
+        side(
+            result, together, stood[kept.id], stood[duplicate.id]._replace(raised_by=moving, lowered_by=None)
+        ),
         current_score.scoring_inspection(result, together),
         neighbours.distance_m(duplicate, kept),
     )

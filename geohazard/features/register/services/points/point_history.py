@@ -52,7 +52,7 @@ def history_of(caller: Caller, card: PointCard) -> History:
         {
             inspection_id: change.details["duplicate"]
             for change in changes
-            if change.action == "merge"
+            if change.action == "merge" and change.details["duplicate"] in {each.code for each in duplicates}
             for inspection_id in change.details["inspection_ids"]
         },
         survivors[0] if survivors else None,
@@ -73,6 +73,6 @@ def readings(card: PointCard) -> list[Reading]:
             inspection.status == "pending",
         )
         for inspection in sorted(card.inspections, key=recency)
-        if inspection.answers and inspection.inspected_on and inspection.status != "returned"
+        if inspection.answers and inspection.inspected_on and inspection.status in ("accepted", "pending")
         if inspection.kind in (kind, UNCLASSIFIED)
     ]

@@ -28,6 +28,7 @@ from geohazard.store.dialects import lock
 
 # What people can correct and a file can say, each as the columns that hold it.
 CORRECTABLE = {"name": ("name",), "kind": ("kind",), "position": ("lon", "lat")}
+OWN_COLUMN = "column:"  # before its name, in `corrected_from`
 
 
 class PointCard(NamedTuple):
@@ -208,7 +209,7 @@ def differences(before: PointRow, after: PointRow) -> dict[str, dict[str, Any]]:
     """For the audit trail."""
     names = [
         name
-        for name in ("name", "kind", "kind_wording", "lon", "lat", "attributes")
+        for name in ("name", "kind", "kind_wording", "lon", "lat", "attributes", "status", "interval_months")
         if getattr(before, name) != getattr(after, name)
     ]
     return {

@@ -230,5 +230,5 @@ def score_of(
     lowered = [
         row.grade for row in stored if row and row.lowered_by and decider and row.inspection_id == decider.id
     ]
-    grade = lowered[0] if lowered and len(stored) == 1 else score.grade
+    grade = lowered[0] if lowered else score.grade
     return score._replace(grade=worst(grade, *(each["grade"] for each in floors)))

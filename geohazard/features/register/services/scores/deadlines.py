@@ -35,9 +35,12 @@ def unbroken_highs(rules: Rules, kind: str, newest_first: Sequence[InspectionRow
     return list(newest_first[:count])
 
 
-def resumed_start(start: date, ended_highs: list[list[Any]], unbroken: Sequence[InspectionRow]) -> date:
+def resumed_start(
+    running: date | None, ended_highs: list[list[Any]], unbroken: Sequence[InspectionRow]
+) -> date | None:
     standing = {each.id for each in unbroken}
-    return min([start, *(date.fromisoformat(since) for since, behind in ended_highs if behind in standing)])
+    resumed = (date.fromisoformat(since) for since, behind in ended_highs if behind in standing)
+    return min(filter(None, [running, *resumed]), default=None)
 
 
 def ended_highs(old: ScoreRow | None, is_high: bool) -> list[list[Any]] | None:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from geohazard.features.register.model.floors import FLOOR_OF_HIGH_LEADS_BY, Floor, flag_floor
+from geohazard.features.register.model.floors import FLOOR_OF_HIGH_LEADS_BY, OVERRIDE, Floor, flag_floor
 from geohazard.features.register.services.scores import deadlines, due_dates
-from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.register.store.rows import FloorEntry, InspectionRow, PointRow, ScoreRow, recency
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.scoring import Score
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED, worst
@@ -51,24 +51,29 @@ def score_row(
         elif inspection.status == "accepted" and inspection.inspected_on:
             visited_on = max(inspection.inspected_on, visited_on or date.min)
     grade, order, raised_by = score.matrix_grade, minus_risk(score.p_r, score.e), None
-    if lowering and _RANK[lowering.grade] > _RANK[grade]:
-        grade = lowering.grade
-    else:
-        lowering = None
     if floors or score.flags:
         flagged = [flag_floor(flag, decider.inspected_on if decider else None) for flag in score.flags]
         every = sorted([*flagged, *floors], key=lambda floor: _RANK[floor.grade])
-        grade, raised_by = worst(grade, every[0].grade), [floor.entry() for floor in every]
+        raised_by = [floor.entry() for floor in every]
         order -= FLOOR_OF_HIGH_LEADS_BY * (every[0].grade == "high")
+    if (
+        lowering
+        and _RANK[lowering.grade] > _RANK[grade]
+        and not has_new_evidence(old, _RANK[grade], raised_by)
+    ):
+        grade = lowering.grade
+    else:
+        lowering = None
+    if raised_by:
+        grade = worst(grade, raised_by[0]["grade"])
     high_since = None
     if grade == "high":
-        high_since = (old and old.high_since) or deadlines.first_start(
-            decider, score.grade == "high", floors, today, old
-        )
+        high_since = old.high_since if old else None
         if old and old.ended_highs:
             usable = sorted(usable_inspections(point, history), key=recency, reverse=True)
             unbroken = deadlines.unbroken_highs(rules, point.kind, usable)
             high_since = deadlines.resumed_start(high_since, old.ended_highs, unbroken)
+        high_since = high_since or deadlines.first_start(decider, score.grade == "high", floors, today, old)
     return ScoreRow(
         point.id,
         point.pipeline_id,
@@ -99,6 +104,17 @@ def score_row(
         lowering and lowering.entry(),
         old and deadlines.ended_highs(old, grade == "high"),
     )
+
+
+def has_new_evidence(old: ScoreRow | None, matrix_rank: int, raised_by: list[FloorEntry] | None) -> bool:
+    """Whether the matrix now says otherwise, or a floor has come or changed its grade."""
+    if old is None:
+        return False
+    before, after = (
+        {(each["cause"], each["key"], each["grade"]) for each in floors or () if each["cause"] != OVERRIDE}
+        for floors in (old.raised_by, raised_by)
+    )
+    return matrix_rank != old.matrix_rank or not after <= before
 
 
 def minus_risk(p_r: float | None, e: float | None) -> float:
