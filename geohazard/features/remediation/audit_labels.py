@@ -13,6 +13,7 @@ AUDIT_LABELS = AuditLabels(
         "propose": msg("Proposed"),
         "quote": msg("Quote given"),
         "solve": msg("Plan solved"),
+        "unverify": msg("Verification withdrawn"),
         "verify": msg("Work verified"),
     },
     subjects={

@@ -66,6 +66,10 @@ _PROPERTIES: dict[str, ColumnElement[Any]] = {
     "provisional": scores.c.provisional,
     "pending_grade": _grade(scores.c.pending_rank),
     "attributes": cast(points.c.attributes, Text),
+    "matrix_grade": _grade(scores.c.matrix_rank),
+    "raised_by": func.coalesce(cast(scores.c.raised_by, Text), literal_column("'[]'")),
+    "mitigate_by": cast(scores.c.mitigate_by, Text),
+    "status": scores.c.status,
 }
 PROPERTY_NAMES = tuple(_PROPERTIES)
 _FEATURES = (

@@ -52,7 +52,9 @@ class Inspection(BaseModel):
     event: int | None
     author: str
     received_at: datetime
-    status: Literal["pending", "accepted", "returned"]
+    status: Literal["pending", "accepted", "returned", "voided"]
+    visit_kind: str | None
+    void_reason: str | None
     reviewer: str | None
     review_note: str | None
     p_r: float | None

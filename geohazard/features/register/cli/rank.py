@@ -31,6 +31,10 @@ def point_table(points: Iterable[dict[str, Any]]) -> Iterator[str]:
             point["next_due"] or point["status"],
             f"{point['pipeline']} / {point['code']}  {point['name'] or ''}".rstrip(),
         )
+        for floor in point["raised_by"]:
+            yield f"{'':7}at least {floor['grade']}: {floor['reason']}"
+        if lowering := point["lowered_by"]:
+            yield f"{'':7}lowered from {point['matrix_grade']}: {lowering['reason']}"
     if any_provisional:
         yield "* Provisional: what is not known is taken at its cautious end."
     if any_unassessed:

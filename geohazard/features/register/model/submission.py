@@ -18,6 +18,7 @@ from pydantic import (
 
 from geohazard.common.text import MAX_NAME_LENGTH, check_storable
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
+from geohazard.features.rules.model.standard import VisitKind
 
 MAX_NOTE_LENGTH = 20_000
 _MAX_PHOTOS = 200
@@ -67,6 +68,10 @@ class Submission(BaseModel):
     catalogue_version: int | None = Field(None, ge=1, lt=2**31, description="The one that was answered.")
     observed_at: Annotated[AwareDatetime, AfterValidator(_near_our_time)] | None = None
     event: int | None = Field(None, ge=1, lt=2**63, description="The event that the visit answers.")
+    visit_kind: VisitKind | None = Field(
+        None,
+        description="The standard says which kind each grade needs. Left out, it counts as an inspection.",
+    )
 
     def content(self) -> dict[str, Any]:
         """The same for every retry, however its JSON was laid out."""

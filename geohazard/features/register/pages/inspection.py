@@ -92,6 +92,9 @@ def _ticked() -> dict[str, str]:
 
 def _submission(card: PointCard, kind_id: str, ticked: Mapping[str, str], photos: list[str]) -> Submission:
     fields = request.form
+    visit_kind = fields.get("visit_kind")
+    if visit_kind == "":
+        visit_kind = "patrol" if "visit_only" in fields else "inspection"
     try:
         return Submission.model_validate(
             {
@@ -104,6 +107,7 @@ def _submission(card: PointCard, kind_id: str, ticked: Mapping[str, str], photos
                 else inspection_form.answers_of(card, kind_id, ticked),
                 "note": optional_text("note", fields.get("note", "").replace("\r\n", "\n"), MAX_NOTE_LENGTH),
                 "photos": photos,
+                "visit_kind": visit_kind,
                 "catalogue_version": fields.get("catalogue_version", type=int),
                 "event": fields.get("event", type=int),
             }

@@ -21,7 +21,8 @@ class WorkFollower(ScoreFollower):
         if batch.are_new:
             return Demands()
         live = {point.id: point for point in batch.points if point.retired_at is None}
-        done = work.of_points(connection, live, ["done"])
+        orders = work.of_points(connection, live, ["done", "verified"])
+        done = [order for order in orders if order.state == "done" or _is_reopened(connection, order, batch)]
         scoring = {
             point_id: sorted(
                 current_score.usable_inspections(live[point_id], batch.histories[point_id]), key=recency
@@ -29,6 +30,20 @@ class WorkFollower(ScoreFollower):
             for point_id in {order.point_id for order in done}
         }
         return Demands(due_by=_verify(connection, done, scoring))
+
+
+def _is_reopened(connection: Connection, order: OrderRow, batch: PointsToScore) -> bool:
+    """Work waits for a visit again once the inspection that verified it is voided, or leaves with a merge undone."""
+    if any(
+        each.id == order.inspection_id and each.status == "accepted"
+        for each in batch.histories[order.point_id]
+    ):
+        return False
+    work.change(connection, order.id, state="done", inspection_id=None)
+    voided_by = [each.voided_by for each in batch.histories[order.point_id] if each.id == order.inspection_id]
+    details = {order.id: {"inspection_id": order.inspection_id}}
+    audit.record(connection, next(filter(None, voided_by), "-"), "unverify", work.SUBJECT, details)
+    return True
 
 
 def _verify(
@@ -46,7 +61,7 @@ def _verify(
             after = follows_work(
                 order.done_on, order.marked_done_at, inspection.inspected_on, _made_at(inspection)
             )
-            if after and inspection.grade != UNASSESSED:
+            if after and inspection.grade != UNASSESSED and inspection.visit_kind != "desk_review":
                 work.change(connection, order.id, state="verified", inspection_id=inspection.id)
                 details = {"inspection_id": inspection.id, "grade": inspection.grade}
                 audit.record(

@@ -6,19 +6,22 @@ export const FACTOR_RANGES = { PH: [5, 10], SP: [1, 5], DI: [1.5, 5], RC: [0.5, 
 const WORKS_PARTS = ["H_prime", "V_prime"]; // a higher score lowers P_R
 const RISING_CLASSES = ["low", "relatively_low", "moderate", "relatively_high", "high"];
 const MAX_SCORE = 10;
-const NO_SCORE = { p_r: null, p_r_min: null, e: null, grade: "unassessed", provisional: false };
+const NO_SCORE = { p_r: null, p_r_min: null, e: null, grade: "unassessed", provisional: false, raised_by: [] };
+const VISIT_KINDS = ["inspection", "patrol", "desk_review"]; // the most thorough first
 
 export const kindOf = (catalogue, id) => catalogue.kinds.find((kind) => kind.id === id);
 export const indexesOf = (kind, part) => kind?.indexes.filter((index) => index.part === part) ?? [];
 export const stateOf = (asked, answer) => asked.states.find((state) => state.id === answer);
 
-/** `p_r` and `e` are the cautious ends of what the answers leave possible, and set the grade. */
-export function score({ catalogue, standard }, kindId, answers) {
+/** `p_r` and `e` are the cautious ends of what the answers leave possible, and set the grade.
+ *  `standing` are the point's floors. Those that do not come from its answers still hold. */
+export function score({ catalogue, standard }, kindId, answers, standing = []) {
   const kind = kindOf(catalogue, kindId);
   const parts = PARTS.map((part) => partRange(indexesOf(kind, part), answers, part));
   const factors = Object.keys(FACTOR_RANGES).map((id) => factorRange(catalogue, answers, id));
   const ranges = [...parts, ...factors];
-  if (!ranges.some((range) => range.answered)) return NO_SCORE;
+  const others = standing.filter(({ cause }) => cause !== "red_flag");
+  if (!ranges.some((range) => range.answered)) return onFloors(NO_SCORE, others);
 
   const isWorks = (at) => WORKS_PARTS.includes(PARTS[at]);
   const p_r = riskProbability(parts.map((range, at) => (isWorks(at) ? range.low : range.high)));
@@ -26,7 +29,36 @@ export function score({ catalogue, standard }, kindId, answers) {
   const e = rounded(factors.reduce((product, range) => product * range.high, 1), 1e9);
   const row = band(p_r, standard.probability_limits[kind?.limits ?? "bracketed"]);
   const grade = standard.matrix[RISING_CLASSES[row]][band(e, standard.consequence_limits)];
-  return { p_r, p_r_min, e, grade, provisional: !kind || !ranges.every((range) => range.complete) };
+  const fired = flagsOf(standard, kind).filter(({ when }) => Object.entries(when).every(([id, states]) => states.includes(answers[id])));
+  const provisional = !kind || !ranges.every((range) => range.complete);
+  return onFloors({ p_r, p_r_min, e, grade, provisional }, [...fired.map(floorOf), ...others]);
+}
+
+/** The unanswered indexes on which a red flag hangs, the worst flag first. */
+export function flagQuestions({ catalogue, standard }, kindId, answers) {
+  const kind = kindOf(catalogue, kindId);
+  const open = flagsOf(standard, kind).filter(({ when }) => Object.entries(when).every(([id, states]) => !(id in answers) || states.includes(answers[id])));
+  const ids = new Set(open.sort(worstFirst).flatMap(({ when }) => Object.keys(when)));
+  return [...ids].map((id) => kind.indexes.find((index) => index.id === id)).filter(({ id, part }) => !(id in answers) && !(part in answers));
+}
+
+/** A visit that does not say its kind counts as an inspection. */
+export const isEnough = ({ standard }, visitKind, grade) =>
+  VISIT_KINDS.indexOf(visitKind ?? "inspection") <= VISIT_KINDS.indexOf(standard.visits_needed?.[grade] ?? "inspection");
+
+// A stretch that an earlier release downloaded has no flags.
+const flagsOf = (standard, kind) =>
+  (kind ? (standard.red_flags ?? []) : []).filter(
+    ({ kinds, when }) => (!kinds.length || kinds.includes(kind.id)) && Object.keys(when).every((id) => kind.indexes.some((index) => index.id === id)),
+  );
+
+const floorOf = ({ id, grade, reason, action }) => ({ cause: "red_flag", key: id, grade, reason: reason.en, action: action.en, reason_zh: reason.zh, action_zh: action.zh });
+
+const worstFirst = (a, b) => RISING_CLASSES.indexOf(b.grade) - RISING_CLASSES.indexOf(a.grade);
+
+function onFloors(result, floors) {
+  const raised_by = [...floors].sort(worstFirst);
+  return { ...result, raised_by, grade: [result, ...raised_by].sort(worstFirst)[0].grade };
 }
 
 const exactly = (value) => ({ low: value, high: value, answered: true, complete: true });

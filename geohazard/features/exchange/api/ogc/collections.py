@@ -71,9 +71,9 @@ COLLECTIONS = {
         "Each point in service, with its present grade.",
         "Point",
         _typed(
-            string="pipeline code name kind kind_wording grade pending_grade attributes",
+            string="pipeline code name kind kind_wording grade pending_grade attributes matrix_grade raised_by status",
             number="chainage_km offset_m p_r p_r_min e",
-            date="inspected_on next_due",
+            date="inspected_on next_due mitigate_by",
             boolean="provisional",
         ),
         ("pipeline", "code", "kind", "grade"),

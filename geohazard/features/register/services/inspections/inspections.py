@@ -20,7 +20,7 @@ from geohazard.features.register.services.inspections.inspection_target import (
     suits,
     target_of,
 )
-from geohazard.features.register.services.points import attachments, merging, points
+from geohazard.features.register.services.points import attachments, merging, points, triage
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import inspections
 from geohazard.features.register.store.rows import InspectionRow, PointRow
@@ -65,6 +65,8 @@ class Receipt(NamedTuple):
             "author": stored.author,
             "received_at": stored.received_at.isoformat(),
             "status": stored.status,
+            "visit_kind": stored.visit_kind,
+            "void_reason": stored.void_reason,
             "reviewer": stored.reviewer,
             "review_note": stored.review_note,
             "p_r": stored.p_r,
@@ -135,13 +137,14 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
             uuid=str(uuid),
             note=submission.note or None,
             submission=submission.content(),
+            visit_kind=submission.visit_kind,
         )
         inspections.add(connection, [inspection])
         subject = attachments.Subject("inspection", inspection.id, point.pipeline_id)
         attachments.link(caller, connection, subject, dict.fromkeys(submission.photos))
         caller.audit(connection, "inspect", "point", point.id, uuid=str(uuid), status=inspection.status)
         if inspection.status == "accepted":
-            point = _settle_kind(caller, connection, point, inspection)
+            point = _settle_point(caller, connection, point, inspection)
         known = current_score.Known({point.id: [*history, inspection]}, scores if scoring is current else {})
         current_score.refresh(connection, current, [point], known)
         missing = attachments.missing(connection, "inspection", inspection.id) if submission.photos else []
@@ -168,9 +171,10 @@ def _check_kind_answered(current: Rules, point: PointRow, inspection: Inspection
         raise Conflict.at("kind", other_kind(point, inspection.kind))
 
 
-def _settle_kind(
+def _settle_point(
     caller: Caller, connection: Connection, point: PointRow, accepted: InspectionRow
 ) -> PointRow:
+    point = triage.activate_if_inspected(caller, connection, point, accepted)
     if point.kind != UNCLASSIFIED:
         return point
     return points.save_correction(caller, connection, point, point._replace(kind=accepted.kind))
@@ -215,7 +219,7 @@ def review_inspection(
         if status == "accepted":
             _check_kind_answered(current, point, inspection)
             if not has_gone(current, inspection.kind):
-                point = _settle_kind(caller, connection, point, inspection)
+                point = _settle_point(caller, connection, point, inspection)
         inspections.set_review(connection, inspection.id, status, caller.name, note)
         caller.audit(connection, decision, "point", point.id, uuid=str(uuid), note=note)
         if status == "returned":

@@ -16,7 +16,7 @@ from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import inspections as inspection_table
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store import review
+from geohazard.features.register.store import review, scores
 from geohazard.features.register.store.rows import InspectionRow, PointRow, recency
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.scoring import Score
@@ -47,7 +47,7 @@ def _elsewhere(point: PointRow, visit: InspectionRow) -> Elsewhere | None:
 
 class Waiting(NamedTuple):
     visit: InspectionRow
-    card: PointCard  # without its score row and its changes
+    card: PointCard  # without its changes
     before: Score
     after: Score  # if this visit alone were accepted
     outranked_by: InspectionRow | None  # a later inspection, which keeps setting the grade
@@ -108,11 +108,12 @@ def _weigh(caller: Caller, connection: Connection, visits: Sequence[InspectionRo
     visible = {pipeline.id: pipeline for pipeline in pipelines.visible(caller, connection)}
     points = point_table.by_ids(connection, {visit.point_id for visit in visits})
     histories = inspection_table.of_points(connection, [point.id for point in points])
+    stood = scores.of_points(connection, [point.id for point in points])
     cards = {
         point.id: PointCard(
             point=point,
             pipeline=visible[point.pipeline_id],
-            score=None,
+            score=stood.get(point.id),
             scoring_inspection=current_score.scoring_inspection(point, histories[point.id]),
             inspections=sorted(histories[point.id], key=recency, reverse=True),
             changes=(),
@@ -135,8 +136,8 @@ def _waiting(visit: InspectionRow, card: PointCard, near: list[Neighbour] | None
     return Waiting(
         visit,
         card,
-        current_score.score_of(card.rules, point, card.inspections),
-        current_score.score_of(card.rules, settled, history),
+        current_score.score_of(card.rules, point, card.inspections, card.score),
+        current_score.score_of(card.rules, settled, history, card.score),
         decider if visit.answers and not other_kind and decider and decider.id != visit.id else None,
         near is not None,
         other_kind,

@@ -82,7 +82,7 @@ def confirm_lowering(caller: Caller, point_id: int, override_id: int) -> None:
             raise Conflict(msg("this override has ended"))
         if not standing.waits:
             return
-        if caller.user_id == standing.user_id or caller.name == standing.author:
+        if caller.name == standing.author or (caller.user_id and caller.user_id == standing.user_id):
             raise Forbidden(msg("a lower grade must be confirmed by a second person"))
         overrides.change(connection, override_id, confirmer=caller.name, confirmed_at=clock.now())
         caller.audit(connection, "confirm_override", "point", point_id, grade=standing.grade)

@@ -4,7 +4,7 @@ import { grades } from "../grades.js";
 import { t } from "../i18n.js";
 import { html } from "./dom.js";
 import { isProvisional } from "./marks.js";
-import { badgeOf, sum, titleOf, whole } from "./wording.js";
+import { badgeOf, floorReasons, statusOf, sum, titleOf, whole } from "./wording.js";
 
 export function showPanel(page) {
   page.map.on("view", ({ view, query }) => {
@@ -32,7 +32,7 @@ function entry(page, point) {
   const place = point.chainage_km === null ? t("Show on the map") : point.chainage_text;
   const show = html("button", { type: "button", title: label, "aria-label": `${place}: ${label}` }, place);
   show.addEventListener("click", () => page.map.fire("show", { point }));
-  const notes = [point.kind_label, isProvisional(point) && t("Provisional"), point.pending_grade && t("Pending review")];
+  const notes = [point.kind_label, isProvisional(point) && t("Provisional"), point.pending_grade && t("Pending review"), statusOf(point), floorReasons(point)[0]];
   return html(
     "li",
     {},

@@ -21,6 +21,12 @@ export const badgeOf = (point) => gradeBadge(point.grade, { provisional: isProvi
 
 export const titleOf = (point) => [point.code, point.name].filter(Boolean).join(" · ");
 
+/** Why the grade is not the matrix's alone. */
+export const floorReasons = (point) =>
+  [...point.raised_by, point.lowered_by].filter(Boolean).map((floor) => (language.startsWith("zh") ? floor.reason_zh : floor.reason));
+
+export const statusOf = (point) => ({ candidate: t("Candidate"), screened_out: t("Screened out") })[point.status];
+
 export function popupOf(point, address) {
   const range = isProvisional(point) && point.p_r_min_text !== point.p_r_text ? `${point.p_r_min_text} – ` : "";
   const offset = point.offset_m === null ? "" : ` · ${t("%(distance)s off", { distance: point.offset_text })}`;
@@ -33,12 +39,15 @@ export function popupOf(point, address) {
     [t("Consequence"), point.e !== null && point.e_text],
     [t("Inspected"), point.inspected_on],
     [t("Next due"), point.next_due],
+    [t("Mitigate by"), point.mitigate_by],
+    [t("Status"), statusOf(point)],
   ].filter(([, value]) => value);
   return html(
     "div",
     { class: "map-popup" },
     html("h2", {}, titleOf(point)),
     html("div", {}, badgeOf(point), " ", isProvisional(point) && html("span", { class: "tag" }, t("Provisional"))),
+    ...floorReasons(point).map((reason) => html("p", { class: "my-1 fw-semibold" }, reason)),
     html("dl", {}, ...facts.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)])),
     html("a", { href: address }, t("Open this point")),
   );
