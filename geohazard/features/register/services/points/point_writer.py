@@ -35,8 +35,17 @@ class PointWriter:
     """Writes into one pipeline within one transaction. A batch holds each code once."""
 
     def __init__(
-        self, caller: Caller, connection: Connection, rules: Rules, pipeline_id: int, source_file: str
+        self,
+        caller: Caller,
+        connection: Connection,
+        rules: Rules,
+        pipeline_id: int,
+        source_file: str,
+        *,
+        as_candidates: bool = False,
     ) -> None:
+        """`as_candidates` is for new points. One that is known keeps its status."""
+        self._as_candidates = as_candidates
         self._caller = caller
         self._connection = connection
         self._rules = rules
@@ -67,6 +76,8 @@ class PointWriter:
             )
             for point_id, (record, place) in zip(point_ids, batch, strict=True)
         ]
+        if self._as_candidates:
+            rows = [row._replace(status="candidate", status_reason=self._source_file) for row in rows]
         point_table.add(self._connection, rows)
         visits = self._add_visits(rows, records, results, visit_ids)
         score_rows = current_score.score_new_points(self._connection, self._rules, rows, visits, results)
@@ -190,7 +201,14 @@ def _merged(point: PointRow, record: PointRecord, place: Place) -> PointRow:
     if _is_move(point, record, place):
         placed_at_km = record.chainage_km if record.lon is None else None
         point = points.moved(point, place)._replace(placed_at_km=placed_at_km)
-    return point._replace(attributes=point.attributes | record.attributes)
+    brought = record.attributes
+    if corrected_from:
+        brought = {
+            name: text
+            for name, text in brought.items()
+            if [text] != corrected_from.get(points.OWN_COLUMN + name)
+        }
+    return point._replace(attributes=point.attributes | brought)
 
 
 def _is_move(point: PointRow, record: PointRecord, place: Place) -> bool:
@@ -209,6 +227,11 @@ def _is_new_visit(
     """A row repeats what is known if it matches that day's last word, or that day's last import."""
     if not _is_visit(record):
         return False
+    if any(
+        each.status == "voided" and (each.inspected_on, each.answers) == (record.inspected_on, record.answers)
+        for each in history
+    ):
+        return False  # a mistake does not come back with its file
     accepted = [inspection for inspection in history if inspection.status == "accepted"]
     that_day = [inspection for inspection in accepted if inspection.inspected_on == record.inspected_on]
     if not record.answers:
