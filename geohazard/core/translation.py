@@ -2,6 +2,7 @@
 
 import functools
 import io
+from collections.abc import Callable
 from pathlib import Path
 
 from babel.messages import Catalog, mofile, pofile
@@ -13,14 +14,15 @@ from geohazard.resources import TRANSLATIONS
 LANGUAGES = ("en", "zh")
 
 
-def in_language(message: object, language: str) -> str:
+def in_language(message: object, language: str, reword: Callable[[str], str] = str) -> str:
     """Text that is no `Message` is somebody's own, and stays as it is."""
     if not isinstance(message, Message):
         return str(message)
     values = {
-        key: in_language(v, language) if isinstance(v, Message) else v for key, v in message.values.items()
+        key: in_language(v, language, reword) if isinstance(v, Message) else v
+        for key, v in message.values.items()
     }
-    return translations(language).gettext(message.template) % values
+    return reword(translations(language).gettext(message.template)) % values
 
 
 def entries_of(path: Path) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from geohazard.common.stationing import KM_PER, METRIC, Side, Stationing
+from geohazard.common.stationing import KM_PER, METRIC, Side, Stationing, Units
 from geohazard.files.headers import fold, remarks, stem
 from geohazard.files.numerals import (
     StoredNumber,
@@ -48,10 +48,15 @@ def read_chainage_km(
     decimal: DecimalMark | None = None,
 ) -> float:
     """From what the posts say to the stored chainage. `unit` outranks the pipeline's own."""
-    side: Side | None = None
-    if match := _SIDE.search(written := plain(text)[:200]):
-        text, side = written[: match.start()], "BK" if match[1] else "AH"
+    text, side = without_side(text)
     return stationing.stored_km(parse_chainage_km(text, unit or stationing.units, decimal), side)
+
+
+def without_side(text: str) -> tuple[str, Side | None]:
+    written = plain(text)
+    if written[-1:].isdigit() or len(written) > 100 or not (match := _SIDE.search(written)):
+        return text, None
+    return written[: match.start()], "BK" if match[1] else "AH"
 
 
 def parse_chainage_km(text: str, unit: LengthUnit = "km", decimal: DecimalMark | None = None) -> float:
@@ -90,8 +95,10 @@ def is_like_a_station(text: str) -> bool:
     return "+" in text and _LIKE_A_STATION.fullmatch(plain(text)) is not None
 
 
-def unit_of_header(header: str) -> LengthUnit | None:
-    return next(filter(None, map(_UNITS.get, (*remarks(header), fold(header), stem(header)))), None)
+def unit_of_header(header: str, units: Units) -> LengthUnit:
+    """`units` are the pipeline's. Beside mileposts, stations are still in feet."""
+    usual: LengthUnit = "ft" if units == "mi" and stem(header).startswith("sta") else units
+    return next(filter(None, map(_UNITS.get, (*remarks(header), fold(header), stem(header)))), usual)
 
 
 def number_and_unit(text: str, unit: LengthUnit) -> tuple[str, LengthUnit]:

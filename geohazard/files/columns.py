@@ -7,14 +7,13 @@ from typing import Generic, TypeVar
 
 from geohazard.files.chainages import (
     LONGEST,
-    LengthUnit,
     is_like_a_station,
     number_and_unit,
     read_chainage_km,
     unit_of_header,
 )
 from geohazard.files.dates import DAYS_IN_UTC, has_short_year, is_a_moment, parse_date, readings_by_order
-from geohazard.files.headers import remarks, stem
+from geohazard.files.headers import remarks
 from geohazard.files.numerals import is_blank, parse_number, readings, shown
 from geohazard.files.options import DateOrder, DecimalMark, ReadOptions
 from geohazard.files.table import Table
@@ -167,10 +166,7 @@ class ChainageColumn(LengthColumn):
         super().__init__(table, column, options, witnesses)
         header = table.headers[column]
         self._stationing = options.stationing
-        units = options.stationing.units
-        # Beside mileposts, stations are still in feet.
-        is_station = units == "mi" and stem(header).startswith("sta")
-        self._unit: LengthUnit = unit_of_header(header) or ("ft" if is_station else units)
+        self._unit = unit_of_header(header, options.stationing.units)
         self.warnings: list[str] = []
         self._has_other_unit = not _OTHER_LENGTHS.isdisjoint(remarks(header))
 

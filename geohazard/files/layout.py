@@ -63,6 +63,8 @@ def _filled(cells: Sequence[str]) -> int:
 
 
 def _with_units(header: Header, below: Sequence[str]) -> Header:
+    # A header that is merged downwards is in this row too.
+    below = ["" if cell == name else cell for cell, name in zip_longest(below, header.names, fillvalue="")]
     if not any(below) or not all(fold(cell) in _UNITS for cell in below):
         return header
     pairs = zip_longest(header.names, below[: len(header.names)], fillvalue="")

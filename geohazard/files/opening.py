@@ -42,7 +42,7 @@ def _without_groups(table: Table, options: ReadOptions, recognise: Recogniser) -
             tails[column] = match[1]
         elif (match := _GROUPED.fullmatch(header)) and not _OTHER_SUBJECTS.search(fold(match[1])):
             tails[column] = match[2].strip()
-    has_grouped_position = any(stem(tail) in DEGREE_NAMES[1] for tail in tails.values())
+    has_grouped_position = all(any(stem(tail) in names for tail in tails.values()) for names in DEGREE_NAMES)
     if not has_grouped_position and _OF_FORM_SERVERS.isdisjoint(map(fold, table.headers)):
         return table
     chosen = {*options.columns.values(), *options.kept_as_text, *(header for header, _ in options.where)}

@@ -43,7 +43,7 @@ def with_pairs_split(table: Table, options: ReadOptions) -> Table:
     column = next((c for c in range(len(table.headers)) if _holds_pairs(table, c)), None)
     if column is None:
         return table
-    pairs = list(filter(None, map(_pair, table.sample(column))))
+    pairs = list(filter(None, map(_pair, table.sample(column)[:200])))
     is_projected = _METRES.fullmatch(pairs[0][0]) is not None
     order = options.order or ("lon-lat" if is_projected else _order(table, column, options))
 
@@ -104,7 +104,9 @@ def _own_order(cell: str, pair: tuple[str, str]) -> PairOrder | None:
 
 def _order(table: Table, column: int, options: ReadOptions) -> PairOrder:
     header = table.headers[column]
-    cells = [cell for cell in table.sample(column) if (pair := _pair(cell)) and not _own_order(cell, pair)]
+    cells = [
+        cell for cell in table.sample(column)[:200] if (pair := _pair(cell)) and not _own_order(cell, pair)
+    ]
     if not cells:
         return "lat-lon"  # each cell speaks for itself
     first, second = np.array([[_angle(part) or 0.0 for part in _pair(cell) or ()] for cell in cells]).T

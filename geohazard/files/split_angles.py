@@ -65,7 +65,8 @@ def _angles(table: Table, axis: int) -> Iterator[_Angle]:
         minutes = _part(headers, bases, _MINUTES, _MARKS[0], column + 1)
         seconds = None if minutes is None else _part(headers, bases, _SECONDS, _MARKS[1], minutes + 1)
         if minutes is not None and not any(
-            cell.lstrip("-")[:3].rstrip("°度").isdigit() and "." not in cell for cell in table.sample(column)
+            cell.lstrip("-")[:3].rstrip("°度").isdigit() and "." not in cell
+            for cell in table.sample(column)[:200]
         ):
             minutes = seconds = None  # decimal degrees, beside the same position in parts
         hemisphere = _hemisphere(table, axis, bases, column, seconds or minutes or column)
@@ -96,7 +97,7 @@ def _hemisphere(table: Table, axis: int, bases: Sequence[str], first: int, last:
         name = fold(header).rstrip("0123456789")
         is_beside = column in (first - 1, last + 1) and name in ("", "hemisphere", "hemi", "hem", "半球")
         if name in named or is_beside:
-            letters = [_LETTERS.get(fold(cell), "?") for cell in table.sample(column)]
+            letters = [_LETTERS.get(fold(cell), "?") for cell in table.sample(column)[:200]]
             if sum(letter in ("EW", "NS")[axis] for letter in letters) > len(letters) / 2:
                 return column
     return None

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 BATCH_ROWS = 5000
@@ -46,8 +45,8 @@ class Table:
     is_delimited: bool = False
 
     def sample(self, column: int) -> list[str]:
-        """Some of the first filled cells of a column."""
-        return list(islice(filter(None, self._top.columns[column]), 200)) if self._top else []
+        """The filled cells of a column in the first batch."""
+        return list(filter(None, self._top.columns[column])) if self._top else []
 
     @cached_property
     def _top(self) -> Rows | None:

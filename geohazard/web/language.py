@@ -8,6 +8,7 @@ from flask import Flask, Response, has_request_context, request
 from geohazard.core.translation import in_language, merged, translations
 from geohazard.refusal import msg
 from geohazard.resources import TRANSLATIONS
+from geohazard.web.flag_labels import without_flags
 
 Language = Literal["en", "zh"]
 LANGUAGE_NAMES: dict[Language, str] = {"en": "English", "zh": "中文"}
@@ -33,7 +34,10 @@ def current_language() -> Language:
 
 def translate(message: object, language: Language | None = None) -> str:
     """A `Message` in the reader's language. Other text is somebody's own, and stays as it is."""
-    return in_language(message, language or current_language())
+    chosen = language or current_language()
+    return in_language(
+        message, chosen, lambda text: without_flags(text, lambda label: in_language(label, chosen))
+    )
 
 
 def _(template: str, /, **values: object) -> str:

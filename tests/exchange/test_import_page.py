@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from geohazard.features.exchange.services import imports
+from tests.support.fixtures_imports import run
 from tests.support.web import on_sqlite
 
 pytestmark = on_sqlite
@@ -33,7 +34,9 @@ def test_a_refusal_names_the_option_that_the_form_offers(client_as):
     assert twice.status_code == 422
     assert 'value="gcj02"' in twice.text
     columns = {"column1": "lon", "column2": "lat"}
-    assert "give --dates dmy" in press(client, address, "preview", **columns).text
+    page = press(client, address, "preview", **columns).text
+    assert "give “Order of dates”" in page
+    assert not re.search("--(?:dates|crs|column|sheet)", page)
     assert "2026-04-03" in press(client, address, "preview", dates="dmy", **columns).text
 
 
@@ -49,6 +52,51 @@ def test_a_changed_answer_is_previewed_before_it_is_applied(client_as):
     with client.get(f"{address}/rejected?lang=zh") as download:
         sheet = openpyxl.load_workbook(io.BytesIO(download.data)).active
     assert "纬度" in sheet["B2"].value
+
+
+def test_corrections_are_chosen_and_go_to_the_pipeline_that_was_previewed(client_as):
+    client = client_as("planner")
+    first = upload(client, "code,lon,lat,inspected_on,RC\nA1,109.1,38.1,2026-05-13,2\n")
+    press(client, first, "preview")
+    press(client, first, "apply")
+    address = upload(client, "code,lon,lat,inspected_on,RC\nA1,109.1,38.1,2026-05-03,2\n")
+    assert "Corrections or other visits?" in press(client, address, "preview").text
+    assert press(client, address, "apply").status_code == 422
+    assert "Corrects the imported inspection" in press(client, address, "update", rows_are="corrections").text
+    client.submit("/pipelines/1", {"form": "details", "version": "1", "name": "Renamed"})
+    assert "Applied by" in press(client, address, "apply", rows_are="corrections").text
+    (point,) = client.get("/api/v1/points").json["items"]
+    assert (point["pipeline"], point["inspected_on"]) == ("Renamed", "2026-05-03")
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_a_chinese_download_has_labels_and_comes_back_unchanged(client_as, import_text, tmp_path, ending):
+    client = client_as("planner")
+    import_text(
+        "code,kind,lon,lat,inspected_on,pipe_strain,PH\nA1,loess_landslide,109.1,38.1,2026-05-13,severe,7\nA2,odd,109.2,38.2,,,\n"
+    )
+    with client.get(f"/export/points.{ending}?lang=zh") as download:
+        (tmp_path / "back").write_bytes(download.data)
+    if ending == "csv":
+        labels, ids, row, _ = (tmp_path / "back").read_text(encoding="utf-8-sig").splitlines()
+        assert labels.startswith("管道,编号,名称")
+        assert ids.startswith("pipeline,code,name")
+        assert not {"loess_landslide", "severe"} & set(row.split(","))
+    summary = run("import", "points", tmp_path / "back", "--pipeline", "Line")[1]
+    assert (summary["unchanged"], summary["warnings"]) == (2, [])
+
+
+def test_pages_and_the_phone_follow_the_units(client_as, import_text):
+    client = client_as("planner")
+    import_text("lon,lat\n109,38\n109,38.1\n", noun="route")
+    import_text("code,chainage\nA1,3.67289\n")
+    assert "A1" in client.get("/ranking?from=K3%2B673&to=K3%2B673").text
+    client.submit("/pipelines/1", {"form": "stationing", "version": "1", "units": "ft", "equations": ""})
+    for address in ("/ranking?from=12100&to=12000", "/points/1", "/due"):
+        page = client.get(address).text
+        assert "120+50" in page
+        assert "K3+673" not in page
+    assert client.get("/map/pipelines/1").json["posts"][1][3:] == [1, "50+00"]
 
 
 def test_an_upload_may_pass_the_limit_of_other_requests(app, client_as, monkeypatch):

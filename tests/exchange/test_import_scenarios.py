@@ -4,9 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from geohazard.cli.main import main
+from tests.support.fixtures_imports import run
 
 TESTS = Path(__file__).parents[1]
 OWN = json.loads((TESTS / "exchange" / "import_scenarios.json").read_text(encoding="utf-8"))
@@ -43,11 +42,6 @@ OUR_WORDS = {
     # Besides the 11.4 km that the scenario counts, we report four parallel stubs of 0.3 km.
     "about 11 km of line could not be joined": "about 13 km of line could not be joined",
 }
-
-
-def run(*arguments):
-    result = CliRunner().invoke(main, [*map(str, arguments), "--json"], catch_exceptions=False)
-    return result.exit_code, json.loads(result.stdout)
 
 
 def matches(found, expected, key=None):

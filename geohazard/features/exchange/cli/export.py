@@ -25,9 +25,15 @@ from geohazard.core.command_line.progress import progress_bar
 @click.option("--provisional", is_flag=True, help="Only provisional grades.")
 @click.option("--pending", is_flag=True, help="Only points with an inspection that waits for review.")
 @click.option("--lang", type=click.Choice(["en", "zh"]), default="en", help="Language of KML, GPX and HTML.")
+@click.option("--labels", is_flag=True, help="With --lang zh, word a CSV or XLSX in Chinese too.")
 @reports
 def export(
-    file: Path, lang: Literal["en", "zh"], provisional: bool, pending: bool, **filters: tuple[str, ...]
+    file: Path,
+    lang: Literal["en", "zh"],
+    labels: bool,
+    provisional: bool,
+    pending: bool,
+    **filters: tuple[str, ...],
 ) -> dict[str, Any]:
     """Write the points to a file, worst first.
 
@@ -37,7 +43,9 @@ def export(
     from geohazard.features.exchange.services.export import export_points
     from geohazard.features.register.services.lists.point_filter_parser import select_points
 
-    write = writer_for(file.suffix, lang)
+    # Scripts read these two by their first row, whatever the language.
+    is_table = file.suffix.lower() in (".csv", ".xlsx")
+    write = writer_for(file.suffix, "en" if is_table and not labels else lang)
     caller = local_caller()
     flags = {"provisional": (str(int(provisional)),), "pending": (str(int(pending)),)}
     with progress_bar("Exporting") as on_progress:

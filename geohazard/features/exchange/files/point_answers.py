@@ -6,7 +6,7 @@ from functools import partial
 from itertools import compress, count
 
 from geohazard.features.rules.model.answers import check_answers
-from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue, FactorState, State
+from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue, FactorState, Index, State
 from geohazard.features.rules.model.records import UNCLASSIFIED, Answers
 from geohazard.files.columns import Faults, Parser
 from geohazard.files.headers import fold
@@ -165,6 +165,18 @@ class AnswerReader:
             cause = msg("indexes need the point's kind: fill in its kind, or give --kind")
             raise Refusal.at(next(iter(raw)), cause)
         return raw
+
+
+def states_among(index: Index, cells: Iterable[str]) -> int:
+    ids = _ids_by_wording(index.states)
+    return sum(cell in ids or _wording(cell) in ids for cell in cells)
+
+
+def readable_states(states: Sequence[State | FactorState], language: str) -> dict[str, str]:
+    """By id, the label, or the id where the label would not be read back as this state."""
+    ids = _ids_by_wording(states)
+    labels = {state.id: state.label.pick(language) for state in states}
+    return {id: label if ids.get(_wording(label)) == id else id for id, label in labels.items()}
 
 
 def _is_unknown(ids: Mapping[str, str], cell: str) -> bool:

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from geohazard.features.exchange.files.export.reading import is_ours, marked_attributes
+from geohazard.features.exchange.files.export.reading import FIELDS, is_ours, marked_attributes
+from geohazard.features.exchange.files.point_answers import states_among
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
 from geohazard.files.headers import (
     REJECTION_HEADERS,
@@ -20,6 +21,7 @@ from geohazard.files.headers import (
     stem,
     unique_names,
 )
+from geohazard.files.numerals import readings
 from geohazard.files.options import ReadOptions
 from geohazard.files.position_fields import (
     CHAINAGE_NAMES,
@@ -58,6 +60,7 @@ _NAMES = {
 # In an inventory without scores, a plain "date" is the day of the slide.
 _DATE_OF_SCORES = ranked("date 日期")
 _FIELDS = (*_NAMES, "lon", "lat")
+_ANSWER_MARK = "answer:"
 _COMPUTED = {"pipeline", "offsetm", "nextdue", "pr", "prmin", "e", "grade", "provisional"}
 _OF_OUR_EXPORTS = {"kindwording", "synthetic"}
 REJECTION_NAMES = {fold(header) for pair in REJECTION_HEADERS.values() for header in pair}
@@ -79,12 +82,15 @@ class PointHeaders:
     def __init__(self, catalogue: Catalogue, options: ReadOptions) -> None:
         self._options = options
         indexes = [index for kind in catalogue.kinds for index in kind.indexes]
-        self._keys = list(dict.fromkeys([*PARTS, *FACTORS, *(index.id for index in indexes)]))
+        self._keys = list(dict.fromkeys([*PARTS, *FACTORS, *(answer_header(index.id) for index in indexes)]))
+        self._indexes = indexes
         self._keys_by_name = {fold(key): key for key in self._keys}
         for factor in catalogue.consequence:
             self._keys_by_name |= {fold(factor.label.en): factor.id, fold(factor.label.zh): factor.id}
         self._keys_by_name.pop("", None)
-        self._keys_by_label = {fold(text): i.id for i in indexes for text in (i.label.en, i.label.zh) if text}
+        self._keys_by_label = {
+            fold(text): answer_header(i.id) for i in indexes for text in (i.label.en, i.label.zh) if text
+        }
         self._known = {*self._keys_by_name, *map(fold, options.columns.values())}.union(
             *_NAMES.values(), COORDINATE_NAMES
         )
@@ -98,14 +104,16 @@ class PointHeaders:
         is_field = stem(header) in self._known or stem(header) in _DATE_OF_SCORES
         return is_reserved or is_field or self._key(header) is not None
 
-    def guess(self, headers: Sequence[str]) -> dict[str, int]:
+    def guess(self, table: Table) -> dict[str, int]:
         """The column of each field, index, part and factor that has one."""
+        headers = table.headers
         found = {
             self._field(name): find_column(headers, header) for name, header in self._options.columns.items()
         }
         as_text = {find_column(headers, header) for header in self._options.kept_as_text}
         as_text.update(marked_attributes(headers))
         headers = ["" if column in as_text else header for column, header in enumerate(headers)]
+        found |= {} if is_ours(headers) else self._labelled_columns(table, headers, found)
         found |= self._answer_columns(headers, found)
         found |= coordinate_columns(headers, found, self._options.crs)
         has_answers = any(key in found for key in self._keys)
@@ -119,7 +127,7 @@ class PointHeaders:
 
     def match(self, table: Table) -> PointFields:
         headers = table.headers
-        found = self.guess(headers)
+        found = self.guess(table)
         _require_position(table, found)
         is_export = {"pr", "grade"} <= set(map(fold, headers))
         computed = REJECTION_NAMES | (_COMPUTED | _OF_OUR_EXPORTS | {"id"} if is_export else set())
@@ -131,7 +139,7 @@ class PointHeaders:
         has_answers = any(key in found for key in self._keys)
         return PointFields(
             {field: column for field, column in found.items() if field in _FIELDS},
-            {key: column for key, column in found.items() if key not in _FIELDS},
+            {key.removeprefix(_ANSWER_MARK): column for key, column in found.items() if key not in _FIELDS},
             {names_of_columns[column]: column for column in others},
             is_export,
             [] if is_ours(headers) else list(self._near_misses(unplaced, found, has_answers)),
@@ -165,6 +173,33 @@ class PointHeaders:
         # In lower case, (h) and (s) are units of time.
         return key or next((k for k in bracketed if k and k[0] in header and not is_plain_field), None)
 
+    def _labelled_columns(
+        self, table: Table, headers: Sequence[str], taken: dict[str, int]
+    ) -> dict[str, int]:
+        """Those headed by an index's label. An inventory's own "Slope angle" holds none of the index's states."""
+        with_ids = {*taken, *(key for key in headers if key in self._keys)}
+        found, doubtful = {}, {}
+        for column in free_columns(headers, taken):
+            names = {fold(headers[column]), stem(headers[column])}
+            if names.isdisjoint(self._keys_by_label):
+                continue
+            named = [
+                i
+                for i in self._indexes
+                if not names.isdisjoint(map(fold, filter(None, (i.label.en, i.label.zh))))
+            ]
+            cells = set(table.sample(column))
+            index = max(named, key=lambda each: states_among(each, cells))
+            if (key := answer_header(index.id)) in with_ids or key in found:
+                continue
+            if states_among(index, cells):
+                found[key] = column
+            elif not any(map(readings, cells)):
+                doubtful[key] = column
+        is_register = len(found) + len(doubtful) >= _INDEXES_OF_A_REGISTER
+        blank = {key: column for key, column in doubtful.items() if found and not table.sample(column)}
+        return (doubtful if is_register else blank) | found
+
     def _answer_columns(self, headers: Sequence[str], taken: dict[str, int]) -> dict[str, int]:
         candidates: dict[str, list[int]] = {}
         for column in free_columns(headers, taken):
@@ -182,7 +217,10 @@ class PointHeaders:
             found = {key: column for key, column in found.items() if headers[column] not in ("S", "V", "pH")}
         has_scores = not {*found, *taken}.isdisjoint(PARTS + FACTORS)
         has_an_id = any(headers[column].casefold() == key.casefold() for key, column in found.items())
-        if not (has_scores or has_an_id) and len(present) < _INDEXES_OF_A_REGISTER:
+        if (
+            not (has_scores or has_an_id or not taken.keys().isdisjoint(self._keys))
+            and len(present) < _INDEXES_OF_A_REGISTER
+        ):
             return {}
         return found
 
@@ -205,6 +243,18 @@ class PointHeaders:
                     header=header,
                     key=key,
                 )
+
+
+def answer_header(key: str) -> str:
+    """An index's id, marked where it is also the name of another column."""
+    is_taken = fold(key) in _COMPUTED | _OF_OUR_EXPORTS | COORDINATE_NAMES | {
+        *map(fold, FIELDS),
+        "wkt",
+        "geom",
+        "fid",
+    }
+    is_field = any(fold(key) in names for names in (*_NAMES.values(), _DATE_OF_SCORES))
+    return _ANSWER_MARK + key if is_taken or is_field else key
 
 
 def _is_a_size(header: str) -> bool:

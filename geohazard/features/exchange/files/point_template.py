@@ -7,7 +7,9 @@ from typing import IO, Any
 import xlsxwriter
 from xlsxwriter.utility import xl_range_abs
 
-from geohazard.features.rules.model.catalogue import Catalogue, Factor, FactorState, Index, Kind, State, Text
+from geohazard.features.exchange.files.point_answers import readable_states
+from geohazard.features.exchange.files.point_fields import answer_header
+from geohazard.features.rules.model.catalogue import Catalogue, Factor, Index, Kind, Text
 from geohazard.files.workbooks.cells import KIND_NAME
 
 _LAST_ROW = 1_048_575
@@ -69,20 +71,15 @@ def _columns(catalogue: Catalogue, kind: Kind, language: str) -> list[_Column]:
     ]
     questions: list[Index | Factor] = [*kind.indexes, *catalogue.consequence]
     return fields + [
-        _Column(one.id, one.label.pick(language), one.help.pick(language), _choices(one, language))
+        _Column(
+            answer_header(one.id), one.label.pick(language), one.help.pick(language), _choices(one, language)
+        )
         for one in questions
     ]
 
 
 def _choices(question: Index | Factor, language: str) -> list[str]:
-    states: Sequence[State | FactorState] = question.states
-    labels = [state.label.pick(language) for state in states]
-    # A label that two states share names neither, so those are offered by id.
-    choices = [
-        label if label and labels.count(label) == 1 else state.id
-        for label, state in zip(labels, states, strict=True)
-    ]
-    return [*choices, _CANNOT_TELL.pick(language)]
+    return [*readable_states(question.states, language).values(), _CANNOT_TELL.pick(language)]
 
 
 def _validation(column: _Column, place: int, language: str) -> dict[str, Any]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
+from geohazard.common.stationing import METRIC
 from geohazard.common.text import MAX_NAME_LENGTH
-from geohazard.features.exchange.files.export.reading import ExportReader, without_guards
+from geohazard.features.exchange.files.export.reading import ExportReader, is_ours, without_guards
 from geohazard.features.exchange.files.point_answers import AnswerReader, Kinds
 from geohazard.features.exchange.files.point_fields import PointFields, PointHeaders
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
@@ -48,6 +49,13 @@ class PointBatch:
     warnings: list[str] = field(default_factory=list)
     fraction_read: float = 1.0
     source: Source | None = None
+    columns: frozenset[str] = frozenset()  # the answers that these rows have a column for
+    has_names: bool = False
+    has_codes: bool = True
+    chainage_header: str | None = None  # under which a row with coordinates keeps its written chainage
+    late_repeats: dict[int, int] = field(
+        default_factory=dict
+    )  # a row of an earlier batch -> one with its code
 
 
 def read_points(
@@ -58,13 +66,19 @@ def read_points(
     known_kinds: KnownKinds | None = None,
     *,
     with_source: bool = False,
+    held_back: Mapping[int, int] | None = None,
 ) -> Iterator[PointBatch]:
-    """Bad rows become problems. A fault of the whole file raises `Refusal`, perhaps after some batches."""
+    """Bad rows become problems. A fault of the whole file raises `Refusal`, perhaps after some batches.
+
+    `held_back` holds the `late_repeats` of an earlier reading.
+    """
     headers = PointHeaders(catalogue, options)
     table = open_rows(path, options, headers.recognise)
     table = without_guards(table)
     matched = headers.match(table)
-    reader = _PointReader(table, matched, catalogue, options, today, known_kinds)
+    if is_ours(table.headers):  # its chainages are as stored
+        options = replace(options, stationing=METRIC)
+    reader = _PointReader(table, matched, catalogue, options, today, known_kinds, held_back or {})
     opening = [*table.warnings, *matched.warnings]
     given: list[str] = []
     is_empty = True
@@ -90,7 +104,9 @@ class _PointReader:
         options: ReadOptions,
         today: date,
         known_kinds: KnownKinds | None,
+        held_back: Mapping[int, int],
     ) -> None:
+        self._held_back = held_back
         self._headers = {name: table.headers[column] for name, column in matched.fields.items()}
         self._table = table
         self._matched = matched
@@ -125,7 +141,11 @@ class _PointReader:
         wanted = self._wanted_places(rows, set(footers))
         batch.outside = len(records) - len(footers) - len(wanted)
         batch.warnings += self._export.check(rows, wanted)
-        self._check_repeats([records[place] for place in wanted], wanted, faults)
+        batch.late_repeats = self._check_repeats([records[place] for place in wanted], wanted, faults)
+        batch.columns = frozenset(key for key, at in self._matched.answers.items() if at not in rows.absent)
+        batch.has_names = "name" in self._headers and self._matched.fields["name"] not in rows.absent
+        batch.has_codes = "code" in self._headers and self._matched.fields["code"] not in rows.absent
+        batch.chainage_header = self._headers.get("chainage")
         for place in wanted:
             if place in rows.faults:
                 batch.problems.append(Problem(rows.faults[place], rows.numbers[place]))
@@ -239,14 +259,26 @@ class _PointReader:
             places = [p for p in places if holds(plain(cells[p]).casefold(), text) or p in rows.faults]
         return places
 
-    def _check_repeats(self, records: list[PointRecord], places: list[int], faults: Faults) -> None:
-        first_rows = self._ledger.first_rows([r.code for r in records], [r.row for r in records])
-        for place, record, first_row in zip(places, records, first_rows, strict=True):
+    def _check_repeats(self, records: list[PointRecord], places: list[int], faults: Faults) -> dict[int, int]:
+        """Of two different rows with one code, nothing says which is right. Returns the `late_repeats`."""
+        rows = [record.row for record in records]
+        first_rows = self._ledger.first_rows([record.code for record in records], rows)
+        if first_rows == rows and not self._held_back:
+            return {}
+        by_row = dict(zip(rows, records, strict=True))
+        others, late = {row: self._held_back[row] for row in rows if row in self._held_back}, {}
+        for record, first_row in zip(records, first_rows, strict=True):
             if first_row != record.row:
-                cause = msg(
-                    "the code %(code)s is also in row %(row)s", code=shown(record.code), row=first_row
-                )
+                others[record.row] = first_row
+                if first_row not in by_row and first_row not in self._held_back:
+                    late[first_row] = record.row
+                elif by_row.get(first_row) != replace(record, row=first_row):
+                    others.setdefault(first_row, record.row)
+        for place, record in zip(places, records, strict=True):
+            if other := others.get(record.row):
+                cause = msg("the code %(code)s is also in row %(row)s", code=shown(record.code), row=other)
                 faults.add(place, self._headers.get("code"), cause)
+        return late
 
 
 def _identity(x: float, y: float, chainage_km: float | None, name: str, wording: str) -> str:

@@ -27,10 +27,18 @@ class Format(NamedTuple):
 
 FORMATS = {
     "xlsx": Format(
-        "XLSX", msg("Excel workbook"), XLSX_TYPE, "geohazard.features.exchange.files.export.sheets:write_xlsx"
+        "XLSX",
+        msg("Excel workbook"),
+        XLSX_TYPE,
+        "geohazard.features.exchange.files.export.sheets:write_xlsx",
+        ("legend", "language"),
     ),
     "csv": Format(
-        "CSV", msg("Any spreadsheet"), "text/csv", "geohazard.features.exchange.files.export.sheets:write_csv"
+        "CSV",
+        msg("Any spreadsheet"),
+        "text/csv",
+        "geohazard.features.exchange.files.export.sheets:write_csv",
+        ("legend", "language"),
     ),
     "gpkg": Format(
         "GeoPackage",

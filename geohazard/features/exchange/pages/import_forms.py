@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from flask import request
 
 from geohazard.common.text import optional_text
+from geohazard.features.exchange.files.point_fields import answer_header
 from geohazard.features.exchange.services.import_choices import AS_TEXT, ImportChoices
 from geohazard.features.rules.model.catalogue import PARTS, Catalogue
 from geohazard.files.cells import parse_number
@@ -46,7 +47,9 @@ def field_labels(catalogue: Catalogue) -> dict[str, str]:
 
 
 def index_labels(catalogue: Catalogue) -> dict[str, str]:
-    labels = {i.id: f"{pick(i.label)} ({i.id})" for kind in catalogue.kinds for i in kind.indexes}
+    labels = {
+        answer_header(i.id): f"{pick(i.label)} ({i.id})" for kind in catalogue.kinds for i in kind.indexes
+    }
     return dict(sorted(labels.items(), key=lambda item: item[1]))
 
 
@@ -62,6 +65,8 @@ def columns_chosen(before: ImportChoices, headers: Sequence[str], catalogue: Cat
     picked = {
         "dates": _one_of("dates", ("dmy", "mdy")),
         "decimal": _one_of("decimal", ("point", "comma")),
+        "order": _one_of("order", ("lat-lon", "lon-lat")),
+        "all_sheets": "all_sheets" in request.form,
         "kind": _one_of("kind", catalogue.kinds_by_id),
     }
     others = {
@@ -107,9 +112,11 @@ def wordings_chosen(before: ImportChoices, asked: Sequence[Question]) -> ImportC
         else:
             kinds.pop(question.wording.text, None)
             kinds |= {question.wording.text: chosen} if chosen else {}
-    if (kinds, states) == (before.kinds, dict(before.states)):
+    rows_are = _one_of("rows_are", ("corrections", "visits"))
+    corrects = before.corrects if rows_are is None else rows_are == "corrections"
+    if (kinds, states, corrects) == (before.kinds, dict(before.states), before.corrects):
         return before
-    return before.model_copy(update={"kinds": kinds, "states": list(states.items())})
+    return before.model_copy(update={"kinds": kinds, "states": list(states.items()), "corrects": corrects})
 
 
 def _one_of(name: str, known: Sequence[str] | Mapping[str, object]) -> str | None:

@@ -118,7 +118,9 @@ def _act(shown: Import, action: str) -> None:
         imports.read_columns(caller, row.id, row.version, before)
     elif action in ("read", "preview"):
         choices = import_forms.columns_chosen(before, list(_samples(shown)), catalogue)
-        has_same_columns = (choices.sheet, choices.encoding) == (before.sheet, before.encoding)
+        has_same_columns = all(
+            getattr(choices, name) == getattr(before, name) for name in ("sheet", "encoding", "all_sheets")
+        )
         is_ready = action == "preview" and has_same_columns and row.survey
         (imports.preview if is_ready else imports.read_columns)(caller, row.id, row.version, choices)
     elif action in ("update", "apply") and row.step == "preview" and job and job.state == "done":

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict
 
+from geohazard.features.exchange.files.point_fields import answer_header
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
 from geohazard.files.options import DateOrder, DecimalMark, PairOrder, ReadOptions, Wording
 
@@ -46,7 +47,7 @@ class ImportChoices(BaseModel):
 
     def fitted(self, headers: list[str], catalogue: Catalogue) -> "ImportChoices":
         """Without what the file or the catalogue no longer has, which no form could show or undo."""
-        indexes = (index.id for kind in catalogue.kinds for index in kind.indexes)
+        indexes = (answer_header(index.id) for kind in catalogue.kinds for index in kind.indexes)
         fields = {AS_TEXT, *FIELDS, *PARTS, *FACTORS, *indexes}
         kinds = catalogue.kinds_by_id
         kept = {

@@ -23,8 +23,8 @@ from geohazard.features.exchange.store import imports as import_table
 from geohazard.features.exchange.store.imports import ImportRow
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.rules.services import rules
-from geohazard.files.formats import read_table
 from geohazard.files.headers import fold, unique_names
+from geohazard.files.opening import open_rows
 from geohazard.files.table import Table
 from geohazard.refusal import Conflict, Refusal, msg
 
@@ -39,9 +39,9 @@ def survey(caller: Caller, on_progress: OnProgress, import_id: int, version: int
     row = _open_row(caller, import_id, version)
     catalogue = rules.current_rules(caller).catalogue
     choices = ImportChoices.model_validate(row.choices)
-    options = choices.read_options()
+    options = pipelines.reading_for(caller, row.pipeline, choices.read_options())
     with blobs.local_copy(caller.store, row.sha256) as path:
-        table = read_table(path, options.encoding, PointHeaders(catalogue, options).recognise, options.sheet)
+        table = open_rows(path, options, PointHeaders(catalogue, options).recognise)
         samples = _samples(table)
     signature = _signature(table)
     with caller.store.read() as connection:
@@ -51,7 +51,7 @@ def survey(caller: Caller, on_progress: OnProgress, import_id: int, version: int
         )
     if earlier:
         # These belong to the one file, and another pipeline's survey may be in another system.
-        own = {"sheet", "encoding"}
+        own = {"sheet", "encoding", "all_sheets", "order", "corrects"}
         if earlier.pipeline.casefold() != row.pipeline.casefold():
             own |= {"crs", "within_m", "where"}
         typed = choices.model_dump(exclude_defaults=True) | choices.model_dump(include=own)
@@ -61,7 +61,7 @@ def survey(caller: Caller, on_progress: OnProgress, import_id: int, version: int
     guess: dict[str, int] = {}
     try:
         headers = PointHeaders(catalogue, choices.read_options())
-        guess = headers.guess(table.headers)
+        guess = headers.guess(table)
         warnings += headers.match(table).warnings
     except Refusal as refusal:
         warnings.append(refusal.message)
@@ -110,7 +110,15 @@ def _run(
 
         report = ImportReport(rejected)
         request = PointImport(
-            path, row.pipeline, options, choices.within_m, dry_run, skip_bad_rows, row.file_name
+            path,
+            row.pipeline,
+            options,
+            choices.within_m,
+            dry_run,
+            skip_bad_rows,
+            row.file_name,
+            choices.corrects,
+            row.pipeline_id,
         )
         summary = import_points(
             caller, request, on_progress, report=report, before_commit=None if dry_run else mark_applied
@@ -141,10 +149,9 @@ def _moved_on() -> Conflict:
 
 def _samples(table: Table) -> dict[str, list[str]]:
     """Under a name of its own for each column."""
-    rows = next(table.batches(), None)
     samples = {}
     for column, name in enumerate(unique_names(table.headers)):
-        filled = filter(None, dict.fromkeys(rows.columns[column] if rows else ()))
+        filled = filter(None, dict.fromkeys(table.sample(column)))
         cells = [cell[:_SAMPLE_CHARACTERS] for cell in islice(filled, _SAMPLES)]
         if fold(name) not in REJECTION_NAMES and (cells or table.headers[column]):
             samples[name] = cells

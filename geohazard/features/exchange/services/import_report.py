@@ -26,6 +26,12 @@ class ImportReport:
 
     def __init__(self, rejected: IO[bytes]) -> None:
         self._rejected = rejected
+        self.start_again()
+
+    def start_again(self) -> None:
+        self._rejected.seek(0)
+        self._rejected.truncate()
+        self.may_correct = 0
         self._columns: dict[str, str] = {}
         self._kinds: Counter[str] = Counter()
         self._states: Counter[Wording] = Counter()
@@ -73,6 +79,7 @@ class ImportReport:
             "added_points": [_shown(point, score) for point, score in self._added],
             "changed_points": [_change(*each) for each in self._changed],
             "added_by_rank": list(map(list, sorted(self._added_by_rank.items()))),
+            "may_correct": self.may_correct,
             "regraded": self._regraded,
         }
 
@@ -127,12 +134,16 @@ def _shown(point: PointRow, score: ScoreRow | None) -> dict[str, Any]:
 
 def _change(update: Update, before: ScoreRow | None, after: ScoreRow | None) -> dict[str, Any]:
     old, new = update.before.attributes, update.after.attributes
+    visit = update.visit
     differing = [name for name in new if new[name] != old.get(name)]
     return {
         "id": update.after.id,
         "before": _shown(update.before, before),
         "after": _shown(update.after, after),
         "attributes": [[name, old.get(name, "")[:80], new[name][:80]] for name in differing[:10]],
-        "adds_visit": update.adds_visit,
+        "adds_visit": visit is not None and visit.corrects is None,
+        "corrects": visit is not None and visit.corrects is not None,
+        "sets_no_grade": visit is not None and not visit.sets_grade,
+        "answers_lost": visit.answers_lost if visit else 0,
         "new_outline": update.before.outline_wkb != update.after.outline_wkb,
     }

@@ -46,6 +46,7 @@ def upload(caller: Caller, stream: IO[bytes], file_name: str, pipeline: str) -> 
             connection,
             file_name=file_name,
             pipeline=pipeline,
+            pipeline_id=pipelines.id_of_name(caller, connection, pipeline),
             author=caller.name,
             uploaded_at=clock.now(),
             step="columns",
@@ -109,6 +110,8 @@ def apply(caller: Caller, import_id: int, version: int, *, skip_bad_rows: bool =
         raise Conflict(msg("look at the preview before you apply the file"))
     if job.result["rejected"] and not skip_bad_rows:
         raise Refusal.at("skip_bad_rows", msg("mend the rejected rows first, or agree to leave them out"))
+    if job.result.get("may_correct") and choices.corrects is None:
+        raise Refusal.at("rows_are", msg("say whether these rows are corrections or other visits"))
     _move(caller, import_id, version, "apply", choices, skip_bad_rows=bool(job.result["rejected"]))
 
 
@@ -134,8 +137,10 @@ def _move(
 ) -> None:
     with caller.store.write() as connection:
         row = with_id(caller, connection, import_id)
-        cleared = {"job_id": None, "counts": None, "rejected_sha256": None}
+        cleared: dict[str, Any] = {"job_id": None, "counts": None, "rejected_sha256": None}
         stored = choices.model_dump(mode="json")
+        if step != "apply" and row.pipeline_id is None:  # it may have been added since the upload
+            cleared["pipeline_id"] = pipelines.id_of_name(caller, connection, row.pipeline)
         if version != row.version or not imports.change(
             connection, import_id, version, version=version + 1, step=step, choices=stored, **cleared
         ):

@@ -25,4 +25,5 @@ imports = Table(
     Column("rejected_sha256", Text),
     Column("applied_at", Moment),
     Column("applied_by", Text),
+    Column("pipeline_id", BigInteger),  # if it existed at the preview; its name then outranks the one above
 )

@@ -4,9 +4,10 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import Connection, Select, insert, select, update
+from sqlalchemy import Connection, Select, func, insert, select, update
 
 from geohazard.features.exchange.store.import_tables import imports
+from geohazard.store.tables import pipelines as pipeline_table
 
 Step = Literal["columns", "preview", "apply"]
 
@@ -29,6 +30,14 @@ class ImportRow(NamedTuple):
     rejected_sha256: str | None
     applied_at: datetime | None
     applied_by: str | None
+    pipeline_id: int | None
+
+
+_PRESENT_NAME = func.coalesce(
+    select(pipeline_table.c.name).where(pipeline_table.c.id == imports.c.pipeline_id).scalar_subquery(),
+    imports.c.pipeline,
+)
+_ROWS = select(*(_PRESENT_NAME if column.name == "pipeline" else column for column in imports.c))
 
 
 def add(connection: Connection, **values: Any) -> ImportRow:
@@ -36,16 +45,16 @@ def add(connection: Connection, **values: Any) -> ImportRow:
 
 
 def with_id(connection: Connection, import_id: int) -> ImportRow | None:
-    row = connection.execute(select(imports).where(imports.c.id == import_id)).first()
+    row = connection.execute(_ROWS.where(imports.c.id == import_id)).first()
     return ImportRow._make(row) if row else None
 
 
 def pipeline_names(connection: Connection) -> list[str]:
-    return list(connection.scalars(select(imports.c.pipeline).distinct()))
+    return list(connection.scalars(select(_PRESENT_NAME).select_from(imports).distinct()))
 
 
 def _into(pipelines: Collection[str] | None) -> Select[Any]:
-    return select(imports) if pipelines is None else select(imports).where(imports.c.pipeline.in_(pipelines))
+    return _ROWS if pipelines is None else _ROWS.where(_PRESENT_NAME.in_(pipelines))
 
 
 def newest(

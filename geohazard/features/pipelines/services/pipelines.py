@@ -138,6 +138,11 @@ def _match(known: list[PipelineRow], name: str) -> PipelineRow | None:
     return next((pipeline for pipeline in known if pipeline.name.casefold() == wanted), None)
 
 
+def id_of_name(caller: Caller, connection: Connection, name: str) -> int | None:
+    pipeline = _match(visible(caller, connection), name)
+    return pipeline.id if pipeline else None
+
+
 def reading_for(caller: Caller, name: str, options: ReadOptions) -> ReadOptions:
     """With the units, equations and route of the pipeline that a file is for, if it exists yet."""
     with caller.store.read() as connection:

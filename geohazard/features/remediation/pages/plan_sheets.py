@@ -31,7 +31,7 @@ def sheets_of(plan: Plan, solved: Solved) -> list[Sheet]:
 
     def of_site(site: Site) -> list[Cell]:
         kind, before = kinds.get(site.kind) or _("Unclassified"), site.before
-        where = formats.chainage(site.chainage_km, site)
+        where = formats.chainage(site.chainage_km, plan.pipeline)
         return [site.code, site.name, kind, where, grade_label(before.grade), before.p_r, before.e]
 
     def of_item(item: PlanItem) -> list[Cell]:

@@ -10,6 +10,8 @@ const KM_PER = { km: 1, ft: 0.0003048, mi: 1.609344 };
 const STEP_KM = { km: 0.001, ft: KM_PER.ft, mi: KM_PER.mi / 1000 };
 const SLACK_KM = 1e-7;
 
+export const isPlainKm = ({ units = "km", equations = [] } = {}) => units === "km" && !equations.length;
+
 /** The stretches between equations, in posted km. Adding `shift` gives the stored chainage. */
 function runsOf(equations) {
   const runs = [{ first: -Infinity, last: Infinity, shift: 0 }];

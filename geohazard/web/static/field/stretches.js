@@ -3,7 +3,7 @@
 import { address, button, el, field, fill, showFault } from "./dom.js";
 import { downloadStretch, listPipelines, refreshPacks } from "./download.js";
 import { t } from "./i18n.js";
-import { chainageText, readChainage } from "./numbers.js";
+import { chainageText, isPlainKm, readChainage } from "./numbers.js";
 import { forgetStretches, isOnPipelineOf, stretches } from "./sites.js";
 import { drafts, packs } from "./storage.js";
 import { SIGN_IN_ADDRESS } from "./updates.js";
@@ -77,10 +77,10 @@ function downloadForm(pipelines, change) {
   const select = el("select", { name: "pipeline", onchange: showChosen }, pipelines.map(({ id, name }) => el("option", { value: id }, name)));
   select.selectedIndex = Math.max(0, pipelines.findIndex((pipeline) => pipeline.assigned.length));
   const chosen = () => pipelines[select.selectedIndex];
-  const isPlainKm = () => !chosen().stationing || (chosen().stationing.units === "km" && !chosen().stationing.equations.length);
-  const setEnds = (span) => [span?.from_km, span?.to_km].forEach((km, at) => (ends[at].value = km == null ? "" : isPlainKm() ? km : chainageText(km, chosen().stationing)));
+  const setEnds = (span) => [span?.from_km, span?.to_km].forEach((km, at) => (ends[at].value = km == null ? "" : isPlainKm(chosen().stationing) ? km : chainageText(km, chosen().stationing)));
 
   function showChosen() {
+    for (const end of ends) end.inputMode = isPlainKm(chosen().stationing) ? "decimal" : "text";
     const { assigned, points } = chosen();
     setEnds(assigned[0]);
     const mine = (span) => button(t("Assigned to me: %(span)s", { span: spanText(span, chosen()) }), () => setEnds(span));
@@ -89,7 +89,7 @@ function downloadForm(pipelines, change) {
 
   async function download() {
     const [fromKm, toKm] = ends.map((input) => (input.value.trim() ? readChainage(input.value, chosen().stationing) : null));
-    if ([fromKm, toKm].some(Number.isNaN)) throw new Error(isPlainKm() ? t("Write a chainage as 62.4 or K62+400, or leave it blank.") : t("Write a chainage as the posts have it, with BK or AH if it occurs twice."));
+    if ([fromKm, toKm].some(Number.isNaN)) throw new Error(isPlainKm(chosen().stationing) ? t("Write a chainage as 62.4 or K62+400, or leave it blank.") : t("Write a chainage as the posts have it, with BK or AH if it occurs twice."));
     progress.textContent = t("Downloading…");
     const onProgress = (done, total) => (progress.textContent = t("Downloading photos: %(done)s of %(total)s", { done, total }));
     try {

@@ -2,7 +2,7 @@
 
 from geohazard.features.exchange.files.export.contents import Export, ExportedPoint
 from geohazard.features.exchange.files.export.reading import ATTRIBUTE_MARK, FIELDS, SYNTHETIC
-from geohazard.features.exchange.files.point_fields import PointHeaders
+from geohazard.features.exchange.files.point_fields import PointHeaders, answer_header
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS
 from geohazard.files.headers import stem
 from geohazard.files.options import ReadOptions
@@ -22,7 +22,7 @@ class Columns:
         self._has_notice = export.synthetic
         self.headers = [*FIELDS, *([SYNTHETIC] if export.synthetic else [])]
         self.answer_places = {key: place for place, key in enumerate(keys, len(self.headers))}
-        self.headers += keys
+        self.headers += map(answer_header, keys)
         self._attribute_places = {
             name: place for place, name in enumerate(export.attribute_names, len(self.headers))
         }

@@ -56,7 +56,7 @@ class ExportReader:
     def with_wordings(self, kinds: list[str], rows: Rows) -> list[str]:
         """The cells of `kind`, with an unclassified one in the words that it first came in."""
         pairs = zip(kinds, rows.cells(self._columns.get("kind_wording")), strict=True)
-        return [words if words and kind == UNCLASSIFIED else kind for kind, words in pairs]
+        return [words if words and kind in (UNCLASSIFIED, "未分类") else kind for kind, words in pairs]
 
     def keep_positions(self, rows: Rows, positions: Positions) -> None:
         """A point need not be where its outline alone would put it: someone may have moved it."""

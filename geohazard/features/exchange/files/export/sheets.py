@@ -6,19 +6,20 @@ from pathlib import Path
 import shapely
 
 from geohazard.features.exchange.files.export.columns import Columns
-from geohazard.features.exchange.files.export.contents import Export
+from geohazard.features.exchange.files.export.contents import Export, Legend
+from geohazard.features.exchange.files.export.labels import labelled
 from geohazard.files import plain_csv, plain_xlsx
 from geohazard.files.plain_csv import Cell, cell_text
 
 _EVERY_DIGIT = 24  # the shortest form that reads back the same is written, up to this many decimals
 
 
-def write_csv(export: Export, path: Path) -> None:
+def write_csv(export: Export, path: Path, legend: Legend, language: str) -> None:
     columns = Columns(export)
-    plain_csv.write_csv(path, _headers(export, columns), _rows(export, columns))
+    plain_csv.write_csv(path, *_table(export, columns, _rows(export, columns), legend, language))
 
 
-def write_xlsx(export: Export, path: Path) -> None:
+def write_xlsx(export: Export, path: Path, legend: Legend, language: str) -> None:
     columns = Columns(export)
 
     def exact(cells: list[Cell]) -> list[Cell]:
@@ -30,11 +31,15 @@ def write_xlsx(export: Export, path: Path) -> None:
 
     name = "Points (synthetic)" if export.synthetic else "Points"
     rows = map(exact, _rows(export, columns))
-    plain_xlsx.write_xlsx(path, plain_xlsx.Sheet(name, _headers(export, columns), rows))
+    plain_xlsx.write_xlsx(path, plain_xlsx.Sheet(name, *_table(export, columns, rows, legend, language)))
 
 
-def _headers(export: Export, columns: Columns) -> list[str]:
-    return [*columns.headers, "WKT"] if export.has_outlines else columns.headers
+def _table(
+    export: Export, columns: Columns, rows: Iterator[list[Cell]], legend: Legend, language: str
+) -> tuple[list[str], Iterator[list[Cell]]]:
+    """The ids are English words, and so need no labels in English."""
+    headers = [*columns.headers, "WKT"] if export.has_outlines else columns.headers
+    return (headers, rows) if language == "en" else labelled(export, columns, headers, rows, legend, language)
 
 
 def _rows(export: Export, columns: Columns) -> Iterator[list[Cell]]:

@@ -1,5 +1,6 @@
 """Storing a register's rows in bulk: new points are added, and known ones take what is new."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services.linear_referencing import Place
 from geohazard.features.register.services.points import points
+from geohazard.features.register.services.points.imported_visits import Visit, VisitReader, is_visit
 from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.store import inspections, merges
+from geohazard.features.register.store import inspections, merges, voiding
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
 from geohazard.features.rules.model.records import UNCLASSIFIED, PointRecord
@@ -28,7 +30,7 @@ class Update(NamedTuple):
     record: PointRecord
     before: PointRow
     after: PointRow
-    adds_visit: bool
+    visit: Visit | None
 
 
 class PointWriter:
@@ -53,9 +55,12 @@ class PointWriter:
         self._source_file = source_file
         self._now = clock.now()
         self._today = clock.today()
+        self.visits = VisitReader(rules.catalogue)  # an import sets its own for each batch
 
     def add(self, batch: Sequence[Placed]) -> list[tuple[PointRow, ScoreRow]]:
         records = [record for record, _ in batch]
+        for record in records if self.visits.prefill else ():
+            record.answers = self.visits.prefilled(record.answers)
         # Scored before the store is asked for anything, since it may still be busy with the last batch.
         results = self._rules.scorer.score_many([r.kind for r in records], [r.answers for r in records])
         point_ids = point_table.next_ids(self._connection, len(batch))
@@ -99,11 +104,12 @@ class PointWriter:
         """A merged duplicate's row brings its visit, and neither its name, its kind nor its position."""
         (point,) = point_table.by_ids(self._connection, [survivor_id], lock=True)
         history = inspections.of_points(self._connection, [survivor_id])[survivor_id]
-        if not _is_new_visit(record, point, history, has_duplicates=True):
+        visit = self.visits.visit(record, point, history, has_duplicates=True)
+        if visit is None:
             return []
-        self._revisit([point], [record])
+        self._revisit([point], [visit])
         current_score.refresh(self._connection, self._rules, [point])
-        return [Update(record, point, point, True)]
+        return [Update(record, point, point, visit)]
 
     def _update_own(self, batch: Sequence[Placed], known: Mapping[str, PointRow]) -> list[Update]:
         updates = self._updates(batch, known)
@@ -120,9 +126,8 @@ class PointWriter:
             for update in edits
         }
         audit.record(self._connection, self._caller.name, "import", "point", details)
-        visited = [update.after for update in updates if update.adds_visit]
-        records = [update.record for update in updates if update.adds_visit]
-        self._revisit(visited, records)
+        visited = [update.after for update in updates if update.visit]
+        self._revisit(visited, [update.visit for update in updates if update.visit])
         current_score.refresh(self._connection, self._rules, [update.after for update in updates])
         return updates
 
@@ -134,22 +139,34 @@ class PointWriter:
         for record, place in batch:
             before = known[record.code]
             after = _merged(before, record, place)
-            adds_visit = _is_new_visit(
+            visit = self.visits.visit(
                 record, after, histories[before.id], has_duplicates=before.id in survivors
             )
             if after != before:
-                updates.append(Update(record, before, points.next_version(before, after), adds_visit))
-            elif adds_visit:
-                updates.append(Update(record, before, after, adds_visit))
+                updates.append(Update(record, before, points.next_version(before, after), visit))
+            elif visit:
+                updates.append(Update(record, before, after, visit))
         return updates
 
-    def _revisit(self, rows: Sequence[PointRow], records: Sequence[PointRecord]) -> None:
+    def _revisit(self, rows: Sequence[PointRow], visits: Sequence[Visit]) -> None:
+        self._void([each for visit in visits for each in (visit.repeats, visit.corrects) if each])
+        records = [visit.record for visit in visits]
         kinds = list(map(_kind_answered, records, rows))
         results = self._rules.scorer.score_many(kinds, [record.answers for record in records])
         self._add_visits(rows, records, results, self._visit_ids(records))
 
+    def _void(self, corrected: Sequence[InspectionRow]) -> None:
+        if corrected:
+            reason = f"Corrected by an import / 已由导入更正: {self._source_file}"
+            ids: defaultdict[int, list[int]] = defaultdict(list)
+            for each in corrected:
+                ids[each.point_id].append(each.id)
+                voiding.set_voided(self._connection, each.id, self._caller.name, reason)
+            details = {point_id: {"inspection_ids": own, "reason": reason} for point_id, own in ids.items()}
+            audit.record(self._connection, self._caller.name, "void", "point", details)
+
     def _visit_ids(self, records: Sequence[PointRecord]) -> Sequence[int]:
-        return inspections.next_ids(self._connection, sum(map(_is_visit, records)))
+        return inspections.next_ids(self._connection, sum(map(is_visit, records)))
 
     def _add_visits(
         self,
@@ -158,7 +175,7 @@ class PointWriter:
         results: Sequence[Score],
         ids: Sequence[int],
     ) -> dict[int, InspectionRow]:
-        visited = [found for found in zip(rows, records, results, strict=True) if _is_visit(found[1])]
+        visited = [found for found in zip(rows, records, results, strict=True) if is_visit(found[1])]
         visits = {
             point.id: current_score.scored_inspection(
                 self._rules,
@@ -177,10 +194,6 @@ class PointWriter:
         }
         inspections.add(self._connection, list(visits.values()))
         return visits
-
-
-def _is_visit(record: PointRecord) -> bool:
-    return bool(record.answers) or record.inspected_on is not None
 
 
 def _kind_answered(record: PointRecord, point: PointRow) -> str:
@@ -218,32 +231,4 @@ def _is_move(point: PointRow, record: PointRecord, place: Place) -> bool:
     return not any(
         max(abs(place.lon - lon), abs(place.lat - lat)) <= _SAME_POSITION_DEG
         for lon, lat in filter(None, settled)
-    )
-
-
-def _is_new_visit(
-    record: PointRecord, point: PointRow, history: Sequence[InspectionRow], *, has_duplicates: bool
-) -> bool:
-    """A row repeats what is known if it matches that day's last word, or that day's last import."""
-    if not _is_visit(record):
-        return False
-    if any(
-        each.status == "voided" and (each.inspected_on, each.answers) == (record.inspected_on, record.answers)
-        for each in history
-    ):
-        return False  # a mistake does not come back with its file
-    accepted = [inspection for inspection in history if inspection.status == "accepted"]
-    that_day = [inspection for inspection in accepted if inspection.inspected_on == record.inspected_on]
-    if not record.answers:
-        return not that_day
-    answered = [inspection for inspection in that_day if inspection.answers]
-    repeats = [*answered[-1:], *[inspection for inspection in answered if inspection.source_file][-1:]]
-    if has_duplicates:  # several rows speak for the point, and each had a last word of its own
-        repeats += answered
-    if that_day and not answered and (decider := current_score.scoring_inspection(point, history)):
-        repeats.append(decider)  # an export pairs the last visit's day with the answers in force
-    kinds = None if record.kind == UNCLASSIFIED else (record.kind, UNCLASSIFIED)
-    return not any(
-        inspection.answers == record.answers and (not kinds or inspection.kind in kinds)
-        for inspection in repeats
     )

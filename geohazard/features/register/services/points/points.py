@@ -14,7 +14,7 @@ from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.linear_referencing import Place, Position
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.store import inspections, points, scores
+from geohazard.features.register.store import inspections, merges, points, scores
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH, UNCLASSIFIED
@@ -172,6 +172,8 @@ def correct_point(
         before = with_id(caller, connection, point_id, lock=True)
         if before.version != version:
             raise stale_edit()
+        if before.retired_at and merges.survivor_ids(connection, [point_id]):
+            raise Conflict(msg("this point was merged into another: edit that one, or undo the merge"))
         check_kind(current.catalogue, kind)
         after = before._replace(name=name, kind=kind)
         if position is not None:

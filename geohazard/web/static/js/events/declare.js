@@ -1,5 +1,6 @@
 // Draws an event's reach. The form's fields are the truth: a click fills them in, and the map shows what they say.
 
+import { chainageText, isPlainKm, readChainage } from "../../field/numbers.js";
 import { enableButton } from "../early.js";
 import { fetchJson } from "../http.js";
 import { dataOf, drawLine, fetchLine, mapOf, markReady, nearView, pointMark } from "../map/base.js";
@@ -54,8 +55,9 @@ function setEnd(name, place) {
   const found = onRoute(place, chosenLine() ? [chosenLine()] : lines);
   if (!found) return;
   fields.pipeline.value = found.line.id;
-  fields[name].value = found.km.toFixed(3);
-  if (numberIn(fields.from.value) > numberIn(fields.to.value)) [fields.from.value, fields.to.value] = [fields.to.value, fields.from.value];
+  fields[name].value = isPlainKm(found.line.stationing) ? found.km.toFixed(3) : chainageText(found.km, found.line.stationing);
+  const [fromKm, toKm] = [fields.from, fields.to].map(({ value }) => readChainage(value, found.line.stationing));
+  if (fromKm > toKm) [fields.from.value, fields.to.value] = [fields.to.value, fields.from.value];
 }
 
 const centre = () => placeOf(fields.lon.value, fields.lat.value);
