@@ -39,7 +39,10 @@ def contents(caller, folder):
     points = []
 
     def keep(export, path):
-        points.extend(point._replace(chainage_km=None, offset_m=None) for point in export.points)
+        # An export holds neither the route nor the earlier visits from which these follow.
+        points.extend(
+            point._replace(chainage_km=None, offset_m=None, mitigate_by=None) for point in export.points
+        )
         path.touch()
 
     export_points(caller, Selection(), folder / "unused", keep)

@@ -84,6 +84,7 @@ def test_the_phone_scores_exactly_as_the_server_does(on_phone):
     assert {score.grade for score in servers} == set(GRADE_ORDER)
     for case, phone, server in zip(cases, phones, servers, strict=True):
         names = ("p_r", "p_r_min", "e", "grade", "provisional")
+        assert {floor["key"] for floor in phone.pop("raised_by")} == {flag.id for flag in server.flags}, case
         assert phone == {name: getattr(server, name) for name in names}, case
 
 

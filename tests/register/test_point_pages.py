@@ -65,7 +65,7 @@ def test_an_inspection_is_stored_once_with_the_score_that_the_form_showed(small_
     (stored,) = small_line.card("new").inspections
     assert (stored.p_r_min, stored.p_r, stored.e, stored.provisional) == (0.25, 0.5, 52.5, True)
     index = small_line.card("new").rules.catalogue.kind("farmland_washout").indexes_by_id["cover_left"]
-    assert f"narrow the range most: {index.label.en}" in text_of(
+    assert f"a red flag hangs on it: {index.label.en}" in text_of(
         planner.get(small_line.path("new")), "missing"
     )
     assert form_of(planner.get(path))["answer.terrace_works"] == "partial"

@@ -93,7 +93,7 @@ def test_a_floor_holds_without_answers_and_through_new_rules_and_leaves_a_histor
     assert register.codes() == ["bare", "new", "worst", "low"]
     new = register["new"].as_json()
     assert [new[key] for key in ("grade", "matrix_grade", "mitigate_by", "status", "next_due")] == [
-        *("high", "unassessed", "2026-11-01", "candidate", None)
+        *("high", "unassessed", "2026-11-01", "candidate", "9999-12-31")
     ]
     assert new["raised_by"][0].items() >= {"cause": "alarm", "rate_mm": 3, "reason_zh": "已逾期"}.items()
     assert (register["low"].grade, register["low"].p_r) == ("moderate", 0.001)

@@ -50,8 +50,12 @@ def ranked(points, weights, trial):
             index["weight"] = next(rows[index["part"]])
     scorer = Scorer(Catalogue.model_validate(document), STANDARD)
     scores = scorer.score_many([point[1] for point in points], [point[2] for point in points])
-    keys = [(GRADE_ORDER.index(s.grade), minus_risk(s.p_r, s.e), n) for n, s in enumerate(scores) if s.e]
-    return {number: rank for rank, _, number in sorted(keys)}
+    keys = [
+        (GRADE_ORDER.index(s.grade), all(flag.grade != "high" for flag in s.flags), minus_risk(s.p_r, s.e), n)
+        for n, s in enumerate(scores)
+        if s.e
+    ]
+    return {number: rank for rank, *_, number in sorted(keys)}
 
 
 def test_it_agrees_with_a_plain_loop_over_the_scorer(monkeypatch):

@@ -26,7 +26,7 @@ Histories = Mapping[int, Sequence[InspectionRow]]
 
 
 def clears(event: EventRow, inspection: InspectionRow, lon: float) -> bool:
-    if inspection.status == "returned":
+    if inspection.status in ("returned", "voided") or inspection.visit_kind == "desk_review":
         return False
     if _names(event, inspection):
         return True

@@ -62,6 +62,7 @@ _DATE_OF_SCORES = ranked("date 日期")
 _FIELDS = (*_NAMES, "lon", "lat")
 _ANSWER_MARK = "answer:"
 _COMPUTED = {"pipeline", "offsetm", "nextdue", "pr", "prmin", "e", "grade", "provisional"}
+_OF_FLOORS = {"matrixgrade", "raisedby", "mitigateby", "status"}  # in an older export these are attributes
 _OF_OUR_EXPORTS = {"kindwording", "synthetic"}
 REJECTION_NAMES = {fold(header) for pair in REJECTION_HEADERS.values() for header in pair}
 _SIZE_UNIT = re.compile(r"[\d万×x]*(?:[kc]?m[23]?|ft[23]?|ha|(?:平方|立方)?(?:千?米|公里)|方|亩|公顷)")
@@ -100,7 +101,7 @@ class PointHeaders:
 
     def may_claim(self, header: str) -> bool:
         """Whether an export's column of this name might be read as anything but an attribute."""
-        is_reserved = fold(header) in _COMPUTED | _OF_OUR_EXPORTS | REJECTION_NAMES | {"id"}
+        is_reserved = fold(header) in _COMPUTED | _OF_FLOORS | _OF_OUR_EXPORTS | REJECTION_NAMES | {"id"}
         is_field = stem(header) in self._known or stem(header) in _DATE_OF_SCORES
         return is_reserved or is_field or self._key(header) is not None
 
@@ -131,6 +132,8 @@ class PointHeaders:
         _require_position(table, found)
         is_export = {"pr", "grade"} <= set(map(fold, headers))
         computed = REJECTION_NAMES | (_COMPUTED | _OF_OUR_EXPORTS | {"id"} if is_export else set())
+        if is_export and "matrixgrade" in map(fold, headers):
+            computed |= _OF_FLOORS
         others = [column for column in free_columns(headers, found) if fold(headers[column]) not in computed]
         unplaced = [headers[c] for c in others if headers[c] not in self._options.kept_as_text]
         if table.has_geometry and "lon" in found and stem(headers[found["lon"]]) not in DEGREE_NAMES[0]:

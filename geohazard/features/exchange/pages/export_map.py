@@ -56,7 +56,8 @@ def _shown(point: ExportedPoint, legend: Legend, stationing: Stationing) -> list
         formats.p_r(point.p_r),
         formats.e_figure(point.e),
         str(point.inspected_on or formats.UNKNOWN),
-        str(point.next_due or "–"),
+        str(point.next_due or formats.UNKNOWN),
+        point.raised_by or formats.UNKNOWN,
     ]
     title = f"{point.code} {point.name or ''}".rstrip()
     outline = geometry_of(point) if point.outline_wkb else None

@@ -58,7 +58,7 @@ _PROPERTIES: dict[str, ColumnElement[Any]] = {
     "chainage_km": scores.c.chainage_km,
     "offset_m": points.c.offset_m,
     "inspected_on": cast(scores.c.inspected_on, Text),
-    "next_due": cast(scores.c.next_due, Text),
+    "next_due": func.coalesce(cast(scores.c.next_due, Text), literal_column(f"'{ranking.NEVER}'")),
     "p_r": scores.c.p_r,
     "p_r_min": scores.c.p_r_min,
     "e": scores.c.e,

@@ -56,7 +56,7 @@ class Point(BaseModel):
     chainage_km: float | None
     offset_m: float | None
     inspected_on: date | None
-    next_due: date | None = Field(description="Null unless the point is active.")
+    next_due: date = Field(description="9999-12-31 unless the point is active.")
     p_r: float | None = Field(description="The cautious end, where the point is provisional.")
     p_r_min: float | None
     e: float | None

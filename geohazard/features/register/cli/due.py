@@ -17,7 +17,7 @@ def _due_table(points: Iterable[dict[str, Any]]) -> Iterator[str]:
         if count == 1:
             yield _LINE.format("due", "grade", "km", "inspector", "point")
         yield _LINE.format(
-            point["next_due"] or point["status"],
+            point["next_due"],
             point["grade"],
             "-" if point["chainage_km"] is None else f"{point['chainage_km']:.3f}",
             ", ".join(point["inspectors"]) or "-",

@@ -28,7 +28,7 @@ def point_table(points: Iterable[dict[str, Any]]) -> Iterator[str]:
             figure(point["e"], 1),
             figure(point["chainage_km"], 3),
             point["kind"],
-            point["next_due"] or point["status"],
+            point["next_due"] if point["status"] == "active" else "-",
             f"{point['pipeline']} / {point['code']}  {point['name'] or ''}".rstrip(),
         )
         for floor in point["raised_by"]:

@@ -112,6 +112,7 @@ def _shown(point: RankedPoint) -> dict[str, Any]:
     del fields["attributes"]
     return fields | {
         "pipeline_id": point.pipeline_id,
+        "next_due": point.next_due and point.next_due.isoformat(),
         "kind_label": formats.kind_label(point.kind),
         "chainage_text": formats.chainage(point.chainage_km, point),
         "offset_text": formats.offset(point.offset_m, point),

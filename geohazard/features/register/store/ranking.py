@@ -19,6 +19,8 @@ from geohazard.store.subqueries import one_of
 from geohazard.store.tables import pipelines
 
 _KEY = (scores.c.grade_rank, scores.c.minus_risk, scores.c.code, scores.c.point_id)
+# Programs were promised a date in `next_due`, so a point that does not fall due gives the last one.
+NEVER = date.max
 _MAX_CELLS_ACROSS = 16
 _FIRST_WALK_ROWS = 5000
 _ROWS_SCANNED_FOR_ONE_WALKED = 8
@@ -81,6 +83,11 @@ class RankedPoint(NamedTuple):
     def key(self) -> RankKey:
         return RankKey(self.grade_rank, self.minus_risk, self.code, self.id)
 
+    def floors_text(self, language: str = "en") -> str | None:
+        """`raised_by` for one cell of a table."""
+        key = "reason_zh" if language == "zh" else "reason"
+        return " | ".join(floor[key] for floor in self.raised_by or ()) or None
+
     def as_json(self) -> dict[str, Any]:
         """A point as commands and the API give it."""
         return {
@@ -95,7 +102,7 @@ class RankedPoint(NamedTuple):
             "chainage_km": self.chainage_km,
             "offset_m": self.offset_m,
             "inspected_on": self.inspected_on and self.inspected_on.isoformat(),
-            "next_due": self.next_due and self.next_due.isoformat(),
+            "next_due": (self.next_due or NEVER).isoformat(),
             "p_r": self.p_r,
             "p_r_min": self.p_r_min,
             "e": self.e,

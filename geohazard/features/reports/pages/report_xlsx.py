@@ -18,7 +18,17 @@ from geohazard.web.language import Language, translate
 
 _POINT_HEADERS = (
     *("#", msg("Code"), msg("Name"), msg("Kind"), msg("Chainage (km)"), msg("Longitude"), msg("Latitude")),
-    *(msg("Grade"), msg("Provisional"), "P_R", "E", msg("Last visit"), msg("Inspect by"), msg("Mitigate by")),
+    *(
+        msg("Grade"),
+        msg("Provisional"),
+        "P_R",
+        "E",
+        msg("Last visit"),
+        msg("Inspect by"),
+        msg("Mitigate by"),
+        msg("Grade by the matrix"),
+        msg("Raised by"),
+    ),
 )
 
 
@@ -69,5 +79,5 @@ def _points(caller: Caller, overview: Overview, language: Language) -> Iterator[
             *(place, point.code, point.name, kind_name(overview.rules.catalogue, language, point.kind)),
             *(point.chainage_km, point.lon, point.lat, GRADES[point.grade].label, point.provisional),
             *(point.p_r, point.e, point.inspected_on, point.next_due),
-            overview.rules.standard.mitigate_by(point.high_since) if point.high_since else None,
+            *(point.mitigate_by, GRADES[point.matrix_grade].label, point.floors_text(language)),
         )

@@ -32,6 +32,10 @@ class ExportedPoint(NamedTuple):
     e: float | None
     inspected_on: date | None
     next_due: date | None
+    matrix_grade: str
+    raised_by: str | None  # each floor's reason, worst first
+    mitigate_by: date | None
+    status: str
     synthetic: bool
     answers: Answers  # those that set the score
     attributes: dict[str, str]

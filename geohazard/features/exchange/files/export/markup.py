@@ -21,6 +21,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _KML_DATA = (
     *("pipeline", "code", "kind", "kind_wording", "chainage_km", "offset_m"),
     *("grade", "provisional", "p_r", "e", "inspected_on", "next_due"),
+    *("matrix_grade", "raised_by", "mitigate_by", "status"),
 )
 
 
@@ -69,6 +70,8 @@ def _summary(point: ExportedPoint, legend: Legend, stationing: Stationing) -> st
         words.append(
             f"{point.chainage_km:.3f} km" if stationing == METRIC else stationing.text(point.chainage_km)
         )
+    if point.raised_by:
+        words.append(point.raised_by)
     if point.synthetic:
         words.append(legend.say(SYNTHETIC_NOTICE))
     return "; ".join(words)
