@@ -43,6 +43,7 @@ FIXED_ARGUMENTS |= {"name": "points", "kind_id": "rockfall", "node_id": "age"}
 # Those that need a query, or show other rows with one.
 QUERIES = {
     "/api/v1/field/call-outs": ["pipeline=1&pipeline=2"],
+    "/api/v1/field/refresh": ["pipeline=1&digest="],
     "/api/v1/field/stretch": ["pipeline=1"],
     "/catalogue/draft/kind": ["kind=rockfall"],
     "/catalogue/draft/question": ["id=PH"],

@@ -42,6 +42,17 @@ _TEXTS = """skipped => {
 }"""
 
 _OVERFLOW_PX = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+_BROKEN_CHAINAGES = r"""() => {
+    const [texts, broken] = [document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), []];
+    while (texts.nextNode()) for (const found of texts.currentNode.data.matchAll(/K\d+\+\d+/g)) {
+        const range = new Range();
+        range.setStart(texts.currentNode, found.index);
+        range.setEnd(texts.currentNode, found.index + found[0].length);
+        const lines = new Set([...range.getClientRects()].filter(box => box.width).map(box => Math.round(box.top)));
+        if (lines.size > 1) broken.push(texts.currentNode.parentElement.outerHTML.slice(0, 160));
+    }
+    return broken;
+}"""
 _UNFOLD = """() => {
     for (const each of document.querySelectorAll("details")) Object.assign(each, {name: "", open: true});
     return new Promise(done => requestAnimationFrame(() => setTimeout(done)));
@@ -57,6 +68,10 @@ def serious_findings(page):
 def sideways_scroll(page):
     overflow_px = page.evaluate(_OVERFLOW_PX)
     return [f"scrolls sideways by {overflow_px} px"] if overflow_px > 0 else []
+
+
+def broken_chainages(page):
+    return [f"a chainage breaks across lines in {each}" for each in page.evaluate(_BROKEN_CHAINAGES)[:3]]
 
 
 def untranslated(page, users_text=()):
@@ -79,4 +94,9 @@ def _english_in(text):
 
 def faults_of(page, users_text=()):
     page.evaluate(_UNFOLD)
-    return serious_findings(page) + sideways_scroll(page) + untranslated(page, users_text)
+    return (
+        serious_findings(page)
+        + sideways_scroll(page)
+        + broken_chainages(page)
+        + untranslated(page, users_text)
+    )

@@ -1,6 +1,7 @@
 """`/api/v1/field`: what the field app reads. The models are in field/services/field_models.py."""
 
 import gzip
+from datetime import datetime
 
 from flask import Response, request, session
 from flask_openapi import APIBlueprint, Tag
@@ -49,6 +50,15 @@ class StretchQuery(BaseModel):
     to_km: FiniteFloat | None = Field(None, alias="to", description="In km. Default: the end.")
 
 
+class RefreshQuery(StretchQuery):
+    digest: str = Field(description="Of the stretch that the phone holds.")
+
+
+class Refresh(BaseModel):
+    downloaded_at: datetime
+    stretch: Stretch | None = Field(description="Null if nothing has changed.")
+
+
 def _never_cached(document: BaseModel, *, compress: bool = True) -> Response:
     response = Response(document.model_dump_json(), mimetype="application/json")
     response.cache_control.no_store = True
@@ -88,6 +98,15 @@ def get_field_pipelines() -> Response:
 def get_stretch(query: StretchQuery) -> Response:
     """All that is needed to inspect a stretch offline. 422 when it has more than `max_stretch_points`."""
     return _never_cached(field.download_stretch(current_caller(), query.pipeline, query.from_km, query.to_km))
+
+
+@blueprint.get("/refresh", responses={200: Refresh, 404: RefusalDocument})
+@allow("inspector")
+def get_refresh(query: RefreshQuery) -> Response:
+    """A stretch again, only if it has changed."""
+    stretch = field.download_stretch(current_caller(), query.pipeline, query.from_km, query.to_km)
+    changed = None if stretch.digest == query.digest else stretch
+    return _never_cached(Refresh(downloaded_at=stretch.downloaded_at, stretch=changed))
 
 
 @blueprint.get("/call-outs", responses={200: CallOuts})

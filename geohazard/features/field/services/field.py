@@ -1,6 +1,9 @@
 """What an inspector takes into the field, and what became of what they brought back."""
 
+import hashlib
 from collections.abc import Sequence
+
+from pydantic import JsonValue
 
 from geohazard.common import clock
 from geohazard.core.caller import Caller
@@ -16,6 +19,7 @@ from geohazard.features.field.store import field
 from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.line_drawing import measured_path
 from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.inspections.inspection_form import may_build_on
 from geohazard.features.register.store import assignments, inspections, ranking
 from geohazard.features.register.store.ranking import RankedPoint
 from geohazard.features.register.store.rows import InspectionRow, recency
@@ -83,8 +87,11 @@ def download_stretch(
             )
         histories = inspections.of_points(connection, [point.id for point in points])
         assigned = assignments.of_pipelines(connection, [pipeline_id])
+        additions: dict[str, JsonValue] = {}
+        for add in caller.store.features.hooked("stretch_additions"):
+            additions |= add(caller, connection, selection, points)
     mine = [each for each in assigned if each.user_id == caller.user_id]
-    return Stretch(
+    stretch = Stretch(
         pipeline_id=pipe.id,
         pipeline=pipe.name,
         from_km=from_km,
@@ -100,13 +107,16 @@ def download_stretch(
             FieldStation(name=name, lon=place.lon, lat=place.lat, chainage_km=place.chainage_km)
             for _, name, place in stations
         ],
-        points=[_field_point(current, point, histories[point.id], mine) for point in points],
+        points=[_field_point(current, point, histories[point.id], mine, caller.name) for point in points],
         prefill=prefill(current.catalogue, pipe.product, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_mpa),
         catalogue_version=current.catalogue_version,
         catalogue=current.catalogue,
         standard_version=current.standard_version,
         standard=current.standard,
+        additions=additions,
     )
+    content = stretch.model_dump_json(exclude={"downloaded_at"})
+    return stretch.model_copy(update={"digest": hashlib.sha256(content.encode()).hexdigest()})
 
 
 def _field_point(
@@ -114,9 +124,11 @@ def _field_point(
     point: RankedPoint,
     history: Sequence[InspectionRow],
     mine: Sequence[assignments.Assignment],
+    user: str,
 ) -> FieldPoint:
     visits = sorted((each for each in history if each.status != "returned"), key=recency)[::-1]
-    last = next((each for each in visits if each.answers and each.kind in (point.kind, UNCLASSIFIED)), None)
+    usable = (each for each in visits if may_build_on(each, user))
+    last = next((each for each in usable if each.answers and each.kind in (point.kind, UNCLASSIFIED)), None)
     return FieldPoint(
         id=point.id,
         code=point.code,

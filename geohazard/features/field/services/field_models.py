@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, JsonValue
 
 from geohazard.common.stationing import METRIC, Stationing
 from geohazard.features.rules.model.catalogue import Catalogue
@@ -55,7 +55,7 @@ class FieldPoint(BaseModel):
     pending_grade: str | None
     assigned: bool = Field(description="It lies in one of my stretches.")
     answers: dict[str, str | float] = Field(
-        description="The last that were not returned and that suit its kind, less any that the catalogue has lost."
+        description="The last that suit its kind, accepted or my own pending, less any that the catalogue has lost."
     )
     answered_on: date | None
     answers_pending: bool = Field(description="Those answers wait for review, so `grade` is not theirs.")
@@ -82,6 +82,10 @@ class Stretch(BaseModel):
     catalogue: Catalogue
     standard_version: int
     standard: Standard
+    additions: dict[str, JsonValue] = Field(
+        {}, description="What other features add, each under its own key."
+    )
+    digest: str = Field("", description="It changes whenever anything but `downloaded_at` does.")
 
 
 class Outcome(BaseModel):
@@ -112,5 +116,6 @@ class FieldCallOut(BaseModel):
     first_day: date
     last_day: date
     ended_at: datetime | None = Field(description="Null when only the days are known.")
+    extended_at: datetime | None = Field(description="A visit made before this no longer answers it by name.")
     deadline: datetime
     points: list[CalledOutPoint] = Field(description="Those that still wait for a visit, worst first.")

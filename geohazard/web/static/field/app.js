@@ -1,13 +1,15 @@
 // The frame of the field app, and which screen an address shows.
 
+import { accountParts, accountScreen } from "./account.js";
 import { address, button, el, fill, showFault } from "./dom.js";
 import { mapScreen, pointScreen } from "./finder.js";
+import { keepFresh } from "./freshness.js";
 import { language, t } from "./i18n.js";
 import { items, onChange } from "./queue.js";
 import { renderQueue } from "./queue_view.js";
 import { draftScreen, mendScreen, newPointScreen } from "./recording.js";
 import { listScreen } from "./site_list.js";
-import { stretches } from "./sites.js";
+import { stretchNews, stretches } from "./sites.js";
 import { stretchesScreen } from "./stretches.js";
 import { startSyncing } from "./sync.js";
 
@@ -23,6 +25,7 @@ const SCREENS = new Map(
     mend: mendScreen,
     queue: queueScreen,
     stretches: stretchesScreen,
+    account: accountScreen,
   }),
 );
 const NEED_A_STRETCH = ["", "saved", "map", "point", "new"];
@@ -32,6 +35,7 @@ const main = document.querySelector("main");
 const count = el("span.count", { hidden: true });
 const tabs = new Map(TABS.map(([name, label]) => [name, el("a", { href: address(name) }, label, name === "queue" && count)]));
 let shown = new AbortController();
+let lacksStretch = false;
 
 async function queueScreen() {
   const container = el("div");
@@ -53,7 +57,8 @@ async function show() {
   try {
     const [asked, ...rest] = location.hash.slice(2).split("/").map(decodeURIComponent);
     name = SCREENS.has(asked) ? asked : "";
-    if (NEED_A_STRETCH.includes(name) && !(await stretches()).length) name = "stretches";
+    lacksStretch = NEED_A_STRETCH.includes(name) && !(await stretches()).length;
+    if (lacksStretch) name = "stretches";
     content = await SCREENS.get(name)(signal, ...rest);
     if (!content) return; // the screen has sent us on
   } catch (error) {
@@ -78,7 +83,9 @@ async function showCount() {
 function showFrame() {
   const [other, otherName] = language === "zh" ? ["en", "English"] : ["zh", "中文"];
   document.title = `${t("Field")} · Geohazard`;
-  document.querySelector(".top").append(Object.assign(button(otherName, () => location.replace(`?lang=${other}${location.hash}`)), { lang: other }));
+  const { name, banner } = accountParts();
+  main.before(banner);
+  document.querySelector(".top").append(name, Object.assign(button(otherName, () => location.replace(`?lang=${other}${location.hash}`)), { lang: other }));
   fill(document.querySelector(".tabs"), [...tabs.values()]);
   document.querySelector(".synthetic-notice")?.replaceChildren(t("Synthetic data for demonstration: these are not real hazards."));
   if (window.isSecureContext) return;
@@ -92,5 +99,11 @@ addEventListener("hashchange", show);
 document.addEventListener("click", ({ target }) => target.closest("a")?.getAttribute("href") === location.hash && show());
 onChange(() => showCount().catch(showFault));
 showCount().catch(showFault);
+// The list redraws itself. A point's screen must not offer the answers that it held before a refresh.
+stretchNews.addEventListener("change", async () => {
+  const isEmpty = !(await stretches()).length;
+  if (lacksStretch ? !isEmpty : main.dataset.screen === "point" || (isEmpty && ["list", "map", undefined].includes(main.dataset.screen))) show();
+});
 await show();
+keepFresh();
 startSyncing();

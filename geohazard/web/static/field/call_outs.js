@@ -14,6 +14,9 @@ export const callOutNews = new EventTarget();
 /** Soonest deadline first. */
 export const keptCallOuts = async () => (await preferences.get(KEPT)) ?? [];
 
+/** Which of them are "mine" holds for one user only. */
+export const forgetCallOuts = () => preferences.remove(KEPT);
+
 export async function readCallOuts() {
   const pipelineIds = new Set((await packs.keys()).map((key) => key.split(":")[0]));
   if (!pipelineIds.size) return;
@@ -25,8 +28,9 @@ export async function readCallOuts() {
 }
 
 /** As the server decides it: a visit that morning does not answer an afternoon's earthquake. */
-export function answers({ event, observed_at, inspected_on }, callOut) {
-  if (event === callOut.id) return true;
+export function answers({ event, observed_at, inspected_on }, callOut, queuedAt) {
+  const isOutdated = callOut.extended_at && (inspected_on < callOut.last_day || Date.parse(observed_at ?? queuedAt) < Date.parse(callOut.extended_at));
+  if (event === callOut.id && !isOutdated) return true;
   return observed_at && callOut.ended_at ? Date.parse(observed_at) > Date.parse(callOut.ended_at) : inspected_on > callOut.last_day;
 }
 

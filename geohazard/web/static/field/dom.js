@@ -16,8 +16,17 @@ export function el(selector, attributes = {}, ...children) {
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(Infinity).filter(Boolean));
+  element.replaceChildren(...children.flat(Infinity).filter(Boolean).flatMap((child) => withWholeChainages(element, child)));
   return element;
+}
+
+const CHAINAGE = /(−?K?\d+\+\d[\d.]*)/;
+
+// Long names may break anywhere on a phone, but half a chainage reads as another place.
+function withWholeChainages(parent, child) {
+  if (typeof child !== "string" || parent.matches("option, button, .button, .tag") || !CHAINAGE.test(child)) return [child];
+  const whole = (text) => Object.assign(document.createElement("span"), { className: "whole", textContent: text });
+  return child.split(CHAINAGE).map((part, at) => (at % 2 ? whole(part) : part));
 }
 
 export const field = (label, control) => el("label.field", {}, label, control);

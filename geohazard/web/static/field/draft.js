@@ -16,8 +16,7 @@ function newCode() {
 
 // `mode` is "full" or "quick". `last` holds the answers to compare with, `typed` the text of number fields.
 function blank({ pipeline, pipeline_id }, code) {
-  const when = { inspected_on: localDay(), observed_at: localMoment() };
-  return { key: siteKey({ pipeline, code }), pipeline, pipeline_id, code, mode: "full", answers: {}, last: {}, typed: {}, note: "", photos: [], ...when };
+  return { key: siteKey({ pipeline, code }), pipeline, pipeline_id, code, mode: "full", answers: {}, last: {}, typed: {}, note: "", photos: [], ...asOfNow() };
 }
 
 export const newPointDraft = (pack, place) => ({ ...blank(pack, newCode()), isNew: true, place });
@@ -40,7 +39,8 @@ export function revisitDraft(pack, site, mode) {
 
 export function mendingDraft(pack, { uuid, body, message }, site, photos) {
   const { name, lon, lat, accuracy_m, inspected_on, observed_at, event } = body;
-  const isNew = lon != null && (!site || site.isLocal === true);
+  // Until a visit is accepted, the server lets a new point's finder correct it.
+  const isNew = lon != null && (!site || site.isLocal === true || !site.inspected_on);
   const kind = isNew || !site || site.kind === "unclassified" ? body.kind : site.kind;
   return {
     ...blank(body, body.code),
@@ -55,11 +55,25 @@ export function mendingDraft(pack, { uuid, body, message }, site, photos) {
   };
 }
 
-/** A draft of the same point that another tab has begun is kept. */
-export async function openDraft(draft, { replace = false } = {}) {
-  if (!(await drafts.get(draft.key))) await drafts.put(draft.key, draft);
+let opened = null;
+
+/** Nothing is stored until something is entered, so that looking leaves no draft. One begun in another tab is kept. */
+export function openDraft(draft, { replace = false } = {}) {
+  opened = draft;
   location[replace ? "replace" : "assign"](address("draft", draft.key));
 }
+
+export async function draftToShow(key) {
+  const fresh = opened?.key === key ? opened : null;
+  opened = null;
+  const stored = await drafts.get(key);
+  return { draft: stored ?? fresh, isStored: Boolean(stored) };
+}
+
+/** A draft that was begun on an earlier day may be that day's visit, or today's. */
+export const isDayInDoubt = (draft) => !draft.mends && draft.inspected_on < localDay() && draft.dayGivenOn !== localDay();
+
+export const asOfNow = () => ({ inspected_on: localDay(), observed_at: localMoment() });
 
 export const answersToSend = (pack, draft) => (draft.mode === "quick" ? {} : answersOf(pack, draft.kind, draft.answers));
 

@@ -1,15 +1,17 @@
 // One point: the way to it, what was last seen there, and the two ways to record a visit.
 
+import { questionsOf } from "./answers.js";
 import { address, button, el } from "./dom.js";
 import { openDraft, revisitDraft } from "./draft.js";
 import { pick, t } from "./i18n.js";
 import { photoFigure } from "./photos_step.js";
 import { followPosition, here } from "./position.js";
 import { routeMap } from "./route_map.js";
+import { PARTS } from "./scoring.js";
 import { factsOf, tagsOf, whereAmI } from "./site_list.js";
 import { allSites, packOf, siteKey, stretches } from "./sites.js";
 import { drafts } from "./storage.js";
-import { scoreLine, titleOf, wayText } from "./wording.js";
+import { PART_NAMES, answerLabel, scoreLine, titleOf, wayText } from "./wording.js";
 
 const onPick = (site) => (location.hash = address("point", site.pipeline, site.code));
 
@@ -43,8 +45,18 @@ export async function pointScreen(signal, pipeline, code) {
     el("p", {}, pick(pack.standard.actions[site.grade])),
     el("h2", {}, site.visited_on ? t("Last visit: %(day)s", { day: site.visited_on }) : t("No dated visit yet")),
     el("p", {}, site.note),
+    lastAnswers(pack, site),
     el("div.photos", {}, site.photos.map((sha256) => photoFigure({ sha256 }))),
   ];
+}
+
+function lastAnswers(pack, site) {
+  if (!Object.keys(site.answers).length) return null;
+  const line = (label, answer) => el("li", {}, el("strong", {}, label), el("br"), answer);
+  const scoredElsewhere = PARTS.filter((part) => part in site.answers).map((part) => line(PART_NAMES[part], String(site.answers[part])));
+  const asked = questionsOf(pack, site.kind).filter(({ part }) => !(part in site.answers));
+  const lines = asked.map((each) => line(pick(each.label), answerLabel(each, site.answers[each.id])));
+  return el("details", {}, el("summary", {}, [t("Last answers"), site.answered_on].filter(Boolean).join(" · ")), el("ul.changes", {}, scoredElsewhere, lines));
 }
 
 // iOS opens no geo: address.

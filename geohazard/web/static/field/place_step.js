@@ -59,9 +59,9 @@ function position(visit, signal) {
     fill(report, placeReport(visit));
   }
 
-  function takeFix() {
+  function takeFix(isEntered = true) {
     if (!here()) throw new Error(whyNoPosition());
-    save({ place: placeOf(here()), typedPlace: undefined });
+    save({ place: placeOf(here()), typedPlace: undefined }, { isEntered });
     show();
   }
 
@@ -70,7 +70,7 @@ function position(visit, signal) {
     const fix = here();
     gps.textContent = fix ? t("GPS now: ±%(accuracy)s", { accuracy: distanceText(fix.accuracyM) }) : whyNoPosition();
     // Only the first fix is taken unasked: the inspector may walk on while answering.
-    if (fix && !draft.place && !draft.typedPlace && !draft.mends) takeFix();
+    if (fix && !draft.place && !draft.typedPlace && !draft.mends) takeFix(false);
   }, signal);
   const typing = el("div.row", {}, field(t("Latitude"), inputs[0]), field(t("Longitude"), inputs[1]));
   return el("section", {}, report, typing, button(t("Use my position now"), takeFix), gps);

@@ -57,7 +57,7 @@ function save(given, draftKey, mendedUuid) {
       uuid: keepsUuid ? old.uuid : newUuid(),
       number: old?.number ?? (last?.number ?? 0) + 1,
       body,
-      owner: (await resultOf(preferences.get(SIGNED_IN))) ?? null,
+      owner: (await resultOf(preferences.get(SIGNED_IN))) || null,
       queued_at: new Date().toISOString(),
       state: "waiting",
       message: "",
@@ -88,15 +88,21 @@ export async function update(item, changes) {
   Object.assign(item, changes);
 }
 
-/** Takes a returned item off the list. The server keeps it, with its photos. */
+/** Takes a returned or a refused item off the list, with any draft that mends it. */
 export function dismiss(uuid) {
-  return change(["queue"], async (queue) => {
-    if ((await resultOf(queue.get(uuid)))?.state === "returned") queue.delete(uuid);
+  return change(["queue", "drafts"], async (queue, drafts) => {
+    if (!["returned", "refused"].includes((await resultOf(queue.get(uuid)))?.state)) return;
+    queue.delete(uuid);
+    drafts.delete(uuid);
   });
 }
 
-/** Frees the photos that only sent items or the one just confirmed name, and forgets items accepted long ago. */
-export function tidy(confirmedUuid) {
+/**
+ * Frees the photos that only sent items or the one just confirmed name. It forgets an item accepted long ago, once
+ * the lists show it: `listsAt` is when the oldest was downloaded.
+ */
+export function tidy({ confirmedUuid, listsAt } = {}) {
+  const isListed = (item) => !confirmedUuid && !(Date.parse(listsAt) < Date.parse(item.heard_at ?? item.queued_at));
   const isSent = (item) => item.state === "sent" || item.uuid === confirmedUuid;
   return write(["queue", "drafts", "photos"], async (queue, drafts, photos) => {
     const all = await inOrder(queue);
@@ -106,7 +112,7 @@ export function tidy(confirmedUuid) {
       for (const sha256 of item.body.photos ?? []) {
         if (spare.delete(sha256)) photos.delete(sha256);
       }
-      if (item.review === "accepted" && isOld(item.queued_at)) queue.delete(item.uuid);
+      if (item.review === "accepted" && isOld(item.queued_at) && isListed(item)) queue.delete(item.uuid);
     }
     // Taken off a draft, or just added and not yet named by one.
     for (const sha256 of spare) {

@@ -1,6 +1,7 @@
 // The queue's screen.
 
 import { html } from "../js/map/dom.js";
+import { storageWarning } from "./home_screen.js";
 import { t } from "./i18n.js";
 import { dismiss, items, onChange } from "./queue.js";
 import { queueAsFile } from "./queue_file.js";
@@ -57,7 +58,7 @@ function parts(all, isPersistent, button) {
     ),
     html("ul", { class: "queue-items" }, ...sorted.map((item) => row(item, button))),
     html("p", {}, opensOffline() ? t("The app is on this phone and opens without a signal.") : t("The app is not yet on this phone: it needs a signal to open.")),
-    unsent > 0 && !isPersistent && html("p", {}, t("The browser may clear its storage when space runs short. Add the app to the home screen to prevent that.")),
+    unsent > 0 && storageWarning(isPersistent) && html("p", {}, storageWarning(isPersistent)),
   ];
 }
 
@@ -83,6 +84,7 @@ function row(item, button) {
     isAnothers && button(`as-${uuid}`, t("Send as %(user)s", { user }), () => sendAs(item, user)),
     ["refused", "returned"].includes(state) && html("a", { class: "queue-button", href: `#/mend/${uuid}`, "data-key": `mend-${uuid}` }, t("Mend")),
     state === "refused" && button(`again-${uuid}`, t("Send again"), () => sendAs(item, owner)),
+    state === "refused" && button(`discard-${uuid}`, t("Discard"), () => confirm(t("Discard this visit? What has not reached the server is lost.")) && dismiss(uuid)),
     state === "returned" && button(`dismiss-${uuid}`, t("Dismiss"), () => dismiss(uuid)),
   ].filter(Boolean);
   return html(

@@ -2,18 +2,18 @@
 
 import { questionsOf } from "./answers.js";
 import { address, button, el, field, fill, showFault } from "./dom.js";
-import { answersToSend, bodyOf, mendingDraft, newPointDraft, openDraft } from "./draft.js";
+import { answersToSend, asOfNow, bodyOf, draftToShow, isDayInDoubt, mendingDraft, newPointDraft, openDraft } from "./draft.js";
 import { pick, t } from "./i18n.js";
 import { localDay } from "./numbers.js";
 import { noteAndPhotos } from "./photos_step.js";
 import { placeOf, placeReport, placeStep } from "./place_step.js";
 import { here } from "./position.js";
 import { factorValue, partStep } from "./questions.js";
-import { enqueue, items, mend } from "./queue.js";
+import { SIGNED_IN, enqueue, items, mend } from "./queue.js";
 import { PARTS, indexesOf, kindOf, score } from "./scoring.js";
 import { onNearestRoute } from "./site_list.js";
 import { allSites, packOf, presentKey, stretches } from "./sites.js";
-import { drafts, photos } from "./storage.js";
+import { drafts, photos, preferences } from "./storage.js";
 import { PART_NAMES, answerLabel, gradeBadge, kindLabel, scoreLine, titleOf } from "./wording.js";
 
 const STEP_NAMES = { place: t("Place and kind"), ...PART_NAMES, finish: t("Note, photos and saving") };
@@ -28,7 +28,7 @@ async function rulesFor(work) {
 export async function newPointScreen() {
   const [packs, fix] = [await stretches(), here()];
   const pack = (fix && onNearestRoute(packs, fix)?.pack) ?? packs.at(-1);
-  await openDraft(newPointDraft(pack, fix ? placeOf(fix) : undefined), { replace: true });
+  openDraft(newPointDraft(pack, fix ? placeOf(fix) : undefined), { replace: true });
 }
 
 export async function mendScreen(_signal, uuid) {
@@ -37,7 +37,7 @@ export async function mendScreen(_signal, uuid) {
   const site = (await allSites()).get(await presentKey(item.body));
   const named = async (sha256) => ({ sha256, name: (await photos.get(sha256))?.name });
   const draft = mendingDraft(await rulesFor(item.body), item, site, await Promise.all((item.body.photos ?? []).map(named)));
-  await openDraft(draft, { replace: true });
+  openDraft(draft, { replace: true });
 }
 
 function stepsOf({ draft, pack }) {
@@ -48,20 +48,26 @@ function stepsOf({ draft, pack }) {
 }
 
 export async function draftScreen(signal, key) {
-  const draft = await drafts.get(key);
+  let { draft, isStored } = await draftToShow(key);
   if (!draft) return location.replace(address());
   const [page, grade, tabs] = [el("div.stack"), el("div", { "aria-live": "polite", id: "score" }), el("nav.steps", { "aria-label": t("Steps") })];
   const moves = el("div.row");
   const visit = { draft, pack: await rulesFor(draft), packs: await stretches(), sites: await allSites(), save, redraw };
+  const user = await preferences.get(SIGNED_IN);
+  const beganBy = draft.owner && draft.owner !== user && t("%(owner)s began this draft. If you save it, it is sent under your name.", draft);
   let stepShown = new AbortController();
   let [isClosed, isUnsaved] = [false, false];
   signal.addEventListener("abort", () => stepShown.abort());
   addEventListener("beforeunload", (event) => isUnsaved && event.preventDefault(), { signal });
 
-  async function save(changes = {}) {
+  /** `isEntered` is false for what takes no decision, such as turning a page. That alone begins no draft. */
+  async function save(changes = {}, { isEntered = true } = {}) {
     if (isClosed) return;
-    Object.assign(draft, changes);
+    const begins = isEntered && !isStored;
+    Object.assign(draft, begins && { owner: user }, begins && !draft.mends && asOfNow(), changes);
+    isStored ||= isEntered;
     showFrame();
+    if (!isStored) return;
     try {
       await drafts.put(key, draft);
       if (isUnsaved) showFault(null);
@@ -77,7 +83,7 @@ export async function draftScreen(signal, key) {
   function goTo(step) {
     if (!draft.kind && step !== "place") throw new Error(t("Choose the kind first."));
     if (!isUnsaved) showFault(null);
-    save({ step });
+    save({ step }, { isEntered: false });
     return redraw();
   }
 
@@ -127,6 +133,7 @@ export async function draftScreen(signal, key) {
     const isCopied = (await visit.copying) ?? true;
     visit.copying = null;
     if (!isCopied) throw new Error(t("A photo could not be kept. Tap Save again to save without it."));
+    if (!isStored && !draft.mends) Object.assign(draft, asOfNow());
     const [step, message] = firstFault(visit) ?? [];
     if (message) {
       await goTo(step);
@@ -142,7 +149,7 @@ export async function draftScreen(signal, key) {
 
   await redraw();
   const title = el("p", {}, el("strong", {}, titleOf(draft)), !draft.isNew && ` · ${kindLabel(visit.pack, draft.kind)}`);
-  return [title, draft.message && el("p.notice", {}, draft.message), tabs, page, el("div.foot", {}, grade, moves)];
+  return [title, beganBy && el("p.notice", {}, beganBy), draft.message && el("p.notice", {}, draft.message), tabs, page, el("div.foot", {}, grade, moves)];
 }
 
 /** The step to go back to, and why. */
@@ -151,14 +158,19 @@ function firstFault({ draft, pack }) {
   const mistyped = pack.catalogue.consequence.find(({ id }) => draft.typed[id]?.trim() && factorValue(id, draft.typed[id]) === null);
   if (mistyped) return ["E", t("%(name)s: the number is not in its range.", { name: pick(mistyped.label) })];
   if (!/^\d{4}-/.test(draft.inspected_on) || draft.inspected_on > localDay()) return ["finish", t("Give the day on site: today or earlier.")];
+  if (isDayInDoubt(draft)) return ["finish", t("Say on which day you were on site.")];
   return null;
 }
 
 function finishStep(visit) {
   const { draft, save, redraw } = visit;
-  const onchange = ({ target }) => save({ inspected_on: target.value, observed_at: undefined });
-  const inspectInstead = () => save({ mode: "full", step: undefined }).then(redraw);
+  const onchange = ({ target }) => save({ inspected_on: target.value, observed_at: undefined, dayGivenOn: localDay() });
+  const giveDay = (when) => () => save({ ...when(), dayGivenOn: localDay() }).then(redraw);
+  const day = { day: draft.inspected_on };
+  const inspectInstead = () => save({ mode: "full", step: undefined }, { isEntered: false }).then(redraw);
   return [
+    isDayInDoubt(draft) &&
+      el("div.notice.stack", {}, t("This draft was begun on %(day)s. When were you on site?", day), el("div.row", {}, button(t("Today"), giveDay(asOfNow)), button(day.day, giveDay(() => ({}))))),
     draft.isNew && placeReport(visit),
     noteAndPhotos(visit),
     draft.mode === "full" && summary(visit),

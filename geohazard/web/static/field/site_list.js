@@ -2,13 +2,13 @@
 
 import { callOutNews, callOutTitle, deadlineText, keptCallOuts } from "./call_outs.js";
 import { address, button, el, fill, showFault, tag } from "./dom.js";
+import { ageLine } from "./freshness.js";
 import { locate } from "./geodesy.js";
 import { t } from "./i18n.js";
 import { chainageText, distanceText, localDay } from "./numbers.js";
 import { followPosition, here, whyNoPosition } from "./position.js";
-import { allSites, isDue, nearestFirst, stretches } from "./sites.js";
+import { allSites, isComingDue, isDue, nearestFirst, stretchNews, stretches } from "./sites.js";
 import { drafts } from "./storage.js";
-import { staleNotice } from "./stretches.js";
 import { GRADE_LABELS, gradeBadge, kindLabel, titleOf, wayText } from "./wording.js";
 
 const ROWS_AT_ONCE = 20;
@@ -18,6 +18,8 @@ const NEAREST_ROWS = 3;
 const URGENT_GROUPS = [{ title: t("Due and assigned to me"), takes: (site, today) => site.assigned && isDue(site, today) }];
 const OTHER_GROUPS = [
   { title: t("Due"), takes: isDue },
+  { title: t("Coming due and assigned to me"), takes: (site, today) => site.assigned && isComingDue(site, today) },
+  { title: t("Coming due"), takes: isComingDue },
   { title: t("Other points"), takes: () => true },
 ];
 
@@ -41,7 +43,7 @@ export async function listScreen(signal) {
     const members = new Map([...URGENT_GROUPS, ...OTHER_GROUPS].map((each) => [each, []]));
     const order = [...members.keys()];
     const ranks = Object.keys(GRADE_LABELS);
-    for (const site of sites.filter(({ callOut }) => !callOut).toSorted((a, b) => ranks.indexOf(a.grade) - ranks.indexOf(b.grade))) {
+    for (const site of sites.filter(({ callOut }) => !callOut).sort((a, b) => ranks.indexOf(a.grade) - ranks.indexOf(b.grade))) {
       members.get(order.find(({ takes }) => takes(site, today))).push(site);
     }
     const show = (each) => group(each.title, members.get(each), row);
@@ -78,11 +80,11 @@ export async function listScreen(signal) {
   }
 
   showGroups();
-  callOutNews.addEventListener("change", () => onNews().catch(showFault), { signal });
+  for (const news of [callOutNews, stretchNews]) news.addEventListener("change", () => onNews().catch(showFault), { signal });
   followPosition(showDistances, signal);
   return [
     el("h1", { hidden: true }, t("Points")),
-    staleNotice(packs),
+    await ageLine(signal),
     whereAmI(packs, signal),
     el("input", { type: "search", value: sought, placeholder: t("Code, name, kind or chainage"), "aria-label": t("Search"), oninput }),
     unfinished.map((draft) => el("a.button.notice", { href: address("draft", draft.key) }, t("Continue the draft of %(point)s", { point: titleOf(draft) }))),
@@ -132,6 +134,8 @@ export function tagsOf(site) {
   return [
     site.callOut && (site.isMyCallOut ? t("Called out: yours") : t("Called out")),
     !site.callOut && isDue(site, localDay()) && (site.inspected_on ? t("Due since %(day)s", { day: site.next_due }) : t("Due")),
+    !site.callOut && isComingDue(site, localDay()) && t("Due on %(day)s", { day: site.next_due }),
+    site.isReturned && t("Returned by a planner"),
     site.isUnsent ? t("Not yet sent") : site.pending && t("Awaiting review"),
     newGrade && t("If accepted: %(grade)s", { grade: newGrade }),
   ].filter(Boolean).map(tag);

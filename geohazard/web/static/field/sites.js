@@ -2,19 +2,33 @@
 
 import { answers, keptCallOuts } from "./call_outs.js";
 import { distanceM } from "./geodesy.js";
-import { items } from "./queue.js";
+import { SIGNED_IN, items } from "./queue.js";
 import { score } from "./scoring.js";
-import { packs } from "./storage.js";
+import { packs, preferences } from "./storage.js";
 
 export const siteKey = ({ pipeline, code }) => JSON.stringify([pipeline, code]);
 
+const SOON_MS = 30 * 24 * 3600 * 1000; // as the Due page has it
+
+/** It fires "change" when a refresh or another user changes the lists, and "checked" when a refresh does not. */
+export const stretchNews = new EventTarget();
+
 let held = null;
 
-/** Oldest first. Read once, since a stretch can be megabytes; `forgetStretches` after a download. */
-export async function stretches() {
-  held ??= (await packs.all())
+async function readStretches() {
+  const user = await preferences.get(SIGNED_IN);
+  return (await packs.all())
+    .filter((pack) => user !== "" && (!pack.user || !user || pack.user === user))
     .map((pack) => ({ ...pack, line: pack.route.map(([lon, lat, km]) => ({ lon, lat, km })) }))
     .sort((a, b) => Date.parse(a.downloaded_at) - Date.parse(b.downloaded_at));
+}
+
+/** The present user's, oldest first. Read once, since a stretch can be megabytes; `forgetStretches` after a download. */
+export async function stretches() {
+  held ??= readStretches().catch((error) => {
+    held = null;
+    throw error;
+  });
   return held;
 }
 
@@ -38,12 +52,15 @@ export async function allSites() {
     const { pipeline } = await packOf(pack);
     for (const point of pack.points) sites.set(siteKey({ pipeline, code: point.code }), { ...point, pipeline, pack });
   }
-  const recorded = await Promise.all((await items()).map(async (item) => ({ ...item, key: await presentKey(item.body) })));
+  const recorded = await Promise.all((await items()).filter(({ review }) => review !== "voided").map(async (item) => ({ ...item, key: await presentKey(item.body) })));
+  const user = await preferences.get(SIGNED_IN);
   for (const item of recorded) {
+    const isMine = !item.owner || item.owner === user;
     const pack = await packOf(item.body);
     const site = sites.get(item.key);
+    if (site && isMine && item.state === "returned") site.isReturned = true;
     if (!pack || item.state === "returned" || isDownloaded(item, site, pack)) continue;
-    if (site || item.body.lon != null) sites.set(item.key, afterVisit(site ?? newSite(item.body, pack), item));
+    if (site || item.body.lon != null) sites.set(item.key, afterVisit(site ?? newSite(item.body, pack), item, isMine));
   }
   markCalledOut(sites, await keptCallOuts(), recorded);
   return sites;
@@ -54,7 +71,7 @@ function markCalledOut(sites, callOuts, recorded) {
   const byId = new Map([...sites.values()].map((site) => [site.id, site]));
   const visits = recorded.filter(({ state }) => state !== "returned");
   for (const callOut of callOuts) {
-    const visited = new Set(visits.filter(({ body }) => answers(body, callOut)).map(({ key }) => key));
+    const visited = new Set(visits.filter(({ body, queued_at }) => answers(body, callOut, queued_at)).map(({ key }) => key));
     callOut.points.forEach(({ id, assigned }, rank) => {
       const site = byId.get(id);
       if (site && !site.callOut && !visited.has(siteKey(site))) Object.assign(site, { callOut, callOutRank: rank, isMyCallOut: assigned });
@@ -71,22 +88,26 @@ function newSite({ code, name, kind, lon, lat, accuracy_m }, pack) {
   return { pipeline: pack.pipeline, code, name, kind, lon, lat, accuracy_m, pack, isLocal: true, grade: "unassessed", answers: {}, photos: [] };
 }
 
-function afterVisit(site, { body, state, review }) {
+/** Someone else's answers are built on only once they are accepted. */
+function afterVisit(site, { body, state, review }, isMine) {
   const isLatest = (day) => !day || body.inspected_on >= day;
   const next = { ...site, isVisited: true, isUnsent: state !== "sent", pending: review !== "accepted" };
   if (site.kind === "unclassified" && body.kind) next.kind = body.kind;
+  if (site.isReturned && isMine) next.isReturned = false;
   if (isLatest(site.visited_on)) {
     Object.assign(next, { visited_on: body.inspected_on, note: body.note || site.note, photos: body.photos?.length ? body.photos : site.photos });
   }
   if (Object.keys(body.answers).length && isLatest(site.answered_on)) {
     const result = score(site.pack, next.kind, body.answers);
-    Object.assign(next, { answers: body.answers, answered_on: body.inspected_on });
+    if (isMine || review === "accepted") Object.assign(next, { answers: body.answers, answered_on: body.inspected_on });
     Object.assign(next, site.isLocal || review === "accepted" ? result : { pending_grade: result.grade });
   }
   return next;
 }
 
 export const isDue = (site, today) => site.next_due <= today && !site.isVisited && !site.pending;
+
+export const isComingDue = (site, today) => site.next_due > today && Date.parse(site.next_due) - Date.parse(today) <= SOON_MS && !site.isVisited && !site.pending;
 
 export function nearestFirst(sites, place) {
   const measured = sites.map((site) => [distanceM(place, site), site]);

@@ -22,6 +22,12 @@ export const thumbnails = shelf("thumbnails");
 
 export const packs = {
   ...shelf("packs"),
+  /** Unless it was removed, or downloaded again, while this copy was on its way. */
+  renew: (pack) =>
+    write(["packs"], async (store) => {
+      const kept = await resultOf(store.get(pack.key));
+      if (kept && !(Date.parse(kept.downloaded_at) > Date.parse(pack.downloaded_at) && kept.user === pack.user)) store.put(pack, pack.key);
+    }),
   /** With the thumbnails that no other stretch shows. */
   remove: (key) =>
     write(["packs", "thumbnails"], async (packStore, thumbnailStore) => {

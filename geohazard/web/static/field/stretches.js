@@ -2,29 +2,16 @@
 
 import { address, button, el, field, fill, showFault } from "./dom.js";
 import { downloadStretch, listPipelines, refreshPacks } from "./download.js";
+import { ageText } from "./freshness.js";
+import { installAdvice } from "./home_screen.js";
 import { t } from "./i18n.js";
 import { chainageText, isPlainKm, readChainage } from "./numbers.js";
 import { forgetStretches, isOnPipelineOf, stretches } from "./sites.js";
 import { drafts, packs } from "./storage.js";
 import { SIGN_IN_ADDRESS } from "./updates.js";
 
-const STALE_DAYS = 7;
-const HOUR_MS = 3_600_000;
-
-const ageHours = (pack) => Math.max(0, Date.now() - Date.parse(pack.downloaded_at)) / HOUR_MS;
 const spanText = ({ from_km, to_km }, { stationing }) =>
   from_km == null && to_km == null ? t("The whole pipeline") : [from_km, to_km].map((km) => (km == null ? "…" : chainageText(km, stationing))).join(" – ");
-
-function ageText(pack) {
-  const hours = Math.floor(ageHours(pack));
-  if (hours < 1) return t("Downloaded within the hour");
-  return hours < 48 ? t("Downloaded %(hours)s h ago", { hours }) : t("Downloaded %(days)s days ago", { days: Math.floor(hours / 24) });
-}
-
-export function staleNotice([oldest]) {
-  if (!oldest || ageHours(oldest) < STALE_DAYS * 24) return null;
-  return el("a.notice", { href: address("stretches") }, `${ageText(oldest)} · ${t("Refresh")}`);
-}
 
 export async function stretchesScreen() {
   const [held, offer] = [el("section"), el("section", {}, el("p", {}, t("Asking the server…")))];
@@ -68,7 +55,7 @@ export async function stretchesScreen() {
 
   await showHeld();
   showOffer();
-  return [el("h1", {}, t("Stretches")), held, el("h2", {}, t("Download a stretch")), offer];
+  return [el("h1", {}, t("Stretches")), await installAdvice(), held, el("h2", {}, t("Download a stretch")), offer];
 }
 
 function downloadForm(pipelines, change) {

@@ -1,18 +1,22 @@
 // Sends the queue. Every step is safe to repeat, so a round may be cut short anywhere.
 
-import { readCallOuts } from "./call_outs.js";
+import { forgetCallOuts, readCallOuts } from "./call_outs.js";
 import { t } from "./i18n.js";
 import { items, onChange, SIGNED_IN, tellListeners, tidy, update } from "./queue.js";
 import { ask, ServerFailure } from "./server.js";
+import { forgetStretches, stretchNews, stretches } from "./sites.js";
 import { askToPersist, photos, preferences } from "./storage.js";
 import { installApp } from "./updates.js";
 
 const ROUND_EVERY_MS = 30_000;
 const REVIEWS_EVERY_MS = 5 * 60_000;
-const REVIEWS = ["pending", "accepted", "returned"];
+const REVIEWS = ["pending", "accepted", "returned", "voided"];
 
 /** `obstacle` is what stopped the last round, with `kind` and `message`. */
 export const link = { busy: false, obstacle: null, user: null };
+
+/** It fires "reached" after each round that has read the reviews, which is when the lists are refreshed too. */
+export const serverNews = new EventTarget();
 
 let started = false;
 let rounds = Promise.resolve();
@@ -57,8 +61,20 @@ async function note(item, changes) {
 export async function signedInUser() {
   const me = await ask("GET", "field/me", (answer) => answer.name && answer.csrf_token);
   link.user = me.name;
-  if ((await preferences.get(SIGNED_IN)) !== me.name) await preferences.put(SIGNED_IN, me.name).catch(noteStorageFailure);
+  await noteUser(me.name).catch(noteStorageFailure);
   return me;
+}
+
+/** "" is nobody. One user's lists are never shown to the next. */
+export async function noteUser(name) {
+  const before = await preferences.get(SIGNED_IN);
+  if (before === name) return;
+  await preferences.put(SIGNED_IN, name);
+  tellListeners();
+  if (before === undefined) return;
+  await forgetCallOuts();
+  forgetStretches();
+  stretchNews.dispatchEvent(new Event("change"));
 }
 
 /** Sends an item again, or with the consent of `user` under a sign-in that is not its author's. */
@@ -77,8 +93,9 @@ async function round(reviews) {
     if (link.obstacle === before) link.obstacle = null;
     await sendWaiting(me);
     if (reviews) await readReviews();
-    await tidy();
+    await tidy({ listsAt: (await stretches())[0]?.downloaded_at });
     if (reviews && me.role !== "viewer") await readCallOuts();
+    if (reviews && me.role !== "viewer") serverNews.dispatchEvent(new Event("reached"));
   } catch (error) {
     link.obstacle = { kind: error.kind ?? "phone", message: error.message };
   } finally {
@@ -94,7 +111,7 @@ async function sendWaiting(me) {
   for (const item of (await items()).filter(({ state }) => state === "waiting")) {
     const point = JSON.stringify([item.body.pipeline_id ?? item.body.pipeline, item.body.code]);
     if (!item.held && item.owner !== null && item.owner !== me.name) continue;
-    // Two visits on one day rank by arrival, so they must keep their order.
+    // Two visits of one day without times rank by arrival, so they must keep their order.
     if (delayedPoints.has(point)) continue;
     await attempt(item, me, async () => {
       const missing = await sendRecord(item, me);
@@ -138,9 +155,9 @@ async function noteReceipt(item, receipt) {
   const held = { held: true, review: receipt.status };
   if (receipt.missing_photos.length) return note(item, { ...held, state: "waiting", message: "" });
   const state = receipt.status === "returned" ? "returned" : "sent";
-  const confirmed = { ...held, state, message: receipt.review_note ?? "" };
+  const confirmed = { ...held, state, message: receipt.review_note ?? "", heard_at: new Date().toISOString() };
   await update(item, confirmed).catch(async () => {
-    await tidy(item.uuid).catch(noteStorageFailure); // its photos make room for the note
+    await tidy({ confirmedUuid: item.uuid }).catch(noteStorageFailure); // its photos make room for the note
     await note(item, confirmed);
   });
 }

@@ -31,10 +31,13 @@ function nameOf(form) {
   return JSON.stringify([place, hidden.map(({ value }) => value)]);
 }
 
+// A grid names its cells by place, and its rows may have changed since.
+const headingsOf = (field) => field.getAttribute("aria-labelledby")?.split(" ").map((id) => document.getElementById(id)?.textContent);
+
 function fieldsOf(form) {
   const [fields, counts] = [new Map(), new Map()];
   for (const field of controlsOf(form).filter(({ type, disabled, readOnly }) => !NEVER_KEPT.includes(type) && !disabled && !readOnly)) {
-    const name = JSON.stringify([field.name, isTick(field) && field.value]);
+    const name = JSON.stringify([field.name, isTick(field) && field.value, headingsOf(field)]);
     counts.set(name, (counts.get(name) ?? 0) + 1);
     fields.set(name + counts.get(name), field);
   }
