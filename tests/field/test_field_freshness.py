@@ -89,9 +89,9 @@ def test_a_download_holds_nobody_elses_pending_answers(office, operator):
 
 
 @on_sqlite
-def test_the_list_follows_the_office_and_the_user(mine, operator, account_of):
+def test_the_list_follows_the_office_and_the_user(mine, office, operator, account_of):
     page, listed = mine.page, mine.page.locator("main")
-    expect(listed).to_contain_text(f"Due on {clock.today() + timedelta(6)}")
+    expect(listed).to_contain_text(f"Due on {office['002'].next_due}")
     expect(page.locator(".age")).to_have_text("Downloaded within the hour")
     assignments.assign(operator, 1, account_of("inspector").id)
     come_back(mine)
