@@ -30,7 +30,7 @@ def _reach_fields(reach: Reach | None) -> dict[str, str]:
         return {"shape": "circle"} | {name: str(value) for name, value in reach._asdict().items()}
     if isinstance(reach, ChainageRange):
         ends = {"from": reach.from_km, "to": reach.to_km}
-        fields = {name: "" if km is None else formats.chainage(km) for name, km in ends.items()}
+        fields = {name: "" if km is None else formats.chainage(km, reach) for name, km in ends.items()}
         return {"shape": "stretch", "pipeline": str(reach.pipeline_id)} | fields
     corners = shapely.get_parts(outline(reach))[0].exterior.coords[:-1]
     return {"shape": "area", "corners": "\n".join(f"{lon}, {lat}" for lon, lat in corners)}

@@ -63,7 +63,7 @@ function setEnd(name, place) {
 const centre = () => placeOf(fields.lon.value, fields.lat.value);
 const setCentre = (place) => ([fields.lon.value, fields.lat.value] = degrees(place));
 const setEdge = (place) => (fields.radius_km.value = Math.max(0.01, map.distance(centre(), place) / 1000).toFixed(2));
-const setCorner = (at, place) => (fields.corners.value = cornerRows().toSpliced(at, 1, degrees(place).join(", ")).join("\n"));
+const setCorner = (at, place) => (fields.corners.value = Object.assign(cornerRows(), { [at]: degrees(place).join(", ") }).join("\n"));
 
 // `draw` takes the server's reading of the form, which knows every way to write a chainage.
 const SHAPES = {
