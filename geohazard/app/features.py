@@ -16,6 +16,7 @@ NAMES = (
     "incidents",
     "studies",
     "field",
+    "integrity",
     "reports",
     "evaluate",
     "admin",

@@ -72,6 +72,12 @@ class Submission(BaseModel):
         None,
         description="The standard says which kind each grade needs. Left out, it counts as an inspection.",
     )
+    span_m: StrictFloat | None = Field(
+        None,
+        ge=0,
+        le=2000,
+        description="The longest free span of the pipe, as measured. 0 where it is supported.",
+    )
 
     def content(self) -> dict[str, Any]:
         """The same for every retry, however its JSON was laid out."""

@@ -1,6 +1,7 @@
 """The inspection form, and its score as it is answered."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -17,8 +18,10 @@ from geohazard.features.register.services.inspections.inspections import Receipt
 from geohazard.features.register.services.points import attachments, points
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.files.cells import parse_number
 from geohazard.refusal import Conflict, Problem, Refusal, msg
 from geohazard.web.access import allow, current_caller
+from geohazard.web.form_fields import parsed
 from geohazard.web.forms import refused_form
 from geohazard.web.frame import render_fragment
 from geohazard.web.language import _
@@ -110,10 +113,14 @@ def _submission(card: PointCard, kind_id: str, ticked: Mapping[str, str], photos
                 "visit_kind": visit_kind,
                 "catalogue_version": fields.get("catalogue_version", type=int),
                 "event": fields.get("event", type=int),
+                "span_m": parsed("span_m", partial(parse_number, largest=999)),
             }
         )
     except ValidationError as error:
-        causes = {"inspected_on": msg("give the day on site, as YYYY-MM-DD")}
+        causes = {
+            "inspected_on": msg("give the day on site, as YYYY-MM-DD"),
+            "span_m": msg("must be from %(low)s to %(high)s", low=0, high=2000),
+        }
         columns = dict.fromkeys(str(fault["loc"][0]) for fault in error.errors())
         unreadable = msg("the request cannot be read")
         raise Refusal.of([Problem(causes.get(name, unreadable), column=name) for name in columns]) from error

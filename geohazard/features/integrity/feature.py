@@ -1,0 +1,25 @@
+"""What the integrity feature adds to the product."""
+
+from geohazard.feature import Feature, MenuEntry, Panel
+from geohazard.refusal import msg
+
+FEATURE = Feature(
+    tables=("integrity.store.tables",),
+    point_columns={"pipe_checks.point_id": True, "stress_reliefs.point_id": True},
+    blueprints=("integrity.pages.checks", "integrity.pages.pipe"),
+    commands={"import pipe": "integrity.cli.imports:pipe", "import strain": "integrity.cli.imports:strain"},
+    menu=(MenuEntry("register", 15, msg("Pipe and in-line runs"), "/pipe"),),
+    panels=(
+        Panel("point.main", "integrity/point_panel.html", "integrity.pages.panels:on_point", 12),
+        Panel("card.findings", "integrity/card_panel.html", "integrity.pages.panels:on_card", 55),
+        Panel("inspect.fields", "integrity/span_field.html", "integrity.pages.panels:span_field", 20),
+    ),
+    importers={"pipe": "integrity.pages.uploads:SECTIONS", "strain": "integrity.pages.uploads:RUN"},
+    score_followers=("integrity.services.floors:PipeFollower",),
+    audit_labels="integrity.audit_labels:AUDIT_LABELS",
+    hooks={
+        "route_follower": "integrity.services.section_import:follow_route",
+        "readings_follower": "integrity.services.floors:follow_readings",
+        "demo_step": "integrity.services.demo:add_steel",
+    },
+)
