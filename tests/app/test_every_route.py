@@ -14,7 +14,7 @@ from tests.support.web import on_sqlite
 # The lowest role that may read and that may write. The first pattern that fits the whole path decides.
 POLICY = (
     (r"/(login|healthz|setup/1|(bootstrap/)?static/.*)", None, None),
-    (r"/(users|audit|channels|status)\b.*|/events/settings|/measures/currency", "admin", "admin"),
+    (r"/(users|audit|channels|status|time-zone)\b.*|/events/settings|/measures/currency", "admin", "admin"),
     (r"/(stability-classes|work/roles|api/v1/event-settings)", "viewer", "admin"),
     (r"/logout|/(account|notices)\b.*|/api/v1/field/me", "viewer", "viewer"),
     (
@@ -31,6 +31,7 @@ POLICY = (
         "planner",
     ),
     (r"/points/1/(edit|merge|retire|analyses/new|options/new|quotes/1)", "planner", "planner"),
+    (r"/points/1/(pipe-checks/.*|stress-reliefs)|/pipe-checks/1/copy", "planner", "planner"),
     (r"/studies/1/(copy|rename|remove|new-index|indexes/1)", "planner", "planner"),
     (r".*", "viewer", "planner"),
 )

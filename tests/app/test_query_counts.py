@@ -34,6 +34,8 @@ ARGUMENTS = {
     "import_id": "SELECT max(id) FROM imports",
     "analysis_id": "SELECT min(id) FROM analyses",
     "run_id": "SELECT max(id) FROM firmness_runs",
+    "check_id": "SELECT min(id) FROM pipe_checks",
+    "inline_run_id": "SELECT max(id) FROM inline_runs",
     "gauge_id": "SELECT min(id) FROM gauges WHERE pipeline_id = 1",
     "measure_id": "SELECT max(id) FROM measures",
     "up_to_id": "SELECT max(id) FROM notices",

@@ -18,13 +18,16 @@ from geohazard.features.events.services import earthquakes, event_steps
 from geohazard.features.events.services.rain_import import RainImport, Reading, store_readings
 from geohazard.features.exchange.services import imports
 from geohazard.features.incidents.services.incident_import import import_incidents
+from geohazard.features.integrity.services import pipe_checks
+from geohazard.features.integrity.services.run_import import import_run
+from geohazard.features.integrity.services.section_import import import_sections
 from geohazard.features.notices.services import mail_addresses
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.pipelines.services.markers import import_markers
 from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.lists import assignments
-from geohazard.features.register.services.points import attachments, merging, retiring
+from geohazard.features.register.services.points import attachments, merging, points, retiring
 from geohazard.features.remediation.services import (
     acceptances,
     measures,
@@ -72,6 +75,7 @@ class GrowingStore:
         flag = analysis_flags.list_flags(self.admin).flags[0]
         analysis_flags.clear_flag(self.admin, flag.point_id, flag.analysis_id, flag.grade, "looked at")
         self._add_to_the_first(main)
+        self._add_steel(main)
         self._add_jobs()
 
     def _add_inspector(self):
@@ -166,6 +170,20 @@ class GrowingStore:
 
     def first_point(self):
         return next(each for each in self.register.ranking(pipeline_ids=(1,)) if each.code == "1-0")
+
+    def _add_steel(self, main):
+        turn, point_id, day = self.turn, self.first_point().id, clock.today() - timedelta(self.turn)
+        pipe = {"from": turn, "to": turn + 1, "diameter": 610, "wall": 9.5}
+        import_sections(self.admin, RowImport(self.register.file(pipe), main.name))
+        bends = [{"chainage": 5.7 + n / 50, "strain (%)": 0.1} for n in range(turn)]
+        import_run(self.admin, RowImport(self.register.file(*bends), main.name), day)
+        span = pipe_checks.SORTS["span"]
+        values = {"diameter_mm": 610, "wall_mm": 9.5, "yield_mpa": 450, "span_m": 1}
+        card = points.show_point(self.admin, point_id)
+        pipe_checks.save_check(
+            self.admin, point_id, span, pipe_checks.starting_values(self.admin, card, span) | values, day
+        )
+        pipe_checks.record_relief(self.admin, point_id, day, "dug free")
 
     def _add_jobs(self):
         standard = rules.current_rules(self.admin).standard.model_dump(mode="json")

@@ -110,6 +110,8 @@ class TwoPipelines:
             "repair_id": self.first("SELECT id FROM studies WHERE method = 'maintenance'"),
             "analysis_id": self.first("SELECT id FROM analyses"),
             "assignment_id": self.first("SELECT id FROM assignments"),
+            "check_id": self.first("SELECT id FROM pipe_checks"),
+            "inline_run_id": self.first("SELECT id FROM inline_runs"),
             "gauge_id": self.first("SELECT id FROM gauges"),
             "order_id": self.first("SELECT id FROM work_orders"),
             "plan_id": self.first("SELECT id FROM plans"),

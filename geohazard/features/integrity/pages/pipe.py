@@ -35,22 +35,24 @@ def index() -> ResponseReturnValue:
     return render_template("integrity/index.html", weld_labels=WELD_LABELS, **context)
 
 
-@blueprint.route("/runs/<int:run_id>", methods=["GET", "POST"])
+@blueprint.route("/runs/<int:inline_run_id>", methods=["GET", "POST"])
 @allow("viewer", write="planner")
-def run(run_id: int) -> ResponseReturnValue:
+def run(inline_run_id: int) -> ResponseReturnValue:
     if request.method != "POST":
-        return render_template("integrity/run.html", **_run(run_id))
+        return render_template("integrity/run.html", **_run(inline_run_id))
     caller, form = current_caller(), request.form
     try:
         if feature_id := form.get("feature", type=int):
             inline_runs.set_cleared(
-                caller, run_id, feature_id, form.get("reason"), is_cleared="restore" not in form
+                caller, inline_run_id, feature_id, form.get("reason"), is_cleared="restore" not in form
             )
         else:
-            inline_runs.set_withdrawn(caller, run_id, form.get("reason"), is_withdrawn="restore" not in form)
+            inline_runs.set_withdrawn(
+                caller, inline_run_id, form.get("reason"), is_withdrawn="restore" not in form
+            )
     except Refusal as refusal:
-        return refused_form("integrity/run.html", refusal, **_run(run_id))
-    return redirect(url_for(".run", run_id=run_id, page=request.args.get("page", type=int)))
+        return refused_form("integrity/run.html", refusal, **_run(inline_run_id))
+    return redirect(url_for(".run", inline_run_id=inline_run_id, page=request.args.get("page", type=int)))
 
 
 @blueprint.route("/limits", methods=["GET", "POST"])
@@ -69,10 +71,10 @@ def limits() -> ResponseReturnValue:
     return redirect(url_for(".limits"))
 
 
-def _run(run_id: int) -> dict[str, Any]:
+def _run(inline_run_id: int) -> dict[str, Any]:
     caller, page = current_caller(), page_asked()
     return {
-        "view": inline_runs.show_run(caller, run_id),
+        "view": inline_runs.show_run(caller, inline_run_id),
         "limits": settling.show_limits(caller),
         "type_labels": TYPE_LABELS,
         "page": page,
