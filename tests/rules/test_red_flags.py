@@ -2,6 +2,7 @@
 
 import pytest
 
+from geohazard.features.remediation.services.options import options_for_point
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.files.starting_standard import starting_standard
 from geohazard.features.rules.model.explanation import explain
@@ -91,3 +92,17 @@ def test_cannot_tell_fires_nothing_and_is_the_next_question():
         ("weld_condition", "high"),
         ("slide_seepage", None),
     ]
+
+
+@on_sqlite
+def test_only_a_reroute_is_forecast_to_clear_a_wrinkle(planner, register):
+    register.rows(
+        cells(
+            "a",
+            site("clay_landslide", "worst", **IN_SLIDE, **DORMANT, pipe_strain="severe"),
+            "clay_landslide",
+        )
+    )
+    forecasts = {each.key: each.after.grade for each in options_for_point(planner, register["a"].id)}
+    assert forecasts.pop("clay_landslide.reroute") == "low"
+    assert set(forecasts.values()) == {"high"}

@@ -12,7 +12,7 @@ from geohazard.features.register.services.scores.score_followers import (
     WrittenScores,
 )
 
-_placing = attrgetter("lon", "lat", "chainage_km", "kind")
+_placing = attrgetter("lon", "lat", "chainage_km", "kind", "status")
 
 
 class EventFollower(ScoreFollower):
@@ -27,6 +27,7 @@ class EventFollower(ScoreFollower):
         placed_anew = [
             row
             for point_id, row in new.items()
-            if point_id not in old or _placing(row) != _placing(old[point_id])
+            if row.status != "screened_out"
+            and (point_id not in old or _placing(row) != _placing(old[point_id]))
         ]
         event_matching.admit(connection, placed_anew)

@@ -46,7 +46,7 @@ def candidates(
 ) -> Sequence[Any]:
     """Id, lon, lat and chainage of the points in service that the event may reach."""
     query = select(points.c.id, points.c.lon, points.c.lat, points.c.chainage_km)
-    query = query.where(points.c.retired_at.is_(None))
+    query = query.where(points.c.retired_at.is_(None), points.c.status != "screened_out")
     if event.kinds_left_out:
         query = query.where(points.c.kind.not_in(event.kinds_left_out))
     if event.pipeline_id is not None:

@@ -20,6 +20,7 @@ from geohazard.core.command_line.progress import progress_bar
     type=click.Choice(["corrections", "visits"]),
     help="Whether a changed row corrects the imported inspection, or is another visit (the default).",
 )
+@click.option("--as-candidates", is_flag=True, help="Add new points as candidates, which do not fall due.")
 @reads_rows
 def points(file: Path, rows_are: str | None, **request: Any) -> dict[str, Any]:
     """Add and update hazard points."""

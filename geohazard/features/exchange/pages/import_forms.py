@@ -71,6 +71,7 @@ def columns_chosen(before: ImportChoices, headers: Sequence[str], catalogue: Cat
     }
     others = {
         "within_m": parsed("within", parse_number),
+        "as_candidates": "as_candidates" in request.form,
         "where": _filters(headers),
         "columns": _columns(headers, catalogue),
     }

@@ -23,6 +23,7 @@ class ImportChoices(BaseModel):
     corrects: bool | None = None
     kind: str | None = None
     within_m: float | None = None
+    as_candidates: bool = False
     where: list[tuple[str, str]] = []
     columns: dict[str, str] = {}  # header -> field or AS_TEXT, where it is not left to the guess
     kinds: dict[str, str] = {}

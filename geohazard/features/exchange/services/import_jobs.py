@@ -119,6 +119,7 @@ def _run(
             row.file_name,
             choices.corrects,
             row.pipeline_id,
+            choices.as_candidates,
         )
         summary = import_points(
             caller, request, on_progress, report=report, before_commit=None if dry_run else mark_applied

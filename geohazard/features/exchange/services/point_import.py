@@ -44,6 +44,7 @@ class PointImport:
         None  # whether a changed row corrects the imported inspection; None if nobody said
     )
     pipeline_id: int | None = None  # outranks the name, which may have changed since a preview
+    as_candidates: bool = False
 
 
 class _RepeatedCodes(Exception):
@@ -104,7 +105,9 @@ def _import(
     route = linear_referencing.held_route_of(caller.store, connection, pipeline.id)
     options = replace(request.options, stationing=pipeline.stationing, route=route)
     sieve = _Sieve(route, pipeline.stationing, request.within_m, summary)
-    writer = PointWriter(caller, connection, current, pipeline.id, source_file)
+    writer = PointWriter(
+        caller, connection, current, pipeline.id, source_file, as_candidates=request.as_candidates
+    )
     notes = RowNotes(request.corrects)
     had_points = points.any_in(connection, pipeline.id)
     of_product = prefill(current.catalogue, pipeline.product, None, None)

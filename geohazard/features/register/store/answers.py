@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, select
 
+from geohazard.features.register.store.rows import FloorEntry
 from geohazard.features.register.store.tables import inspections, scores
 from geohazard.features.rules.model.records import Answers
 from geohazard.store.dialects import among
@@ -21,16 +22,23 @@ class Answered(NamedTuple):
     answers: Answers
 
 
+class AnsweredOnFloors(NamedTuple):
+    point_id: int
+    kind: str
+    answers: Answers
+    raised_by: list[FloorEntry] | None
+
+
 def of_inspections(connection: Connection, inspection_ids: Collection[int]) -> dict[int | None, Answers]:
     query = select(inspections.c.id, inspections.c.answers)
     rows = connection.execute(query.where(among(connection, inspections.c.id, inspection_ids)))
     return {row.id: row.answers for row in rows}
 
 
-def of_points(connection: Connection, point_ids: Collection[int]) -> list[Answered]:
+def of_points(connection: Connection, point_ids: Collection[int]) -> list[AnsweredOnFloors]:
     """For those of the points that are in service and assessed."""
-    rows = connection.execute(_DECIDING.where(among(connection, scores.c.point_id, point_ids)))
-    return list(map(Answered._make, rows))
+    query = _DECIDING.add_columns(scores.c.raised_by).where(among(connection, scores.c.point_id, point_ids))
+    return list(map(AnsweredOnFloors._make, connection.execute(query)))
 
 
 def of_kinds(connection: Connection, kinds: Collection[str]) -> Iterator[Answered]:

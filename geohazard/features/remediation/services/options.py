@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.core.caller import Caller
+from geohazard.features.register.model.floors import RED_FLAG
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import answers as answer_table
 from geohazard.features.remediation.model.measures import Target, improvements, list_of, targets_of
@@ -15,6 +16,7 @@ from geohazard.features.remediation.store.measures import MeasureRow, QuoteRow
 from geohazard.features.rules.model.catalogue import Text
 from geohazard.features.rules.model.records import Answers
 from geohazard.features.rules.model.scoring import Score
+from geohazard.features.rules.model.standard import worst
 from geohazard.features.rules.services.rules import Rules, in_force
 
 _CHUNK_POINTS = 5_000
@@ -90,7 +92,7 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
     befores = rules.scorer.score_many([each.kind for each in answered], [each.answers for each in answered])
     targets: dict[tuple[int, str], list[Target]] = {}
     tried, kinds, improved = [], [], []
-    for (point_id, kind_id, answers), before in zip(answered, befores, strict=True):
+    for (point_id, kind_id, answers, _), before in zip(answered, befores, strict=True):
         if before.p_r is None:
             continue
         kind = rules.catalogue.kinds_by_id.get(kind_id)
@@ -104,11 +106,13 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
                 improved.append(answers | changes)
 
     afters = iter(rules.scorer.score_many(kinds, improved))
+    stood = {each.point_id: each for each in answered}
     trials = []
     for point_id, measure, changes, before in tried:
         quote = quotes.get((point_id, measure.id))
         quoted = quote.cost if quote else None
         after = next(afters) if changes else before
+        after = _on_floors(after, stood[point_id], _moves_the_pipe(rules, stood[point_id].kind, changes))
         fall = _risk(before) - _risk(after)
         option = Option(
             key=measure.key,
@@ -121,6 +125,22 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
         )
         trials.append(Trial(point_id, measure, quote, changes, option))
     return sorted(trials, key=lambda trial: (trial.option.cost, trial.measure.id))
+
+
+def _moves_the_pipe(rules: Rules, kind_id: str, changes: Answers) -> bool:
+    kind = rules.catalogue.kinds_by_id.get(kind_id)
+    if changes.get("S") == 0:
+        return True
+    position = kind.indexes_by_id.get(kind.position_index or "") if kind else None
+    return position is not None and changes.get(position.id) == position.best_state.id
+
+
+def _on_floors(after: Score, stood: answer_table.AnsweredOnFloors, moves_the_pipe: bool) -> Score:
+    """Works on the ground mend no wrinkle and end no alarm. New pipe out of reach leaves them all behind."""
+    if moves_the_pipe:
+        return after._replace(grade=after.matrix_grade, flags=())
+    floors = [each["grade"] for each in stood.raised_by or () if each["cause"] != RED_FLAG]
+    return after._replace(grade=worst(after.grade, *floors)) if floors else after
 
 
 def _risk(score: Score) -> float:

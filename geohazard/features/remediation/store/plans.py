@@ -26,6 +26,8 @@ class PlanRow(NamedTuple):
     totals: dict[str, Any] | None
 
 
+# A point that is screened out needs no money, unless later evidence has made it high.
+_COUNTS = (scores.c.status != "screened_out") | (scores.c.grade_rank == 0)
 _ROWS = select(*(plans.c[name] for name in PlanRow._fields))
 
 
@@ -63,7 +65,9 @@ def remove(connection: Connection, plan_id: int) -> None:
 
 def assessed_ids(connection: Connection, pipeline_id: int, grade_rank: int | None = None) -> list[int]:
     """In the order of the ranking."""
-    query = select(scores.c.point_id).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_not(None))
+    query = select(scores.c.point_id).where(
+        scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_not(None), _COUNTS
+    )
     if grade_rank is not None:
         query = query.where(scores.c.grade_rank == grade_rank)
     order = scores.c.grade_rank, scores.c.minus_risk, scores.c.code, scores.c.point_id
@@ -71,5 +75,5 @@ def assessed_ids(connection: Connection, pipeline_id: int, grade_rank: int | Non
 
 
 def count_unassessed(connection: Connection, pipeline_id: int) -> int:
-    query = select(func.count()).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_(None))
+    query = select(func.count()).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_(None), _COUNTS)
     return connection.execute(query).scalar_one()
