@@ -126,7 +126,7 @@ def _field_point(
     mine: Sequence[assignments.Assignment],
     user: str,
 ) -> FieldPoint:
-    visits = sorted((each for each in history if each.status != "returned"), key=recency)[::-1]
+    visits = sorted((each for each in history if each.status in ("accepted", "pending")), key=recency)[::-1]
     usable = (each for each in visits if may_build_on(each, user))
     last = next((each for each in usable if each.answers and each.kind in (point.kind, UNCLASSIFIED)), None)
     return FieldPoint(
@@ -140,11 +140,13 @@ def _field_point(
         chainage_km=None if point.chainage_km is None else round(point.chainage_km, 4),
         offset_m=None if point.offset_m is None else round(point.offset_m, 1),
         grade=point.grade,
+        raised_by=point.raised_by or [],
+        lowered_by=point.lowered_by,
         provisional=point.provisional,
         p_r=point.p_r,
         e=point.e,
         inspected_on=point.inspected_on,
-        next_due=point.next_due,
+        next_due=point.next_due or ranking.NEVER,
         pending=point.pending_rank is not None,
         pending_grade=point.pending_grade,
         assigned=any(each.covers(point.pipeline_id, point.chainage_km) for each in mine),

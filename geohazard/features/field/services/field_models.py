@@ -1,7 +1,7 @@
 """What the field app downloads."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field, JsonValue
 
@@ -46,11 +46,13 @@ class FieldPoint(BaseModel):
     chainage_km: float | None
     offset_m: float | None
     grade: str
+    raised_by: list[dict[str, Any]] = Field(description="As `/api/v1/points` gives it.")
+    lowered_by: dict[str, Any] | None
     provisional: bool
     p_r: float | None
     e: float | None
     inspected_on: date | None = Field(description="The last accepted visit.")
-    next_due: date | None = Field(description="Null for a candidate, or a point that is screened out.")
+    next_due: date = Field(description="9999-12-31 unless the point is active.")
     pending: bool = Field(description="An inspection waits for review.")
     pending_grade: str | None
     assigned: bool = Field(description="It lies in one of my stretches.")

@@ -32,6 +32,7 @@ export function revisitDraft(pack, site, mode) {
     choosesKind: kind === "unclassified",
     // The server may not have this point yet, so each visit is able to create it.
     place: site.isLocal ? { lon, lat, accuracy_m } : undefined,
+    floors: site.raised_by,
     last: site.answers,
     answers: startingAnswers(pack, kind, site.answers),
   };
@@ -46,6 +47,8 @@ export function mendingDraft(pack, { uuid, body, message }, site, photos) {
     ...blank(body, body.code),
     ...{ key: uuid, mends: uuid, message, isNew, kind, inspected_on, observed_at, event, photos },
     name: name ?? site?.name,
+    floors: site?.raised_by,
+    visit_kind: body.visit_kind,
     mode: isNew || Object.keys(body.answers).length ? "full" : "quick",
     choosesKind: site?.kind === "unclassified",
     place: lon == null ? undefined : { lon, lat, accuracy_m },
@@ -77,6 +80,8 @@ export const asOfNow = () => ({ inspected_on: localDay(), observed_at: localMome
 
 export const answersToSend = (pack, draft) => (draft.mode === "quick" ? {} : answersOf(pack, draft.kind, draft.answers));
 
+export const visitKindOf = (draft) => draft.visit_kind ?? (draft.mode === "quick" ? "patrol" : "inspection");
+
 /** As `PUT /api/v1/inspections/UUID` takes it. */
 export function bodyOf(pack, draft) {
   const { pipeline, code, kind, inspected_on, observed_at, event } = draft;
@@ -84,6 +89,7 @@ export function bodyOf(pack, draft) {
     ...{ pipeline, code, kind, inspected_on, observed_at, event },
     ...(draft.place && { ...draft.place, name: draft.name?.trim() || undefined }),
     answers: answersToSend(pack, draft),
+    visit_kind: visitKindOf(draft),
     note: draft.note.trim() || undefined,
     photos: draft.photos.map((photo) => photo.sha256),
     pipeline_id: pack.pipeline_id, // it outlasts a change of name

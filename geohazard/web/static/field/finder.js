@@ -3,6 +3,7 @@
 import { questionsOf } from "./answers.js";
 import { address, button, el } from "./dom.js";
 import { openDraft, revisitDraft } from "./draft.js";
+import { floorNotices } from "./floors.js";
 import { pick, t } from "./i18n.js";
 import { photoFigure } from "./photos_step.js";
 import { followPosition, here } from "./position.js";
@@ -36,6 +37,7 @@ export async function pointScreen(signal, pipeline, code) {
     el("h1", {}, titleOf(site)),
     el("p", {}, `${factsOf(site)} · ${pipeline}`, site.kind === "unclassified" && site.kind_wording && ` · ${site.kind_wording}`),
     el("div.tags", {}, scoreLine(site), tagsOf(site)),
+    floorNotices(site),
     actions,
     way,
     routeMap({ packs, sites: [...sites.values()], target: site, onPick }, signal),

@@ -112,7 +112,7 @@ export function tidy({ confirmedUuid, listsAt } = {}) {
       for (const sha256 of item.body.photos ?? []) {
         if (spare.delete(sha256)) photos.delete(sha256);
       }
-      if (item.review === "accepted" && isOld(item.queued_at) && isListed(item)) queue.delete(item.uuid);
+      if ((item.review === "voided" || (item.review === "accepted" && isListed(item))) && isOld(item.queued_at)) queue.delete(item.uuid);
     }
     // Taken off a draft, or just added and not yet named by one.
     for (const sha256 of spare) {

@@ -71,6 +71,7 @@ function stateOf(item) {
   if (item.state === "refused") return t("Refused by the server");
   if (item.state === "returned") return t("Returned by a planner");
   if (item.state === "waiting") return item.held ? t("Record sent, photos waiting") : t("Waiting to be sent");
+  if (item.review === "voided") return t("Voided by a planner");
   return item.review === "accepted" ? t("Sent and accepted") : t("Sent, awaiting review");
 }
 

@@ -2,7 +2,8 @@
 
 import { questionsOf } from "./answers.js";
 import { address, button, el, field, fill, showFault } from "./dom.js";
-import { answersToSend, asOfNow, bodyOf, draftToShow, isDayInDoubt, mendingDraft, newPointDraft, openDraft } from "./draft.js";
+import { answersToSend, asOfNow, bodyOf, draftToShow, isDayInDoubt, mendingDraft, newPointDraft, openDraft, visitKindOf } from "./draft.js";
+import { floorNotices } from "./floors.js";
 import { pick, t } from "./i18n.js";
 import { localDay } from "./numbers.js";
 import { noteAndPhotos } from "./photos_step.js";
@@ -10,7 +11,7 @@ import { placeOf, placeReport, placeStep } from "./place_step.js";
 import { here } from "./position.js";
 import { factorValue, partStep } from "./questions.js";
 import { SIGNED_IN, enqueue, items, mend } from "./queue.js";
-import { PARTS, indexesOf, kindOf, score } from "./scoring.js";
+import { PARTS, flagQuestions, indexesOf, kindOf, score } from "./scoring.js";
 import { onNearestRoute } from "./site_list.js";
 import { allSites, packOf, presentKey, stretches } from "./sites.js";
 import { drafts, photos, preferences } from "./storage.js";
@@ -91,7 +92,7 @@ export async function draftScreen(signal, key) {
   function showFrame() {
     const answers = answersToSend(visit.pack, draft);
     const keepsGrade = !draft.isNew && !Object.keys(answers).length;
-    fill(grade, keepsGrade ? el("small", {}, t("No new answers: the grade stays as it is.")) : scoreLine(score(visit.pack, draft.kind, answers)));
+    fill(grade, keepsGrade ? el("small", {}, t("No new answers: the grade stays as it is.")) : scoreLine(score(visit.pack, draft.kind, answers, draft.floors)));
     const [steps, step] = [stepsOf(visit), currentStep()];
     if (framed === String([steps, step])) return;
     framed = String([steps, step]);
@@ -167,15 +168,32 @@ function finishStep(visit) {
   const onchange = ({ target }) => save({ inspected_on: target.value, observed_at: undefined, dayGivenOn: localDay() });
   const giveDay = (when) => () => save({ ...when(), dayGivenOn: localDay() }).then(redraw);
   const day = { day: draft.inspected_on };
-  const inspectInstead = () => save({ mode: "full", step: undefined }, { isEntered: false }).then(redraw);
+  const inspectInstead = () => save({ mode: "full", step: undefined, visit_kind: undefined }, { isEntered: false }).then(redraw);
   return [
     isDayInDoubt(draft) &&
       el("div.notice.stack", {}, t("This draft was begun on %(day)s. When were you on site?", day), el("div.row", {}, button(t("Today"), giveDay(asOfNow)), button(day.day, giveDay(() => ({}))))),
     draft.isNew && placeReport(visit),
     noteAndPhotos(visit),
-    draft.mode === "full" && summary(visit),
+    draft.mode === "full" && [flagged(visit), summary(visit)],
+    visitKindField(visit),
     field(t("Day on site"), el("input", { type: "date", name: "inspected_on", max: localDay(), value: draft.inspected_on, onchange })),
     draft.mode === "quick" && button(t("Something has changed: inspect"), inspectInstead),
+  ];
+}
+
+function visitKindField({ draft, save }) {
+  const labels = { inspection: t("Full inspection"), patrol: t("Patrol"), desk_review: t("Desk review") };
+  const options = Object.entries(labels).map(([value, label]) => Object.assign(el("option", { value }, label), { selected: value === visitKindOf(draft) }));
+  return field(t("Kind of visit"), el("select", { name: "visit_kind", onchange: ({ target }) => save({ visit_kind: target.value }) }, options));
+}
+
+function flagged({ draft, pack }) {
+  const answers = answersToSend(pack, draft);
+  if (!Object.keys(answers).length) return null;
+  const [next] = flagQuestions(pack, draft.kind, answers);
+  return [
+    floorNotices(score(pack, draft.kind, answers, draft.floors)),
+    next && el("p", {}, t("Find this out next, since a red flag hangs on it:"), " ", el("strong", {}, pick(next.label))),
   ];
 }
 
@@ -188,7 +206,7 @@ function summary({ draft, pack }) {
   const change = (asked) =>
     el("li", {}, el("strong", {}, pick(asked.label)), el("br"), `${answerLabel(asked, draft.last[asked.id])} → `, el("span.changed", {}, answerLabel(asked, answers[asked.id])));
   const changes = questions.filter(({ id }) => answers[id] !== draft.last[id]).map(change);
-  const [before, after] = [draft.last, answers].map((each) => gradeBadge(score(pack, draft.kind, each)));
+  const [before, after] = [draft.last, answers].map((each) => gradeBadge(score(pack, draft.kind, each, draft.floors)));
   return [
     el("h2", {}, t("Changed answers: %(count)s", { count: changes.length })),
     el("p.tags", {}, before, "→", after),

@@ -3,6 +3,7 @@
 import { callOutNews, callOutTitle, deadlineText, keptCallOuts } from "./call_outs.js";
 import { address, button, el, fill, showFault, tag } from "./dom.js";
 import { ageLine } from "./freshness.js";
+import { floorReasons } from "./floors.js";
 import { locate } from "./geodesy.js";
 import { t } from "./i18n.js";
 import { chainageText, distanceText, localDay } from "./numbers.js";
@@ -137,6 +138,7 @@ export function tagsOf(site) {
     !site.callOut && isComingDue(site, localDay()) && t("Due on %(day)s", { day: site.next_due }),
     site.isReturned && t("Returned by a planner"),
     site.isUnsent ? t("Not yet sent") : site.pending && t("Awaiting review"),
+    site.raised_by?.length && floorReasons(site)[0],
     newGrade && t("If accepted: %(grade)s", { grade: newGrade }),
   ].filter(Boolean).map(tag);
 }

@@ -3,7 +3,7 @@
 import { answers, keptCallOuts } from "./call_outs.js";
 import { distanceM } from "./geodesy.js";
 import { SIGNED_IN, items } from "./queue.js";
-import { score } from "./scoring.js";
+import { isEnough, score } from "./scoring.js";
 import { packs, preferences } from "./storage.js";
 
 export const siteKey = ({ pipeline, code }) => JSON.stringify([pipeline, code]);
@@ -69,7 +69,7 @@ export async function allSites() {
 /** A point that two events call out waits under the sooner deadline. One visit answers both. */
 function markCalledOut(sites, callOuts, recorded) {
   const byId = new Map([...sites.values()].map((site) => [site.id, site]));
-  const visits = recorded.filter(({ state }) => state !== "returned");
+  const visits = recorded.filter(({ state, body }) => state !== "returned" && body.visit_kind !== "desk_review");
   for (const callOut of callOuts) {
     const visited = new Set(visits.filter(({ body, queued_at }) => answers(body, callOut, queued_at)).map(({ key }) => key));
     callOut.points.forEach(({ id, assigned }, rank) => {
@@ -92,20 +92,21 @@ function newSite({ code, name, kind, lon, lat, accuracy_m }, pack) {
 function afterVisit(site, { body, state, review }, isMine) {
   const isLatest = (day) => !day || body.inspected_on >= day;
   const next = { ...site, isVisited: true, isUnsent: state !== "sent", pending: review !== "accepted" };
+  next.lacksVisit = !isEnough(site.pack, body.visit_kind, site.grade) && (site.lacksVisit ?? !site.pending);
   if (site.kind === "unclassified" && body.kind) next.kind = body.kind;
   if (site.isReturned && isMine) next.isReturned = false;
   if (isLatest(site.visited_on)) {
     Object.assign(next, { visited_on: body.inspected_on, note: body.note || site.note, photos: body.photos?.length ? body.photos : site.photos });
   }
   if (Object.keys(body.answers).length && isLatest(site.answered_on)) {
-    const result = score(site.pack, next.kind, body.answers);
+    const result = score(site.pack, next.kind, body.answers, site.raised_by);
     if (isMine || review === "accepted") Object.assign(next, { answers: body.answers, answered_on: body.inspected_on });
-    Object.assign(next, site.isLocal || review === "accepted" ? result : { pending_grade: result.grade });
+    Object.assign(next, site.isLocal || review === "accepted" ? { ...result, lowered_by: null } : { pending_grade: result.grade });
   }
   return next;
 }
 
-export const isDue = (site, today) => site.next_due <= today && !site.isVisited && !site.pending;
+export const isDue = (site, today) => site.next_due <= today && (site.lacksVisit || (!site.isVisited && !site.pending));
 
 export const isComingDue = (site, today) => site.next_due > today && Date.parse(site.next_due) - Date.parse(today) <= SOON_MS && !site.isVisited && !site.pending;
 
