@@ -28,6 +28,14 @@ SLOPE = {
     "unit_weight_kn_m3": 20,
     "kh": 0.1,
 }
+COLUMN = {
+    "sort": "rock_toppling",
+    "height_m": 10,
+    "base_m": 1.5,
+    "crack_dip_deg": 90,
+    "unit_weight_kn_m3": 25,
+}
+COLUMN |= {"crack_water_m": 0, "kh": 0.05}
 
 
 def worked(document):
@@ -54,10 +62,20 @@ def test_the_rainstorms_own_figures_touch_no_other_scenario():
 
 
 def test_a_refused_scenario_has_a_cause_and_no_number():
-    natural, rain, _ = worked(SLOPE | {"rain_water_height_m": 6}).scenarios
-    assert natural.factor
-    assert "higher than the soil" in rain.refusal
-    assert (rain.factor, rain.stability, rain.figures) == (None, None, [])
+    natural, rain, _ = worked(COLUMN).scenarios  # nothing topples a dry column
+    assert rain.factor
+    assert natural.refusal
+    assert "crack_water_m" not in natural.refusal
+    assert (natural.factor, natural.stability, natural.figures) == (None, None, [])
+
+
+def test_impossible_water_is_refused_on_its_field():
+    for document, field in (
+        (SLOPE, "rain_water_height_m"),
+        (COLUMN, "rain_crack_water_m"),
+        (COLUMN, "crack_water_m"),
+    ):
+        assert [problem.column for problem in worked(document | {field: 12}).problems] == [field]
 
 
 @pytest.mark.parametrize(("cover_m", "reaches"), [(1, True), (4.9, True), (5.1, False), (None, None)])

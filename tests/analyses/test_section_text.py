@@ -79,3 +79,7 @@ def test_a_bad_line_is_named(text, cause):
 def test_what_is_written_reads_back_exactly():
     far = [(4_500_000.123456, 1e-7), (4_500_010.0, 1234.567)]
     assert read_section(write_section(far)) == far
+
+
+def test_a_title_may_have_a_number():
+    assert read_section("Section 1-1\n0, 5\n10, 0") == [(0, 5), (10, 0)]

@@ -31,7 +31,7 @@ def read_section(text: str) -> list[tuple[float, float]]:
     if len(lines) > MAX_LINES:
         raise Refusal(msg("a section takes at most %(most)s lines", most=MAX_LINES))
     height_first = False
-    while lines and not _NUMBER_START.search(numerals.plain(lines[0][1])):
+    while lines and _is_header(numerals.plain(lines[0][1])):
         header = numerals.plain(lines.pop(0)[1])
         if _OTHER_UNIT.search(header):
             raise Refusal(msg("the header names another unit: give distance and height in metres"))
@@ -58,6 +58,11 @@ def read_section(text: str) -> list[tuple[float, float]]:
 
 def write_section(pairs: Iterable[Sequence[float]]) -> str:
     return "\n".join(", ".join(repr(float(value)).removesuffix(".0") for value in pair) for pair in pairs)
+
+
+def _is_header(line: str) -> bool:
+    """A title may have a number, as "Section 1-1" has."""
+    return not _NUMBER_START.search(line) or bool(_TITLE.search(line))
 
 
 def _comes_first(height: re.Match[str], header: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from geohazard.features.analyses.model.analysis_types import AnalysisType
 from geohazard.features.analyses.model.calculation import Calculation
 from geohazard.features.analyses.model.conditions import values_in
-from geohazard.features.analyses.model.fields import Values
+from geohazard.features.analyses.model.fields import RAIN, Values
 from geohazard.features.analyses.model.geometry import drawing_of, reach_of
 from geohazard.features.analyses.model.inputs import Inputs
 from geohazard.features.analyses.model.results import Drawing, Influence, Result, Scenario
@@ -29,6 +29,8 @@ def analyse(inputs: Inputs, limits: Limits, *, with_influences: bool = True) -> 
             values = values_in(inputs, name)
             outcomes[name] = outcome = analysis_type.calculate(values, False)
         except Refusal as refusal:
+            if impossible := _impossible(inputs, name, refusal):
+                return Result(analysis_type.id, drawing, impossible)
             refusals.append(refusal)
             scenarios.append(Scenario(name, refusal=_cause(refusal)))
             continue
@@ -50,8 +52,19 @@ def analyse(inputs: Inputs, limits: Limits, *, with_influences: bool = True) -> 
     return result
 
 
+def _impossible(inputs: Inputs, scenario: str, refusal: Refusal) -> list[Problem]:
+    """A typed figure that cannot be, as against a scenario in which nothing drives the failure."""
+    prefix = {"natural": "", "rainstorm": RAIN}.get(scenario)
+    at_fields = [
+        Problem(each.message, column=prefix + each.column)
+        for each in refusal.problems
+        if prefix is not None and each.column
+    ]
+    return [problem for problem in at_fields if inputs.values.get(problem.column or "")]
+
+
 def _cause(refusal: Refusal) -> str:
-    return refusal.problems[0].describe() if refusal.problems else refusal.message
+    return refusal.problems[0].message if refusal.problems else refusal.message
 
 
 def _pipe_problems(values: Values, drawing: Drawing) -> list[Problem]:

@@ -1,4 +1,4 @@
-"""Points whose latest analysis contradicts their grade."""
+"""Points whose weakest mode of failure, as last analysed, contradicts their grade."""
 
 from math import ceil
 from typing import NamedTuple

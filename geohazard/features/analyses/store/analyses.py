@@ -5,7 +5,19 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Select, and_, exists, func, insert, or_, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    and_,
+    exists,
+    func,
+    insert,
+    or_,
+    select,
+    tuple_,
+    update,
+)
 
 from geohazard.features.analyses.model.stability import CONTRADICTED, Limits
 from geohazard.features.analyses.store.analysis_tables import analyses, analysis_clearances, stability_limits
@@ -115,11 +127,13 @@ def count_flags(connection: Connection, pipeline_ids: Collection[int]) -> int:
 
 def _flagged(connection: Connection) -> Select[*tuple[Any, ...]]:
     """Derived on each reading, so a flag comes and goes with the grade and the limits."""
-    current, own, later, cleared = limits(connection), analyses.c, analyses.alias().c, analysis_clearances.c
+    current, own, other = limits(connection), analyses.c, analyses.alias().c
     ranks = {
         finding: [GRADE_ORDER.index(grade) for grade in grades] for finding, grades in CONTRADICTED.items()
     }
-    has_factor = or_(later.threat_factor.is_not(None), later.proven_factor.is_not(None))
+    rival = other.point_id == own.point_id, other.id != own.id, _speaks(other)
+    is_worse = tuple_(other.threat_factor, own.id) < tuple_(own.threat_factor, other.id)
+    is_weaker = tuple_(func.coalesce(other.proven_factor, 0), own.id) < tuple_(own.proven_factor, other.id)
     return (
         select(
             own.id,
@@ -137,14 +151,39 @@ def _flagged(connection: Connection) -> Select[*tuple[Any, ...]]:
         .join_from(analyses, points, points.c.id == own.point_id + 0)
         .join(scores, scores.c.point_id == own.point_id + 0)  # "+ 0": start from the few analyses
         .where(
-            own.withdrawn_at.is_(None),
-            ~exists().where(
-                later.point_id == own.point_id, later.id > own.id, later.withdrawn_at.is_(None), has_factor
-            ),
-            ~exists().where(cleared.analysis_id == own.id, cleared.grade_rank == scores.c.grade_rank),
+            _speaks(own),
+            ~_is_cleared(own),
             or_(
-                and_(own.threat_factor < current.basically_stable, scores.c.grade_rank.in_(ranks["unsafe"])),
-                and_(own.proven_factor >= current.stable, scores.c.grade_rank.in_(ranks["safe"])),
+                and_(
+                    own.threat_factor < current.basically_stable,
+                    scores.c.grade_rank.in_(ranks["unsafe"]),
+                    ~exists().where(*rival, is_worse, ~_is_cleared(other)),
+                ),
+                and_(
+                    own.proven_factor >= current.stable,
+                    scores.c.grade_rank.in_(ranks["safe"]),
+                    ~exists().where(*rival, is_weaker),
+                ),
             ),
         )
     )
+
+
+def _speaks(analysis: Any) -> ColumnElement[bool]:
+    """The latest of each type speaks for its mode of failure. A check of sliding says nothing of toppling."""
+
+    def counts(each: Any) -> ColumnElement[bool]:
+        return each.withdrawn_at.is_(None) & (
+            each.threat_factor.is_not(None) | each.proven_factor.is_not(None)
+        )
+
+    later = analyses.alias()
+    same_mode = later.c.point_id == analysis.point_id, later.c.sort == analysis.sort
+    newer = exists().where(*same_mode, later.c.id > analysis.id, counts(later.c)).correlate_except(later)
+    return counts(analysis) & ~newer
+
+
+def _is_cleared(analysis: Any) -> ColumnElement[bool]:
+    cleared = analysis_clearances.c
+    at_this_grade = cleared.analysis_id == analysis.id, cleared.grade_rank == scores.c.grade_rank
+    return exists().where(*at_this_grade).correlate_except(analysis_clearances)

@@ -63,7 +63,7 @@ TYPE = AnalysisType(
             high=10_000,
             label=Text(en="Level distance from the source to the pipe", zh="崩塌源至管道的水平距离"),
         ),
-        replace(f.COVER, low=0.01),
+        replace(f.COVER, low=0.01, high=100),
         f.PIPE_DIAMETER,
     ),
     calculate=_calculate,
