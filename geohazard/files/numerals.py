@@ -127,3 +127,20 @@ def parse_amount(text: str, decimal: DecimalMark | None = None) -> float:
         if found is not None and math.isfinite(amount := float(Decimal(repr(found)) * factor)):
             return amount
     return parse_number(text, decimal)
+
+
+def parse_money(text: str) -> float:
+    """A sum as it is typed. 200,000 is read as pages print it, but 60.000 may well be sixty thousand."""
+    found = readings(text)
+    if len(set(found.values())) < 2:
+        return parse_amount(text)
+    if "," in plain(text):
+        return found["point"]
+    raise Refusal(
+        msg(
+            "%(text)s could mean %(small)s or %(large)s: write one of those",
+            text=shown(text),
+            small=f"{found['point']:.2f}".removesuffix(".00"),
+            large=f"{found['comma']:.0f}",
+        )
+    )

@@ -18,6 +18,8 @@ MAX_ROWS = 1_048_576
 MAX_COLUMNS = 16_384
 MAX_CELL_CHARACTERS = 32_767
 _ROWS_THAT_SET_WIDTHS = 100
+_A4 = 9
+_UPRIGHT_CHARACTERS, _LEGIBLE_CHARACTERS = 90, 220  # across a page, upright, and sideways at about 60%
 _WIDEST = 40
 
 
@@ -39,6 +41,16 @@ def write_xlsx(path: Path, *sheets: Sheet) -> None:
             raise error.args[0] from None
 
 
+def set_up_page(worksheet: Any, width_characters: int) -> None:
+    """For A4, with the headings on every page, and as few pages across as stay legible."""
+    worksheet.set_paper(_A4)
+    if width_characters > _UPRIGHT_CHARACTERS:
+        worksheet.set_landscape()
+    worksheet.fit_to_pages(max(1, -(-width_characters // _LEGIBLE_CHARACTERS)), 0)
+    worksheet.repeat_rows(0)
+    worksheet.set_footer("&L&A&R&P / &N")
+
+
 class _SheetWriter:
     def __init__(self, book: Any, sheet: Sheet) -> None:
         self._sheet = sheet
@@ -52,8 +64,12 @@ class _SheetWriter:
         if len(headers) > MAX_COLUMNS:
             raise Refusal(msg("the file has more than %(most)s columns", most=MAX_COLUMNS))
         first_rows = list(islice(rows, _ROWS_THAT_SET_WIDTHS))
-        for column, cells in enumerate(zip(headers, *first_rows, strict=True)):
-            self._cells.set_column(column, column, min(max(map(_width, cells)) + 3, _WIDEST))
+        widths = [
+            min(max(map(_width, cells)) + 3, _WIDEST) for cells in zip(headers, *first_rows, strict=True)
+        ]
+        set_up_page(self._cells, sum(widths))
+        for column, width in enumerate(widths):
+            self._cells.set_column(column, column, width)
             self._write_text(0, column, headers[column], self._header)
         self._cells.freeze_panes(1, 0)
         row = 0

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
@@ -12,7 +11,7 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.utils import secure_filename
 
 from geohazard.common.text import optional_text, required_text
-from geohazard.files.numerals import parse_amount
+from geohazard.files.numerals import parse_amount, parse_money, readings
 from geohazard.refusal import Message, Problem, Refusal
 
 _NO_VERSION = -1  # not 0, which is the version of a thing that is yet to be stored
@@ -43,8 +42,12 @@ def parsed(field: str, parse: Callable[[str], Value]) -> Value | None:
 
 
 def number(field: str) -> float | None:
-    """Pages print amounts with a decimal point, so 1,200 is twelve hundred and 1,2 is refused."""
-    return parsed(field, partial(parse_amount, decimal="point"))
+    """Pages print numbers with a decimal point, so 1,200 is twelve hundred. 0,5 can only be a half."""
+    return parsed(field, lambda text: parse_amount(text, "point" if "point" in readings(text) else None))
+
+
+def amount(field: str) -> float | None:
+    return parsed(field, parse_money)
 
 
 def sent_crs() -> str | None:

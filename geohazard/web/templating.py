@@ -46,6 +46,8 @@ def install(app: Flask) -> None:
         address_in=address_in,
         is_conflict=forms.is_conflict,
         is_refused=forms.is_refused,
+        note_renewal=forms.note_renewal,
+        started_values=forms.started_values,
         typed=forms.typed,
         problems_of=forms.problems_of,
         problems_left=forms.problems_left,

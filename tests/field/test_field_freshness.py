@@ -66,6 +66,7 @@ def come_back(mine):
 
 
 def sent_uuid(mine):
+    mine.wait_for("saved")
     mine.page.goto("/field/#/queue")
     return mine.page.locator("[data-state=sent]").get_attribute("data-uuid")
 

@@ -24,9 +24,9 @@ def nets(operator):
 
 def test_a_planner_edits_the_list(client_as, nets):
     client, path = client_as("planner"), f"/measures/{nets.id}"
-    refused = client.submit("/measures/new?kind=rockfall", WALL | {"cost": "1,2"})
+    refused = client.submit("/measures/new?kind=rockfall", WALL | {"cost": "1.200"})
     assert refused.status_code == 422
-    assert 'value="1,2"' in refused.text
+    assert 'value="1.200"' in refused.text
     assert 'value="sound" selected' in refused.text
     page = client.submit("/measures/new?kind=rockfall", WALL, follow_redirects=True).text
     assert "&lt;b&gt;Wall" in page

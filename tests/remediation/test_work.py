@@ -151,7 +151,7 @@ def test_figures_and_flags(register, planner, high, running):
     )
     work_steps.propose(planner, register["003"].id, watch.key, None, Details(deadline=day(9)))
     figures = work_orders.work_figures(planner)
-    assert (figures.open, *figures[1:]) == (3, 1, 1300, 200, 1)
+    assert (figures.open, *figures[1:5]) == (3, 1, 1300, 200, 1)
     assert [point.code for point in work_views.list_unattended(planner)] == ["003"]
     assert in_hand(register) == {high.id: "work", register["002"].id: "work"}
     for wanted, code in (

@@ -34,6 +34,10 @@ FEATURE = Feature(
         MenuEntry("planning", 40, msg("Measures"), "/measures"),
     ),
     panels=(
+        Panel("retire.alerts", "remediation/work/open_orders.html", "remediation.pages.panels:open_orders"),
+        Panel(
+            "point.alerts", "remediation/work/open_orders.html", "remediation.pages.panels:orders_left_open"
+        ),
         Panel(
             "point.main", "remediation/work/point_panel.html", "remediation.pages.panels:work_on_point", 20
         ),

@@ -94,7 +94,7 @@ def _locked_route(caller: Caller, connection: Connection, pipeline_id: int) -> R
 
 def _save(connection: Connection, current: Rules, pipeline_id: int, route: Route, kept: list[Marker]) -> None:
     marker_table.replace(connection, pipeline_id, kept)
-    tell_followers(connection, current, pipeline_id, markers.calibrate(route, kept))
+    tell_followers(connection, current, pipeline_id, markers.calibrate(route, kept), route)
 
 
 def _sift(

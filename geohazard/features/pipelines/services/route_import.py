@@ -22,6 +22,7 @@ from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
 from geohazard.refusal import Refusal, msg
 from geohazard.store.dialects import lock
+from geohazard.store.transaction import transaction_of
 
 _MAX_STRETCHES_NAMED = 5
 
@@ -70,7 +71,7 @@ def import_route(
                 marker_table.replace(connection, pipeline.id, kept)
                 details = {"file": source_file or path.name, "added": len(kept), "replaced": stored}
                 caller.audit(connection, "import_markers", "pipeline", pipeline.id, **details)
-            tell_followers(connection, current, pipeline.id, route)
+            tell_followers(connection, current, pipeline.id, route, old)
     return {"pipeline": pipeline.name, "length_km": round(route.length_km, 3), "warnings": warnings}
 
 
@@ -134,6 +135,10 @@ def store_route(caller: Caller, connection: Connection, pipeline_id: int, route:
     caller.audit(connection, "import_route", "pipeline", pipeline_id, file=source, length_km=route.length_km)
 
 
-def tell_followers(connection: Connection, current: Rules, pipeline_id: int, route: Route) -> None:
+def tell_followers(
+    connection: Connection, current: Rules, pipeline_id: int, route: Route, old: Route | None
+) -> None:
     for follow in route_followers(connection):
         follow(connection, current, pipeline_id, route)
+    for move in transaction_of(connection).store.features.hooked("chainage_follower") if old else ():
+        move(connection, pipeline_id, old, route)

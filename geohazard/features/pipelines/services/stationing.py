@@ -88,14 +88,14 @@ def _recount(
     sited = markers.site(route, kept)
     if pair := markers.first_disorder(sited):
         raise _in_the_way(after.text(pair[0].chainage_km))
-    route = markers.calibrate(route, kept)
+    old, route = route, markers.calibrate(route, kept)
     for run in after.runs[:-1]:
         if not route.start_km <= run.last_km + run.shift_km <= route.end_km:
             cause = msg("the equation at %(text)s lies beyond the route", text=after.written(run.last_km))
             raise Refusal.at("equations", cause)
     if sorted(kept) != stored:
         marker_table.replace(connection, pipeline_id, kept)
-        tell_followers(connection, current, pipeline_id, route)
+        tell_followers(connection, current, pipeline_id, route, old)
     return marker_warnings(sited)
 
 

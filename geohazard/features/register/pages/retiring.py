@@ -11,6 +11,7 @@ from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import page_asked, sent_version
 from geohazard.web.forms import refused_form
 from geohazard.web.language import _
+from geohazard.web.panels import load_panels
 
 blueprint = Blueprint("retiring", __name__)
 
@@ -23,10 +24,15 @@ def retired() -> ResponseReturnValue:
     return render_template("register/review/retired.html", retired=shown, page=page, more=more)
 
 
+def _retire_context(point_id: int) -> dict[str, Any]:
+    card = points.show_point(current_caller(), point_id)
+    return {"card": card, "panels": load_panels(card, "retire.alerts")}
+
+
 @blueprint.get("/points/<int:point_id>/retire")
 @allow("planner")
 def retire_form(point_id: int) -> ResponseReturnValue:
-    return render_template("register/review/retire.html", card=points.show_point(current_caller(), point_id))
+    return render_template("register/review/retire.html", **_retire_context(point_id))
 
 
 @blueprint.post("/points/<int:point_id>/retire")
@@ -36,7 +42,7 @@ def retire(point_id: int) -> ResponseReturnValue:
     try:
         retiring.retire_point(caller, point_id, sent_version(), form.get("reason"))
     except Refusal as refusal:
-        return refused_form("register/review/retire.html", refusal, card=points.show_point(caller, point_id))
+        return refused_form("register/review/retire.html", refusal, **_retire_context(point_id))
     flash(_("The point is retired."))
     return redirect(url_for("point.show", point_id=point_id))
 

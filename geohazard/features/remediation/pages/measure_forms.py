@@ -5,12 +5,12 @@ from flask import request
 from geohazard.features.remediation.model.measures import MOVABLE_PARTS
 from geohazard.features.remediation.services.measures import Draft
 from geohazard.refusal import Refusal, msg
-from geohazard.web.form_fields import number
+from geohazard.web.form_fields import amount, number
 
 
 def draft() -> Draft:
     form = request.form
-    if (cost := number("cost")) is None:
+    if (cost := amount("cost")) is None:
         raise Refusal.at("cost", msg("must be filled in"))
     return Draft(
         label_en=form.get("label_en", ""),

@@ -15,7 +15,7 @@ from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.refusal import Forbidden, NotFound, Refusal, msg
 from geohazard.web.access import allow, current_caller
-from geohazard.web.form_fields import number, sent_version
+from geohazard.web.form_fields import amount, sent_version
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _
 
@@ -122,7 +122,7 @@ def quote(point_id: int, measure_id: int) -> ResponseReturnValue:
             caller,
             point_id,
             measure_id,
-            number("cost"),
+            amount("cost"),
             is_ruled_out="is_ruled_out" in request.form,
             note=request.form.get("note"),
             replaces=sent_version(),

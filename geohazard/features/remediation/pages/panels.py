@@ -5,8 +5,10 @@ from sqlalchemy import Connection
 from geohazard.core.caller import Caller
 from geohazard.features.register.services.points.point_explanation import explain_point
 from geohazard.features.register.services.points.points import PointCard
+from geohazard.features.remediation.model.work import OPEN
 from geohazard.features.remediation.services import options, work_orders, work_views
 from geohazard.features.remediation.services.currency import currency_in
+from geohazard.features.remediation.store import work
 from geohazard.web.panels import PanelValues
 
 
@@ -22,6 +24,15 @@ def options_on_point(caller: Caller, connection: Connection, card: PointCard) ->
 
 def work_on_card(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:
     return {"orders": work_orders.of_point(connection, card.point.id)}
+
+
+def open_orders(_caller: Caller, connection: Connection, card: PointCard) -> PanelValues | None:
+    orders = work.of_points(connection, [card.point.id], OPEN)
+    return {"open_orders": orders} if orders else None
+
+
+def orders_left_open(caller: Caller, connection: Connection, card: PointCard) -> PanelValues | None:
+    return open_orders(caller, connection, card) if card.point.retired_at else None
 
 
 def options_on_card(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:

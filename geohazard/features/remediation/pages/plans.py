@@ -22,6 +22,7 @@ from geohazard.web.forms import refused_form
 from geohazard.web.language import _
 
 PAGE_ITEMS = 50
+MAX_PRINTED_ITEMS = 2000
 MAX_MARKS = 1000
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plans")
@@ -47,12 +48,14 @@ def _plan_context(plan_id: int) -> dict[str, Any]:
     if plan.solved is None:
         return context
     totals, details = plan.solved.totals, plan.solved.details
-    last_page = max(1, -(-len(details.items) // PAGE_ITEMS))
+    page_items = MAX_PRINTED_ITEMS if "all" in request.args else PAGE_ITEMS
+    last_page = max(1, -(-len(details.items) // page_items))
     page = page_asked(last_page)
     return context | {
         "chart": chart_of(plan.row.budget, totals, details),
         "cells": [{(p, c): n for p, c, n in cells} for cells in (details.cells_before, details.cells_after)],
-        "items": details.items[(page - 1) * PAGE_ITEMS : page * PAGE_ITEMS],
+        "items": details.items[(page - 1) * page_items : page * page_items],
+        "first_item": (page - 1) * page_items + 1,
         "page": page,
         "last_page": last_page,
         "apart": {label: [s for s, why in details.apart if why == key] for key, label in REASONS.items()},

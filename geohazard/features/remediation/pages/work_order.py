@@ -3,20 +3,24 @@
 from functools import partial
 from typing import Any
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.common import clock
+from geohazard.common.money import money_in
 from geohazard.features.register.pages.photo_forms import attach_each
 from geohazard.features.register.services.points import attachments, point_explanation, points
 from geohazard.features.remediation.services import options, work_notes, work_roles, work_steps, work_views
+from geohazard.features.remediation.store.work import OrderRow
 from geohazard.files.dates import parse_date
-from geohazard.refusal import Refusal
+from geohazard.refusal import Problem, Refusal, msg
 from geohazard.web.access import allow, current_caller
-from geohazard.web.form_fields import number, parsed, sent_version
-from geohazard.web.forms import flash_cause, refused_form
+from geohazard.web.form_fields import amount, parsed, sent_version
+from geohazard.web.forms import flash_cause, merge_with_stored, refused_form
 from geohazard.web.language import _
 from geohazard.web.panels import load_panels
+
+_FAR_TIMES = 3
 
 blueprint = Blueprint("work_order", __name__)
 
@@ -45,7 +49,41 @@ def propose() -> ResponseReturnValue:
 
 def _details() -> work_steps.Details:
     form, deadline = request.form, parsed("deadline", parse_date)
-    return work_steps.Details(form.get("owner"), deadline, number("planned_cost"), form.get("description"))
+    return work_steps.Details(form.get("owner"), deadline, amount("planned_cost"), form.get("description"))
+
+
+def _as_typed(order: OrderRow) -> dict[str, str]:
+    """The fields of its form, as details.html fills them."""
+    costs = {"planned_cost": order.planned_cost, "actual_cost": order.actual_cost}
+    texts = {"owner": order.owner, "deadline": order.deadline, "description": order.description}
+    typed_costs = {name: "" if cost is None else f"{cost:.15g}" for name, cost in costs.items()}
+    return typed_costs | {name: str(text or "") for name, text in texts.items()}
+
+
+def _query_far_costs(order: OrderRow, **costs: float | None) -> None:
+    """A slip of the decimal mark is asked about once. The same figure again is meant."""
+    if not (planned := order.planned_cost):
+        return
+    far = {
+        name: cost
+        for name, cost in costs.items()
+        if cost and 0 < cost <= work_steps.MAX_COST and cost != getattr(order, name)
+        if not 1 / _FAR_TIMES <= cost / planned <= _FAR_TIMES
+    }
+    g.queried_costs = str(far)
+    if far and request.form.get("queried_costs") != g.queried_costs:
+        problems = [
+            Problem(
+                msg(
+                    "%(amount)s is far from the planned %(planned)s; if it is right, send it again",
+                    amount=money_in(order.currency, cost),
+                    planned=money_in(order.currency, planned),
+                ),
+                column=name,
+            )
+            for name, cost in far.items()
+        ]
+        raise Refusal.of(problems)
 
 
 def _new_context() -> dict[str, Any]:
@@ -88,13 +126,15 @@ def _back(order_id: int, anchor: str | None = None) -> ResponseReturnValue:
 @allow("inspector")
 def step(order_id: int, step: str) -> ResponseReturnValue:
     try:
+        if (actual_cost := amount("actual_cost")) is not None:
+            _query_far_costs(work_views.show_order(current_caller(), order_id).order, actual_cost=actual_cost)
         work_steps.take_step(
             current_caller(),
             order_id,
             sent_version(),
             step,
             on=parsed("on", parse_date),
-            actual_cost=number("actual_cost"),
+            actual_cost=actual_cost,
             note=request.form.get("note"),
         )
     except Refusal as refusal:
@@ -109,7 +149,10 @@ def step(order_id: int, step: str) -> ResponseReturnValue:
 @allow("inspector")
 def edit(order_id: int) -> ResponseReturnValue:
     try:
-        details, actual_cost = _details(), number("actual_cost")
+        order = work_views.show_order(current_caller(), order_id).order
+        merge_with_stored(_as_typed(order), order.version)
+        details, actual_cost = _details(), amount("actual_cost")
+        _query_far_costs(order, planned_cost=details.planned_cost, actual_cost=actual_cost)
         work_steps.edit_order(current_caller(), order_id, sent_version(), details, actual_cost)
     except Refusal as refusal:
         context = _context(order_id)

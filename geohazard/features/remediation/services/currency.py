@@ -1,4 +1,4 @@
-"""The currency in which every cost and budget is stated."""
+"""The currency of the measures' costs, and of new plans and work orders."""
 
 from sqlalchemy import Connection
 
@@ -24,7 +24,7 @@ def currency_in(connection: Connection) -> str:
 
 
 def set_currency(caller: Caller, name: str | None, *, was: str) -> None:
-    """Changes the name alone: no amount is converted."""
+    """No amount is converted. Plans and work orders keep the currency that they were made in."""
     caller.require("admin")
     name = required_text("currency", name, _MAX_CHARACTERS)
     with caller.store.write() as connection:

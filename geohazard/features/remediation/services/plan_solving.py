@@ -22,7 +22,7 @@ from geohazard.features.rules.model.bounds import bounds_of
 from geohazard.features.rules.model.standard import GRADES, UNASSESSED
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
-from geohazard.files.numerals import parse_amount
+from geohazard.files.numerals import parse_money
 from geohazard.methods._money import LARGEST_AMOUNT
 from geohazard.refusal import Refusal, msg
 
@@ -32,7 +32,7 @@ _CHUNK_POINTS = 2000
 
 def parse_budget(text: str) -> float:
     try:
-        return parse_amount(required_text("budget", text, 100))
+        return parse_money(required_text("budget", text, 100))
     except Refusal as refusal:
         raise Refusal.at("budget", refusal.cause) from None
 

@@ -13,7 +13,7 @@ from geohazard.features.register.store import points
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.remediation.model.plan_model import Choices, Details, Offer, PlanItem, Site, Totals
 from geohazard.features.remediation.services import plan_solving
-from geohazard.features.remediation.services.plans import with_id
+from geohazard.features.remediation.services.plans import why_outdated, with_id
 from geohazard.features.remediation.store import plans
 from geohazard.features.remediation.store.plans import PlanRow
 from geohazard.features.rules.model.catalogue import Catalogue
@@ -38,6 +38,7 @@ class Solved(NamedTuple):
     catalogue: Catalogue
     standard: Standard
     warnings: list[str]
+    outdated: str | None  # why a draft should be solved again
 
 
 class Plan(NamedTuple):
@@ -75,7 +76,12 @@ def show_plan(caller: Caller, plan_id: int) -> Plan:
                 caller.store, connection, totals.catalogue_version, totals.standard_version
             )
             solved = Solved(
-                totals, details, then.catalogue, then.standard, plan_solving.warnings_of(totals, details)
+                totals,
+                details,
+                then.catalogue,
+                then.standard,
+                plan_solving.warnings_of(totals, details),
+                None if row.approved_at else why_outdated(caller, connection, row, totals, details),
             )
             return Plan(row, pipeline, choices, chosen, solved, None)
     job = jobs.show_job(caller, row.job_id) if row.job_id and caller.can("planner") else None

@@ -203,12 +203,32 @@ def _start_job(caller: Caller, plan_id: int, version: int) -> None:
             plans.change(connection, plan_id, job_id=job.id)
 
 
-def _check_still_true(
+def why_outdated(
     caller: Caller, connection: Connection, row: PlanRow, totals: Totals, details: Details
+) -> str | None:
+    """Why a draft may no longer be the best use of its budget."""
+    try:
+        _check_still_true(caller, connection, row, totals, details, lock=False)
+    except Conflict as conflict:
+        return conflict.message
+    if plans.costs_changed_since(connection, row.pipeline_id, row.changed_at):
+        return msg("a measure or a quote has changed: solve the plan again")
+    return None
+
+
+def _check_still_true(
+    caller: Caller,
+    connection: Connection,
+    row: PlanRow,
+    totals: Totals,
+    details: Details,
+    *,
+    lock: bool = True,
 ) -> None:
     """Changes elsewhere on the pipeline do not hold an approval up, unless they make a new high point."""
     planned = [item.site.id for item in details.items]
-    point_table.by_ids(connection, planned, lock=True)
+    if lock:
+        point_table.by_ids(connection, planned, lock=True)
     high = plans.assessed_ids(connection, row.pipeline_id, grade_rank=0)
     now = plan_solving.problem_of(caller, connection, row.pipeline_id, sorted({*planned, *high}))
     then = totals.catalogue_version, totals.standard_version, totals.currency

@@ -1,17 +1,20 @@
 """Opening work orders, and what other parts ask about them. An order never changes a score."""
 
 from collections.abc import Collection, Sequence
+from itertools import starmap
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.money import money_in
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store import scores
 from geohazard.features.remediation.model.work import OPEN, STATES
 from geohazard.features.remediation.services import work_roles
+from geohazard.features.remediation.services.currency import currency_in
 from geohazard.features.remediation.store import work, work_lists
 from geohazard.features.remediation.store.work import SUBJECT, OrderRow
 from geohazard.features.remediation.store.work_lists import ListedOrder, WorkFilter
@@ -42,6 +45,17 @@ class WorkFigures(NamedTuple):
     committed: float  # planned for approved and running work, and not yet spent
     spent: float  # actual costs, those of cancelled work included
     high_without_order: int
+    # The two sums above are in today's currency. Orders in earlier ones are never added to them.
+    committed_by_currency: dict[str, float]
+    spent_by_currency: dict[str, float]
+
+    @property
+    def committed_text(self) -> str:
+        return " + ".join(starmap(money_in, self.committed_by_currency.items()))
+
+    @property
+    def spent_text(self) -> str:
+        return " + ".join(starmap(money_in, self.spent_by_currency.items()))
 
     @property
     def open(self) -> int:
@@ -67,7 +81,7 @@ def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **
     days = work.days_inspected(
         connection, [row.inspection_id for row in standing.values() if row.inspection_id]
     )
-    orders = []
+    orders, currency = [], currency_in(connection)
     for item in items:
         score = standing[item.point_id]
         mitigate_by = current.standard.mitigate_by(score.high_since) if score.high_since else None
@@ -81,6 +95,7 @@ def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **
                 "is_monitoring": item.is_monitoring,
                 "deadline": given.get("deadline") or mitigate_by,
                 "planned_cost": item.cost,
+                "currency": currency,
                 "assessed_on": days.get(score.inspection_id),
                 "p_r_before": score.p_r,
                 "e_before": score.e,
@@ -154,10 +169,18 @@ def work_figures(caller: Caller, pipeline_ids: Collection[int] | None = None) ->
         seen = pipelines.visible_ids(caller, connection, pipeline_ids)
         totals = work_lists.totals(connection, seen, today)
         unattended = work_lists.count_unattended(connection, seen, today)
+        currency = currency_in(connection)
+    committed, spent = {currency: 0.0}, {currency: 0.0}
+    for total in totals:
+        for sums, amount in ((committed, total.committed), (spent, total.spent)):
+            if amount:
+                sums[total.currency] = sums.get(total.currency, 0.0) + amount
     return WorkFigures(
-        dict.fromkeys(STATES, 0) | {total.state: total.orders for total in totals},
+        {state: sum(total.orders for total in totals if total.state == state) for state in STATES},
         sum(total.late for total in totals),
-        sum(total.committed for total in totals),
-        sum(total.spent for total in totals),
+        committed[currency],
+        spent[currency],
         unattended,
+        committed,
+        spent,
     )

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from geohazard.features.register.store.tables import scores
+from geohazard.features.register.store.tables import points, scores
 from geohazard.features.remediation.store.plan_tables import plans
 from geohazard.store.columns import MAX_ID
+from geohazard.store.tables import audit
 
 
 class PlanRow(NamedTuple):
@@ -77,3 +78,11 @@ def assessed_ids(connection: Connection, pipeline_id: int, grade_rank: int | Non
 def count_unassessed(connection: Connection, pipeline_id: int) -> int:
     query = select(func.count()).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_(None), _COUNTS)
     return connection.execute(query).scalar_one()
+
+
+def costs_changed_since(connection: Connection, pipeline_id: int, moment: datetime) -> bool:
+    """A measure, or a quote for a point of this pipeline."""
+    quoted = select(points.c.id).where(points.c.id == audit.c.details["point_id"].as_integer())
+    is_ours = (audit.c.action != "quote") | quoted.where(points.c.pipeline_id == pipeline_id).exists()
+    changes = select(audit.c.id).where(audit.c.subject == "measure", audit.c.at > moment, is_ours)
+    return connection.scalar(changes.limit(1)) is not None

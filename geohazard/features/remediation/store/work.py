@@ -45,6 +45,7 @@ class OrderRow(NamedTuple):
     marked_done_at: datetime | None
     inspection_id: int | None
     version: int
+    currency: str
 
 
 class CommentRow(NamedTuple):

@@ -62,6 +62,7 @@ class StateTotal(NamedTuple):
     late: int
     committed: float
     spent: float
+    currency: str
 
 
 def _late(today: date) -> ColumnElement[bool]:
@@ -110,8 +111,9 @@ def totals(connection: Connection, pipeline_ids: Collection[int], today: date) -
         func.count(case((_late(today), 1))),
         func.sum(case((_order.state.in_(COMMITTED) & (to_pay > 0), to_pay), else_=0.0)),
         func.coalesce(func.sum(_order.actual_cost), 0.0),
+        _order.currency,
     )
-    query = query.where(_order.pipeline_id.in_(pipeline_ids)).group_by(_order.state)
+    query = query.where(_order.pipeline_id.in_(pipeline_ids)).group_by(_order.state, _order.currency)
     return [StateTotal(*row) for row in connection.execute(query)]
 
 

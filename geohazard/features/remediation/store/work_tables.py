@@ -38,6 +38,7 @@ work_orders = Table(
     Column("marked_done_at", Moment),
     Column("inspection_id", ForeignKey(inspections.c.id)),  # the one that verified it
     Column("version", Integer, nullable=False),
+    Column("currency", Text, nullable=False, server_default="CNY"),  # of both costs
 )
 
 work_comments = Table(

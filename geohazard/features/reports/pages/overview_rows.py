@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from geohazard.common.money import money_in
 from geohazard.common.stationing import Stationing
 from geohazard.features.remediation.model.work import COMMITTED
 from geohazard.features.reports.services.overview import CountedStretch, Counts, Overview
@@ -86,7 +85,7 @@ def _figures(overview: Overview, language: Language) -> list[Figure]:
         address = list_address(overview, path, **filters)
         return Figure(translate(label, language), value, text or f"{value:,}", address)
 
-    work, attention, unit = overview.work, overview.attention, overview.currency
+    work, attention = overview.work, overview.attention
     share = f"{overview.assessed:,} ({overview.assessed_percent}%)" if overview.points else ""
     yesterday = overview.today - timedelta(days=1)
     return [
@@ -100,8 +99,6 @@ def _figures(overview: Overview, language: Language) -> list[Figure]:
         figure(msg("Open work orders"), work.open, "/work", state="open"),
         figure(msg("Late work orders"), work.late, "/work", state="late"),
         figure(msg("Verified work orders"), work.by_state["verified"], "/work", state="verified"),
-        figure(
-            msg("Money committed"), work.committed, "/work", money_in(unit, work.committed), state=COMMITTED
-        ),
-        figure(msg("Money spent"), work.spent, "/work", money_in(unit, work.spent)),
+        figure(msg("Money committed"), work.committed, "/work", work.committed_text, state=COMMITTED),
+        figure(msg("Money spent"), work.spent, "/work", work.spent_text),
     ]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from geohazard.features.studies.model.editing import family_of
 from geohazard.features.studies.model.inputs import Inputs
 from geohazard.features.studies.model.study_method import Column
 from geohazard.files.formats import read_table
@@ -39,12 +40,20 @@ def values_sheet(inputs: Inputs, columns: Sequence[Column], word: Callable[[obje
     return Sheet("values", [f"{name} [{key}]" for key, name in names.items()], rows)
 
 
+def _blank_parts(texts: Mapping[str, str], by_id: Mapping[str, Column]) -> list[str]:
+    """An index's votes are read together, or votes that were moved to another level would count twice."""
+    parts = [key for key in texts if key in by_id and by_id[key].part and not by_id[key].required]
+    filled = {family_of(key) for key in parts if texts[key]}
+    return [key for key in parts if not texts[key] and family_of(key) in filled]
+
+
 def read_values(path: Path, inputs: Inputs, columns: Sequence[Column]) -> dict[str, dict[int, float | None]]:
     """The filled cells, by column and segment's place. One fault refuses the whole file."""
     table = read_table(path, None, lambda cells: sum(bool(_ID.search(cell)) for cell in cells))
     by_id = {column.id: column for column in columns}
     found = _places_of_columns(table.headers, by_id)
     places = {segment.code: place for place, segment in enumerate(inputs.segments)}
+    by_folded_code = {code.casefold(): code for code in places}
     cells: dict[str, dict[int, float | None]] = {key: {} for key in found if key in by_id}
     problems: list[Problem] = []
     seen: set[str] = set()
@@ -52,6 +61,7 @@ def read_values(path: Path, inputs: Inputs, columns: Sequence[Column]) -> dict[s
         for at, row in enumerate(rows.numbers):
             texts = {key: rows.columns[place][at] for key, place in found.items()}
             code = texts.pop(_CODE)
+            code = code if code in places else by_folded_code.get(code.casefold(), code)
             if fault := rows.faults.get(at) or _fault_in_code(code, places, seen):
                 problems.append(Problem(fault, row))
                 texts = {}
@@ -64,6 +74,8 @@ def read_values(path: Path, inputs: Inputs, columns: Sequence[Column]) -> dict[s
                         _check_end(text, getattr(inputs.segments[places[code]], key[1:]))
                 except Refusal as refusal:
                     problems.append(Problem(refusal.message, row, table.headers[found[key]]))
+            for key in _blank_parts(texts, by_id):
+                cells[key][places[code]] = None
             if len(problems) >= _MAX_PROBLEMS:
                 raise Refusal.of(problems)
     if problems:

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from geohazard.common.frozen_model import Document, Number, Storable
 from geohazard.features.rules.model.catalogue import Text
+from geohazard.features.studies.model.segments import KM_DECIMALS, SLACK_KM
 from geohazard.refusal import Refusal, msg
 
 NodeId = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,60}$")]
@@ -70,7 +71,7 @@ class Inputs(Document):
             if segment.length_km <= 0:
                 raise Refusal(msg("segment %(code)s must end after it starts", code=segment.code))
         for one, other in pairwise(sorted(self.segments, key=lambda segment: segment.from_km)):
-            if other.from_km < one.to_km - 1e-6:
+            if round(one.to_km - other.from_km, KM_DECIMALS) >= SLACK_KM:
                 raise Refusal(msg("segments %(one)s and %(other)s overlap", one=one.code, other=other.code))
         for column, values in self.values.items():
             if len(values) != len(self.segments):

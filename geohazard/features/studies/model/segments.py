@@ -25,11 +25,18 @@ class Flaw(NamedTuple):
     from_km: float
     to_km: float
     codes: tuple[str, ...] = ()  # the two that overlap; none for a gap
+    is_off_route: bool = False  # its one segment lies wholly beyond an end
 
 
 def flaws(stretches: Sequence[SegmentSpan], route_km: tuple[float, float] | None) -> list[Flaw]:
     """Gaps and overlaps, in order. Each stretch is held against the one that reaches farthest before it."""
     found = []
+    if route_km:
+        beyond = [each for each in stretches if each.from_km >= route_km[1] or each.to_km <= route_km[0]]
+        found += [Flaw(each.from_km, each.to_km, (each.code,), is_off_route=True) for each in beyond]
+        codes = {each.code for each in beyond}
+        stretches = [each for each in stretches if each.code not in codes]
+        found += [Flaw(*route_km)] if beyond and not stretches else []
     farthest: SegmentSpan | None = None
     for each in sorted(stretches, key=lambda each: (each.from_km, each.to_km)):
         if farthest is None:
@@ -42,7 +49,7 @@ def flaws(stretches: Sequence[SegmentSpan], route_km: tuple[float, float] | None
             farthest = each
     if farthest and route_km:
         found.append(Flaw(farthest.to_km, route_km[1]))
-    return [flaw for flaw in found if round(flaw.to_km - flaw.from_km, KM_DECIMALS) >= SLACK_KM]
+    return [flaw for flaw in sorted(found) if round(flaw.to_km - flaw.from_km, KM_DECIMALS) >= SLACK_KM]
 
 
 def cut(stretches: Sequence[SegmentSpan], length_km: float) -> list[SegmentSpan]:

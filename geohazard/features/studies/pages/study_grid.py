@@ -1,11 +1,13 @@
 """The part of a study's values that one page shows: a section's columns, for some of the segments."""
 
+import hashlib
 from dataclasses import dataclass
 
 from flask import request
 
 from geohazard.features.studies.model.editing import family_of
 from geohazard.features.studies.model.study_method import Column
+from geohazard.features.studies.pages.study_forms import as_typed
 from geohazard.features.studies.services.segment_studies import SegmentStudy
 from geohazard.web.form_fields import page_asked
 
@@ -33,6 +35,18 @@ class Grid:
         page = page_asked(pages)
         places = every[(page - 1) * SEGMENTS_ON_A_PAGE : page * SEGMENTS_ON_A_PAGE]
         return cls(sections, (holding or sections or [[]])[0], places, page, pages)
+
+    def rows_digest(self, study: SegmentStudy) -> str:
+        """Cells are named by place, so two people's changes merge only while the places mean the same."""
+        rows = [study.inputs.segments[place].code for place in self.places]
+        return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+
+    def typed_cells(self, study: SegmentStudy) -> dict[str, str]:
+        return {
+            f"cell-{place}-{column.id}": as_typed(study.inputs.cells(column.id)[place])
+            for column in self.columns
+            for place in self.places
+        }
 
     @property
     def here(self) -> dict[str, str | int]:

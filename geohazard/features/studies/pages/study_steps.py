@@ -20,7 +20,7 @@ from geohazard.refusal import Refusal, msg
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import XLSX_TYPE, download
 from geohazard.web.form_fields import file_on_disk, sent_version
-from geohazard.web.forms import refused_form
+from geohazard.web.forms import merge_with_stored, refused_form
 from geohazard.web.language import _
 from geohazard.web.pairwise_form import read_comparisons
 
@@ -79,9 +79,17 @@ def judgements(study_id: int) -> ResponseReturnValue:
         if group is None:
             abort(404)
         pairs = read_comparisons(request.form, len(group.items), group.scale, ranges=group.ranges)
+        weights = study_forms.weights(group)
+        is_judged_anew = bool(pairs) and pairs != group.comparisons(study.inputs)
+        sets_aside = is_judged_anew and bool(weights) and weights == study.inputs.weights.get(group.id)
         _change(
-            study, lambda now: editing.with_judgements(now.inputs, group, pairs, study_forms.weights(group))
+            study,
+            lambda now: editing.with_judgements(now.inputs, group, pairs, {} if sets_aside else weights),
         )
+        if sets_aside:
+            flash(_("Your judgements now set these weights, so the typed weights are cleared."), "info")
+        elif weights and pairs:
+            flash(_("The typed weights count. Clear them to use the judgements."), "warning")
         later = groups[groups.index(group) + ("continue" in request.form) :]
         if not later:
             return url_for(".values", study_id=study_id)
@@ -114,6 +122,8 @@ def values(study_id: int) -> ResponseReturnValue:
                 flash(_("The index is filled from each segment's worst grade."))
                 place = {"column": grid.geological[request.form["family"]].id}
             case _:
+                if request.form.get("rows") == grid.rows_digest(study):
+                    merge_with_stored(grid.typed_cells(study), study.row.version)
                 _change(study, typed)
         if place is None:
             return url_for(".own" if study.method.own_step else "studies.show", study_id=study_id)

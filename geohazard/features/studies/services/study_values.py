@@ -79,7 +79,7 @@ def import_values(caller: Caller, study_id: int, version: int, path: Path) -> in
 
     def change(study: SegmentStudy) -> Inputs:
         cells = read_values(path, study.inputs, study.method.columns(study.inputs))
-        counts.extend(map(len, cells.values()))
+        counts.extend(value is not None for column in cells.values() for value in column.values())
         return editing.with_cells(study.inputs, cells)
 
     change_study(caller, study_id, version, change)

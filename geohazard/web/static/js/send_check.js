@@ -1,4 +1,5 @@
 // A form stays on the page when it could not arrive. One with files asks first, since files cannot be put back.
+// A button that destroys something asks the question in its `data-confirm`.
 
 import { formNotice } from "./form_notice.js";
 import { fetchJson } from "./http.js";
@@ -24,14 +25,20 @@ async function sendIfSignedIn(form, submitter) {
   else form.submit();
 }
 
+function stop(event) {
+  event.preventDefault();
+  event.stopPropagation(); // the page must not take its form for saved
+}
+
 function onSubmit(event) {
   const form = event.target;
   if (!addresses || !form.querySelector("[name=form_key]") || checked.delete(form)) return;
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) return stop(event);
   const hasFiles = [...form.querySelectorAll("[type=file]")].some(({ files }) => files.length);
   // A browser that says it is offline may still reach a server on this machine or this network, so ask.
   if (!hasFiles && navigator.onLine) return;
-  event.preventDefault();
-  event.stopPropagation(); // the page must not take its form for saved
+  stop(event);
   sendIfSignedIn(form, event.submitter);
 }
 
