@@ -20,6 +20,7 @@ FEATURE = Feature(
     hooks={
         "route_follower": "integrity.services.section_import:follow_route",
         "readings_follower": "integrity.services.floors:follow_readings",
+        "stretch_additions": "integrity.services.spans:for_the_phone",
         "demo_step": "integrity.services.demo:add_steel",
     },
 )

@@ -1,14 +1,19 @@
 """The allowable span to show beside a measured one, on the inspection form and the phone."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from sqlalchemy import Connection
 
+from geohazard.core.caller import Caller
+from geohazard.features.integrity.services import limits
 from geohazard.features.integrity.services.evidence import IN_WATER, allowable_span
 from geohazard.features.integrity.services.pipe_data import PipeData
 from geohazard.features.integrity.store import checks
+from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.store.ranking import RankedPoint
 
 # The kinds of hazard that take the ground from under a pipe.
 _UNDERMINING = (*IN_WATER, "slope_washout", "farmland_washout", "loess_collapse", "mining_collapse")
@@ -36,3 +41,19 @@ def allowable_spans_m(
         if own or site.kind in _UNDERMINING:
             found[site.id] = allowable_span(pipe_data, site.kind, site.chainage_km, own)[0]
     return found
+
+
+def for_the_phone(
+    caller: Caller, connection: Connection, selection: Selection, points: Sequence[RankedPoint]
+) -> dict[str, Any]:
+    allowable: dict[int, float | None] = {}
+    for pipeline_id in selection.pipeline_ids or ():
+        allowable |= allowable_spans_m(connection, pipelines.with_id(caller, connection, pipeline_id), points)
+    current = limits.in_force(connection)
+    return {
+        "spans": {
+            "kinds": list(_UNDERMINING),
+            "limits_pct": {"high": current.high_pct, "relatively_high": current.relatively_high_pct},
+            "allowable_m": {point.code: allowable[point.id] for point in points if point.id in allowable},
+        }
+    }

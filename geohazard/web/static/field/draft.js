@@ -4,6 +4,7 @@ import { answersOf, startingAnswers, stillAsked } from "./answers.js";
 import { address } from "./dom.js";
 import { localDay, localMoment } from "./numbers.js";
 import { siteKey } from "./sites.js";
+import { spanOf } from "./span.js";
 import { drafts } from "./storage.js";
 
 const CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"; // without I, L, O and U, which are misread
@@ -55,6 +56,7 @@ export function mendingDraft(pack, { uuid, body, message }, site, photos) {
     last: Object.keys(body.answers).length ? body.answers : (site?.answers ?? {}),
     answers: stillAsked(pack, kind, Object.keys(body.answers).length ? body.answers : (site?.answers ?? {})),
     note: body.note ?? "",
+    spanText: body.span_m?.toString(),
   };
 }
 
@@ -91,6 +93,7 @@ export function bodyOf(pack, draft) {
     answers: answersToSend(pack, draft),
     visit_kind: visitKindOf(draft),
     note: draft.note.trim() || undefined,
+    span_m: spanOf(draft),
     photos: draft.photos.map((photo) => photo.sha256),
     pipeline_id: pack.pipeline_id, // it outlasts a change of name
     catalogue_version: pack.catalogue_version,

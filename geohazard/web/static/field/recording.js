@@ -14,6 +14,7 @@ import { SIGNED_IN, enqueue, items, mend } from "./queue.js";
 import { PARTS, flagQuestions, indexesOf, kindOf, score } from "./scoring.js";
 import { onNearestRoute } from "./site_list.js";
 import { allSites, packOf, presentKey, stretches } from "./sites.js";
+import { spanField, spanOf } from "./span.js";
 import { drafts, photos, preferences } from "./storage.js";
 import { PART_NAMES, answerLabel, gradeBadge, kindLabel, scoreLine, titleOf } from "./wording.js";
 
@@ -159,6 +160,7 @@ function firstFault({ draft, pack }) {
   const mistyped = pack.catalogue.consequence.find(({ id }) => draft.typed[id]?.trim() && factorValue(id, draft.typed[id]) === null);
   if (mistyped) return ["E", t("%(name)s: the number is not in its range.", { name: pick(mistyped.label) })];
   if (!/^\d{4}-/.test(draft.inspected_on) || draft.inspected_on > localDay()) return ["finish", t("Give the day on site: today or earlier.")];
+  if (Number.isNaN(spanOf(draft))) return ["finish", t("%(name)s: the number is not in its range.", { name: t("Measured span") })];
   if (isDayInDoubt(draft)) return ["finish", t("Say on which day you were on site.")];
   return null;
 }
@@ -173,6 +175,7 @@ function finishStep(visit) {
     isDayInDoubt(draft) &&
       el("div.notice.stack", {}, t("This draft was begun on %(day)s. When were you on site?", day), el("div.row", {}, button(t("Today"), giveDay(asOfNow)), button(day.day, giveDay(() => ({}))))),
     draft.isNew && placeReport(visit),
+    spanField(visit),
     noteAndPhotos(visit),
     draft.mode === "full" && [flagged(visit), summary(visit)],
     visitKindField(visit),
