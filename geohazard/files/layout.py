@@ -10,7 +10,7 @@ from geohazard.files.numerals import readings
 from geohazard.files.table import Recogniser
 
 ROWS_ABOVE_HEADER = 60
-_ANGLE_PARTS = {"分", "秒", "min", "sec", "minutes", "seconds"}
+_ANGLE_PARTS = {"分", "秒", "min", "sec", "minutes", "seconds", "s"}
 _UNITS = frozenset(
     {"", "m", "km", "mm", "cm", "in", "m2", "m3", "deg", "degree", "degrees", "dd", "dms", "yyyymmdd", "mpa"}
     | {"米", "千米", "公里", "毫米", "度", "度分秒", "年月日", "ft", "mi", "英尺", "英里"}

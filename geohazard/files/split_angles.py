@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from geohazard.files.headers import fold, stem
-from geohazard.files.numerals import plain
+from geohazard.files.numerals import plain, readings
 from geohazard.files.position_fields import DEGREE_NAMES
 from geohazard.files.table import Rows, Table
 
@@ -56,7 +56,7 @@ def with_whole_angles(table: Table) -> Table:
 def _angles(table: Table, axis: int) -> Iterator[_Angle]:
     headers = table.headers
     for column, header in enumerate(headers):
-        match = _DEGREES.fullmatch(fold(header))
+        match = _DEGREES.fullmatch(stem(header))
         is_named = stem(header) in DEGREE_NAMES[axis]
         base = (match[1] or match[2]) if match else stem(header)
         if base not in DEGREE_NAMES[axis] and not is_named:
@@ -64,10 +64,7 @@ def _angles(table: Table, axis: int) -> Iterator[_Angle]:
         bases = (base, *_SHORT[axis])
         minutes = _part(headers, bases, _MINUTES, _MARKS[0], column + 1)
         seconds = None if minutes is None else _part(headers, bases, _SECONDS, _MARKS[1], minutes + 1)
-        if minutes is not None and not any(
-            cell.lstrip("-")[:3].rstrip("°度").isdigit() and "." not in cell
-            for cell in table.sample(column)[:200]
-        ):
+        if minutes is not None and _are_decimal(table.sample(column)[:200]):
             minutes = seconds = None  # decimal degrees, beside the same position in parts
         hemisphere = _hemisphere(table, axis, bases, column, seconds or minutes or column)
         if minutes is not None or hemisphere is not None:
@@ -82,9 +79,11 @@ def _part(
     if beside < len(headers):
         name = fold(headers[beside]).rstrip("0123456789")
         is_marked = name in ("", *bases) and headers[beside].rstrip(")）").endswith(tuple(marks))
-        if name in named or name in words or is_marked:
+        if not {name, stem(headers[beside])}.isdisjoint({*named, *words}) or is_marked:
             return beside
-    return next((column for column, header in enumerate(headers) if fold(header) in named), None)
+    return next(
+        (column for column, header in enumerate(headers) if named & {fold(header), stem(header)}), None
+    )
 
 
 def _hemisphere(table: Table, axis: int, bases: Sequence[str], first: int, last: int) -> int | None:
@@ -103,13 +102,25 @@ def _hemisphere(table: Table, axis: int, bases: Sequence[str], first: int, last:
     return None
 
 
+def _are_decimal(cells: Sequence[str]) -> bool:
+    return sum(not _figure(cell).lstrip("+-NSEW ").isdigit() for cell in cells) > len(cells) / 2
+
+
+def _figure(cell: str) -> str:
+    """38.0 is 38, and -0 keeps its sign."""
+    text = plain(cell).rstrip("°度'分\"秒")
+    if not (found := readings(text, largest=999)):
+        return text
+    return "-" * text.startswith("-") + f"{min(map(abs, found.values())):.9f}".rstrip("0").removesuffix(".")
+
+
 def _joined(degrees: str, minutes: str, seconds: str, hemisphere: str) -> str:
     """What makes no angle is left for the parser to refuse, with its row."""
     if not (degrees or minutes or seconds):
         return ""
     text = degrees
     if minutes or seconds:
-        parts = (plain(part).rstrip("°度'分\"秒") for part in (degrees, minutes, seconds))
+        parts = map(_figure, (degrees, minutes, seconds))
         text = "".join(
             f"{part}{mark}" if part else gap
             for part, mark, gap in zip(parts, "°'\"", ("?", "?", ""), strict=True)

@@ -29,6 +29,11 @@ ESRI = {"features": [{"attributes": {"CODE": "A1"}, "geometry": {"x": -80.15, "y
             "编号,经度（度）,经度（分）,经度（秒）,纬度（度）,纬度（分）,纬度（秒）\nA1,109,19,30,38,6,36",
             EAST,
         ),
+        ("code,lat_d,lat_m,lat_s,lon_d,lon_m,lon_s\nA1,38.0,6.0,36.0,109.0,19.0,3E+01", EAST),
+        (
+            "code,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n,deg,min,s,deg,min,s\nA1,38,6,36,109,19,30",
+            EAST,
+        ),
         ("编号,东经,分,秒,北纬,分,秒\nA1,109,19,30,38,6,36", EAST),
         ("编号,经度,,,纬度,,\n,度,分,秒,度,分,秒\nA1,109,19,30,38,6,36", EAST),
         ("code,LatD,LatM,LatS,LatH,LonD,LonM,LonS,LonH\nA1,39,36,0,N,80,9,0,W", WEST),

@@ -4,7 +4,9 @@ from geohazard.common import clock
 from geohazard.features.exchange.services.point_import import PointImport, import_points
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.services.linear_referencing import Position
-from geohazard.features.register.services.points import points
+from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.services.lists.ranking import rank_page
+from geohazard.features.register.services.points import merging, points
 from geohazard.refusal import Forbidden, Refusal
 from tests.support.register import scored_row
 
@@ -79,3 +81,23 @@ def test_far_points_warn_or_stay_outside(register):
 def test_an_inspector_may_not_import(register, inspector):
     with pytest.raises(Forbidden):
         import_points(inspector, PointImport(register.file(scored_row("1", 0.1)), "Line"))
+
+
+def test_a_merged_code_is_found_and_named_but_not_edited(register, planner):
+    register.rows(scored_row("kept", 0.1), scored_row("twin", 0.1), scored_row("other", 0.1))
+    twin, kept = register["twin"], register["kept"]
+    merging.merge_points(planner, twin.id, "kept", kept.grade)
+    assert [point.code for point in rank_page(planner, Selection(search="TWI"), 10).points] == ["kept"]
+    assert "merged into others" in register.rows(scored_row("twin", 0.1)).warnings[-1]
+    version = points.show_point(planner, twin.id).point.version
+    with pytest.raises(Refusal, match="was merged"):
+        points.correct_point(planner, twin.id, version, "Other name", twin.kind, None)
+
+
+def test_the_product_gives_ph_unless_the_file_has_its_column(register, planner, tmp_path):
+    pipelines.add_pipeline(planner, pipelines.PipelineDetails("Gas", "natural_gas"))
+    for code, column in (("absent", ""), ("blank", ",PH")):
+        (tmp_path / "a.csv").write_text(f"code,lon,lat,SP,DI,RC{column}\n{code},109.1,38.1,1,1,1\n")
+        assert import_points(planner, PointImport(tmp_path / "a.csv", "Gas")).added == 1
+        assert import_points(planner, PointImport(tmp_path / "a.csv", "Gas")).unchanged == 1
+    assert register["absent"].e < register["blank"].e == 10

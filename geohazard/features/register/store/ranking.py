@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Select, func, literal, or_, se
 
 from geohazard.features.register.model.selection import Box, Selection
 from geohazard.features.register.store import assignments, spatial
+from geohazard.features.register.store.merge_tables import merges
 from geohazard.features.register.store.rows import FloorEntry, PointStatus
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, MATRIX_GRID, tile_of
@@ -220,7 +221,10 @@ def _sorted(connection: Connection, selection: Selection, walk: _Walk, box: Box 
         leading = [in_box_by_index(connection, box)]
     elif selection.search:
         texts = (contains(connection, column, selection.search) for column in (points.c.code, points.c.name))
-        leading = [one_of(scores.c.point_id, select(points.c.id).where(or_(*texts)))]
+        found = select(points.c.id).where(
+            or_(*texts, points.c.id.in_(_survivors(connection, selection.search)))
+        )
+        leading = [one_of(scores.c.point_id, found)]
         selection = replace(selection, search=None)
     else:
         leading = []
@@ -247,7 +251,8 @@ def conditions(connection: Connection, selection: Selection, few: bool = False) 
         name = (
             select(points.c.name).where(points.c.id == scores.c.point_id).correlate(scores).scalar_subquery()
         )
-        found.append(or_(*(contains(connection, each, selection.search) for each in (scores.c.code, name))))
+        texts = (contains(connection, each, selection.search) for each in (scores.c.code, name))
+        found.append(or_(*texts, scores.c.point_id.in_(_survivors(connection, selection.search))))
     if selection.own_column:
         found.append(_own_column_holds(connection, *selection.own_column))
     return found
@@ -256,6 +261,13 @@ def conditions(connection: Connection, selection: Selection, few: bool = False) 
 def of_its_point(value: ColumnElement[Any]) -> ColumnElement[Any]:
     """A value of `points`, for a query on `scores`."""
     return select(value).where(points.c.id == scores.c.point_id).correlate(scores).scalar_subquery()
+
+
+def _survivors(connection: Connection, search: str) -> Select[Any]:
+    """The points into which one with such a code was merged."""
+    duplicate = points.alias()
+    code = select(duplicate.c.code).where(duplicate.c.id == merges.c.duplicate_id).scalar_subquery()
+    return select(merges.c.survivor_id).where(contains(connection, code, search))
 
 
 def _own_column_holds(connection: Connection, name: str, text: str) -> ColumnElement[bool]:
