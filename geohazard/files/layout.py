@@ -58,6 +58,11 @@ def is_footer(cells: Sequence[str]) -> bool:
     return bool(_TOTAL.fullmatch(first) or (_NOTE.fullmatch(first) and not any(map(readings, rest))))
 
 
+def is_total(cells: Sequence[str]) -> bool:
+    """Whether a row says that it is a total, even if it would make a valid record."""
+    return fold(next(filter(None, cells), "")) in ("total", "totals", "grandtotal", "合计", "总计")
+
+
 def _filled(cells: Sequence[str]) -> int:
     return sum(map(bool, cells))
 

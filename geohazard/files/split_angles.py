@@ -118,7 +118,7 @@ def _joined(degrees: str, minutes: str, seconds: str, hemisphere: str) -> str:
     """What makes no angle is left for the parser to refuse, with its row."""
     if not (degrees or minutes or seconds):
         return ""
-    text = degrees
+    text = _figure(degrees)
     if minutes or seconds:
         parts = map(_figure, (degrees, minutes, seconds))
         text = "".join(

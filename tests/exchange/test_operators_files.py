@@ -41,6 +41,7 @@ ESRI = {"features": [{"attributes": {"CODE": "A1"}, "geometry": {"x": -80.15, "y
         ("code,lat,Hemisphere,lon,Hemisphere\nA1,39.6,North,80.15,West", WEST),
         ("code,GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\nA1,39.6,N,80.15,W", WEST),
         ("编号,纬度,经度,东西经\nA1,39.6,80.15,西经", WEST),
+        ("code,lat,N/S,lon,E/W\nA1,39.6,N,80.15,W\nTotal,39.6,,80.15,", WEST),
         ("code,lat,lon,Aspect\nA1,38.11,109.325,W", EAST),
         ("编号,经纬度\nA1,109.325，38.11", EAST),
         ("编号,坐标\nA1,东经109°19′30″ 北纬38°06′36″", EAST),

@@ -97,7 +97,7 @@ def test_a_merged_code_is_found_and_named_but_not_edited(register, planner):
 def test_the_product_gives_ph_unless_the_file_has_its_column(register, planner, tmp_path):
     pipelines.add_pipeline(planner, pipelines.PipelineDetails("Gas", "natural_gas"))
     for code, column in (("absent", ""), ("blank", ",PH")):
-        (tmp_path / "a.csv").write_text(f"code,lon,lat,SP,DI,RC{column}\n{code},109.1,38.1,1,1,1\n")
+        (tmp_path / "a.csv").write_text(f"code,lon,lat,SP,DI,RC{column}\n{code},109.1,38.1,1,2,1\n")
         assert import_points(planner, PointImport(tmp_path / "a.csv", "Gas")).added == 1
         assert import_points(planner, PointImport(tmp_path / "a.csv", "Gas")).unchanged == 1
-    assert register["absent"].e < register["blank"].e == 10
+    assert register["absent"].e < register["blank"].e == 20

@@ -16,7 +16,7 @@ from geohazard.features.rules.model.records import MAX_CODE_LENGTH, UNCLASSIFIED
 from geohazard.files.codes import CodeLedger, CodeMaker, written_code
 from geohazard.files.columns import DateColumn, Faults, Parser
 from geohazard.files.headers import find_column, fold
-from geohazard.files.layout import is_footer
+from geohazard.files.layout import is_footer, is_total
 from geohazard.files.numerals import ErrorCell, plain, refuse_spreadsheet_error, shown
 from geohazard.files.opening import open_rows
 from geohazard.files.options import ReadOptions, Wording
@@ -133,6 +133,9 @@ class _PointReader:
         self._export.keep_positions(rows, positions)
         batch = PointBatch(warnings=rows.warnings + positions.warnings, fraction_read=rows.fraction_read)
         footers = [place for place in faults.by_place if is_footer([cells[place] for cells in rows.columns])]
+        last = len(rows.numbers) - 1  # sums of a few coordinates can pass for a position
+        if last not in footers and is_total([cells[last] for cells in rows.columns]):
+            footers.append(last)
         batch.warnings += [
             msg("row %(row)s was left out as a total or a note", row=rows.numbers[place]) for place in footers
         ]
