@@ -30,7 +30,11 @@ POLICY = (
         "planner",
         "planner",
     ),
-    (r"/points/1/(edit|merge|retire|analyses/new|options/new|quotes/1)", "planner", "planner"),
+    (
+        r"/points/1/(edit|merge|retire|triage|inspections/1/void|analyses/new|options/new|quotes/1)",
+        "planner",
+        "planner",
+    ),
     (r"/points/1/(pipe-checks/.*|stress-reliefs)|/pipe-checks/1/copy", "planner", "planner"),
     (r"/studies/1/(copy|rename|remove|new-index|indexes/1)", "planner", "planner"),
     (r".*", "viewer", "planner"),

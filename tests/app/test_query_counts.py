@@ -22,7 +22,7 @@ ARGUMENTS = {
     "point_id": "SELECT id FROM points WHERE pipeline_id = 1 AND code = '1-0'",
     "feature_id": "SELECT 1",
     "inspection_id": "SELECT max(i.id) FROM inspections i JOIN points p ON p.id = point_id"
-    " WHERE pipeline_id = 1 AND code = '1-0' AND status = 'accepted'",
+    " WHERE pipeline_id = 1 AND code = '1-0' AND i.status = 'accepted'",
     "uuid": "SELECT uuid FROM inspections WHERE uuid IS NOT NULL ORDER BY id DESC",
     "sha256": "SELECT sha256 FROM attachment_links WHERE subject = 'inspection'",
     "study_id": "SELECT max(id) FROM studies WHERE method LIKE '%topsis'",

@@ -20,7 +20,7 @@ from geohazard.resources import STATIC
 from geohazard.web.site import site_of
 from tests.support.page_checks import broken_chainages
 from tests.support.phone import phone
-from tests.support.register import Register, answers, scored_row, submission
+from tests.support.register import Register, answers, cells, scored_row, submission
 from tests.support.web import PASSWORD, on_sqlite
 
 IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 15_4 like Mac OS X) AppleWebKit/605.1.15 Safari/604.1"
@@ -166,3 +166,25 @@ def test_a_returned_new_point_is_mended_in_place_name_and_kind(mine, operator, o
     mine.tap("Save")
     expect(page.locator("[data-state=sent]")).to_have_count(1)
     assert (office[code].lat, office[code].name, office[code].kind) == (38.03, "Gully", "debris_flow")
+
+
+@on_sqlite
+def test_offline_a_wrinkle_shows_its_flag_and_a_patrol_leaves_it_due(mine, office):
+    page, shown = mine.page, mine.page.locator("main")
+    wrinkled = answers("best", "clay_landslide") | {"pipe_strain": "severe"}
+    office.rows(cells("003", wrinkled, "clay_landslide"))
+    page.goto("/field/#/stretches")
+    mine.tap("Refresh")
+    expect(shown.locator(".card")).to_contain_text("Points: 3")
+    mine.tap("Go to the points", "link")
+    page.context.set_offline(True)
+    mine.tap(re.compile("^003"), "link")
+    expect(shown.locator("[data-cause=red_flag]")).to_contain_text("At least High: The pipe is bent")
+    mine.tap("No change")
+    expect(page.get_by_label("Kind of visit")).to_have_value("patrol")
+    mine.tap("Save")
+    expect(shown.get_by_role("link", name=re.compile("^003")).first).to_contain_text("Due since 2026-04-01")
+    page.context.set_offline(False)
+    come_back(mine)
+    review_inspection(office.caller, sent_uuid(mine), "accept")
+    assert (office["003"].inspected_on, str(office["003"].next_due)) == (clock.today(), "2026-04-01")
