@@ -17,6 +17,7 @@ LOCALE = "zh-CN"
 SIGNED_OUT_ENDPOINTS = {"sign_in.login", "sign_in.setup"}
 TEMPLATES_SEEN_ELSEWHERE = {
     "accounts/login.html",
+    "accounts/resend.html",
     "accounts/setup.html",
     "error.html",
     "register/map_empty.html",
@@ -68,6 +69,12 @@ def test_a_first_visit_and_the_errors(admin, page_as, check, faults):
         check(page)
     page.click(".navbar-toggler")
     page.click("#account-menu")
+    check(page)
+    page.goto("/account/tokens")
+    page.fill("[name=label]", "甲")
+    page.evaluate("document.querySelector('main [name=csrf_token]').value = 'of an earlier sign-in'")
+    page.click("main button[type=submit]")
+    expect(page.locator("h1")).to_have_text("尚未保存")
     check(page)
     assert not faults, "\n".join(faults)
 

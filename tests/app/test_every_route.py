@@ -26,7 +26,7 @@ POLICY = (
     (r"/weights/1/experts(/1)?", "viewer", "inspector"),
     (r"/(import|review|due/stretches)\b.*|/\w+/(upload|jobs/1|draft.*)", "planner", "planner"),
     (
-        r"/(events|measures|pipelines|studies)/new|/measures/1|/plans/1/point|/analyses/1/copy",
+        r"/(events|measures|pipelines|studies)/new|/measures/1|/plans/1/point|/events/1/edit|/analyses/1/copy",
         "planner",
         "planner",
     ),

@@ -173,8 +173,8 @@ def _speaks(analysis: Any) -> ColumnElement[bool]:
     """The latest of each type speaks for its mode of failure. A check of sliding says nothing of toppling."""
 
     def counts(each: Any) -> ColumnElement[bool]:
-        return each.withdrawn_at.is_(None) & (
-            each.threat_factor.is_not(None) | each.proven_factor.is_not(None)
+        return and_(
+            each.withdrawn_at.is_(None), each.threat_factor.is_not(None) | each.proven_factor.is_not(None)
         )
 
     later = analyses.alias()

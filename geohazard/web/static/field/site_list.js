@@ -8,6 +8,7 @@ import { locate } from "./geodesy.js";
 import { t } from "./i18n.js";
 import { chainageText, distanceText, localDay } from "./numbers.js";
 import { followPosition, here, whyNoPosition } from "./position.js";
+import { items, onChange } from "./queue.js";
 import { allSites, isComingDue, isDue, nearestFirst, stretchNews, stretches } from "./sites.js";
 import { drafts } from "./storage.js";
 import { GRADE_LABELS, gradeBadge, kindLabel, titleOf, wayText } from "./wording.js";
@@ -26,9 +27,12 @@ const OTHER_GROUPS = [
 
 let sought = "";
 
+const queueState = async () => JSON.stringify((await items()).map(({ uuid, state, review }) => [uuid, state, review]));
+
 export async function listScreen(signal) {
   const read = async () => [[...(await allSites()).values()], await keptCallOuts()];
   const [packs, unfinished] = [await stretches(), await drafts.all()];
+  let queueShown = await queueState();
   let [sites, callOuts] = await read();
   const [groups, nearest] = [el("div.stack"), el("section")];
   const ways = new Map();
@@ -82,6 +86,13 @@ export async function listScreen(signal) {
 
   showGroups();
   for (const news of [callOutNews, stretchNews]) news.addEventListener("change", () => onNews().catch(showFault), { signal });
+  // A review changes what a point shows, whether or not its stretch has changed.
+  async function onQueueChange() {
+    const before = queueShown;
+    queueShown = await queueState();
+    if (queueShown !== before) await onNews();
+  }
+  signal.addEventListener("abort", onChange(() => onQueueChange().catch(showFault)));
   followPosition(showDistances, signal);
   return [
     el("h1", { hidden: true }, t("Points")),
