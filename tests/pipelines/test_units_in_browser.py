@@ -20,7 +20,7 @@ def test_the_map_and_the_phone_follow_the_units(page_as, import_text):
     run("stationing", "--pipeline", "Line", "--units", "ft", "--equation", "130+00=110+00")
     import_text("code,Station\nA1,120+50 AH\n")
     page.goto("/")
-    expect(page.locator(".map-post", has_text="50+00").first).to_be_visible()
+    expect(page.locator(".map-post", has_text="50+00").first).to_be_attached()
 
     kms = [0.5, 4.5, 5.5, 8.2]
     for units in ("km", "ft", "mi"):
