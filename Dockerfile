@@ -9,6 +9,8 @@ COPY templates templates
 RUN /opt/geohazard/bin/pip install --no-cache-dir --constraint constraints.txt ".[s3]"
 
 FROM python:3.11-slim
+# The GDAL in rasterio's wheel needs it.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/*
 # A new named volume takes its owner from the folder that it covers.
 RUN useradd --uid 10001 --user-group --create-home geohazard \
     && install -d -o geohazard -g geohazard -m 700 /data /backups /secrets

@@ -56,3 +56,8 @@ def main() -> None:
 @main.group("import", cls=_Commands, references=_commands_of("import"))
 def import_group() -> None:
     """Bring files in. An import is all or nothing, and safe to repeat."""
+
+
+@main.group("terrain", cls=_Commands, references=_commands_of("terrain"))
+def terrain_group() -> None:
+    """Measure, screen and compare the ground, once `import terrain` has brought a survey in."""

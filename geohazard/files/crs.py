@@ -44,6 +44,12 @@ def is_projected(crs: str) -> bool:
     return fold(crs) not in _SHIFTED and _system(crs).is_projected
 
 
+def definition_of(crs: str) -> str:
+    """As WKT. Refuses a system that PROJ does not know."""
+    _transformer(crs)
+    return _system(crs).to_wkt()
+
+
 def calls_north_x(crs: str) -> bool:
     return any(axis.abbrev == "X" and axis.direction == "north" for axis in _system(crs).axis_info)
 

@@ -76,6 +76,11 @@ class Blobs:
         with _as_os_errors(), self._files.open(self.path(sha256), "rb") as source:
             shutil.copyfileobj(source, target)
 
+    def remove(self, sha256: str) -> None:
+        """Only for a file that is known to be nobody else's, since equal content is stored once."""
+        with _as_os_errors():
+            self._files.rm_file(self.path(sha256))
+
     def put(self, sha256: str, content: IO[bytes]) -> None:
         """The file appears whole or not at all, and outlasts a power cut once this returns."""
         if self.is_local:

@@ -31,6 +31,7 @@ _NOT_PAGES = """
     field.worker health.* imports.rejected imports.template jobs.progress map.extent map.line map.outlines
     map.strip map.view plans.workbook point_form.place repairs.export reports.save rules.download
     study_results.layer study_results.table study_steps.template
+    screening.on_the_map terrain.export terrain_tiles.*
 """
 _OF_SEVERAL_SORTS = ("stud", "repairs.edit", "analysis.show")
 _TYPED = {"name", "code", "note", "review_note", "reason", "owner", "description", "file", "file_name"}

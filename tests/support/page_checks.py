@@ -9,6 +9,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 _KEPT = {
     "symbols": "PH SP DI RC CR H_prime V_prime",
     "units": "km cm mm MPa kPa kN kJ GB MB UTC CNY LEL",
+    "terrain": "GeoTIFF ASCII SRTM ZIP hgt prj ha",
     "formats": "CSV TSV XLS XLSX ODS HTML PDF JSON GeoJSON GeoPackage Shapefile KML KMZ GPX openapi.json",
     "protocols": "API HTTPS TLS STARTTLS Webhook Authorization Bearer TOKEN Basic",
     "names": "Geohazard Leaflet English Excel Ctrl GIS GPS WGS EPSG USGS LHASA AHP TOPSIS CFR HSE",

@@ -23,6 +23,7 @@ FEATURE = Feature(
     blueprints=(
         "register.api.attachments",
         "register.api.inspections",
+        "register.api.offers",
         "register.api.points",
         "register.pages.attachments",
         "register.pages.corrections",

@@ -26,7 +26,11 @@ blueprint = Blueprint("analysis_form", __name__)
 def new(point_id: int) -> ResponseReturnValue:
     card = points.show_point(current_caller(), point_id)
     if "sort" in request.args:
-        return render_template("analyses/form.html", **_context(card, AnalysisForm.empty(_chosen_type())))
+        # Another page may fill some fields in through the address, as a section of the ground does.
+        chosen = _chosen_type()
+        form = AnalysisForm.sent(chosen, AnalysisForm.empty(chosen).texts() | request.args.to_dict())
+        form.rows = form.rows or AnalysisForm.empty(chosen).rows
+        return render_template("analyses/form.html", **_context(card, form))
     types, kind = analysis_types(current_caller().store).values(), card.point.kind
     fitting = sorted((each for each in types if kind in each.fits), key=lambda each: each.fits[kind])
     others = [each for each in types if each not in fitting]

@@ -15,6 +15,7 @@ from geohazard.features.demo.services import (
     analyses,
     event,
     fuzzy_evaluation,
+    ground,
     kent,
     plan,
     rain,
@@ -53,6 +54,7 @@ STEPS: tuple[Callable[[Caller, PipelineRow], None], ...] = (
     analyses.add_analyses,
     event.add_storm,
     rain.add_gauge,
+    ground.add_terrain,
 )
 
 

@@ -15,6 +15,7 @@ from geohazard.features.register.model.submission import MAX_NOTE_LENGTH, Submis
 from geohazard.features.register.pages.photo_forms import FormFiles
 from geohazard.features.register.services.inspections import inspection_form, inspections
 from geohazard.features.register.services.inspections.inspections import Receipt
+from geohazard.features.register.services.inspections.offers import show_offers
 from geohazard.features.register.services.points import attachments, points
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.rules.model.records import UNCLASSIFIED
@@ -155,6 +156,7 @@ def _context(card: PointCard, kind_id: str, ticked: Mapping[str, str] | None, uu
         "start": start,
         "ticked": ticked,
         "why": why,
+        "offers": show_offers(current_caller(), [(card.point, kind_id)])[0],
         "uuid": uuid,
         "today": clock.today(),
         "out_of_reach": inspection_form.out_of_reach_states(kind) if kind else {},

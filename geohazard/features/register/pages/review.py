@@ -6,7 +6,7 @@ from uuid import UUID
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geohazard.features.register.services.inspections import review
+from geohazard.features.register.services.inspections import offers, review
 from geohazard.features.register.services.points import attachments, point_explanation
 from geohazard.features.register.store.rows import observed_at
 from geohazard.refusal import Refusal
@@ -61,8 +61,13 @@ def accept_unchanged() -> ResponseReturnValue:
 def _context() -> dict[str, Any]:
     caller = current_caller()
     shown = review.show_queue(caller, page_asked())
+    offered = offers.show_offers(caller, [(item.card.point, item.visit.kind) for item in shown.waiting])
     return {
         "queue": shown,
+        "contradicted": {
+            item.visit.id: offers.contradicting(each, item.visit.answers)
+            for item, each in zip(shown.waiting, offered, strict=True)
+        },
         "photos": attachments.attached_to(caller, "inspection", [item.visit.id for item in shown.waiting]),
         "panels": load_panels(None, "review.actions"),
         "observed_at": observed_at,

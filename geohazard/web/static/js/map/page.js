@@ -5,7 +5,7 @@
 //   "bands"                        a band of the strip has something new to draw
 //   "show"    {point}              bring this point into view and open it
 //   "point"   {point}              a point was opened, or closed (null)
-// A new layer is a module with one function that takes `page`, and a line in PARTS.
+// A feature adds a layer through its panel, with no edit here: see feature_layers.js.
 
 import { enableButton, isChanged, replayChanges } from "../early.js";
 import { fetchJson } from "../http.js";
@@ -16,12 +16,13 @@ import { Line } from "./line.js";
 import { showOutlines } from "./outlines.js";
 import { followWithDownloads } from "./download.js";
 import { showEvents } from "./events_layer.js";
+import { showFeatureLayers } from "./feature_layers.js";
 import { showPanel } from "./panel.js";
 import { showPoints } from "./points_layer.js";
 import { showStrip } from "./strip.js";
 import { showStudy } from "./study_chooser.js";
 
-const PARTS = [showLines, showEvents, showOutlines, showPoints, showPanel, showStrip, showStudy, addPointByClick, followWithDownloads];
+const PARTS = [showLines, showEvents, showOutlines, showPoints, showPanel, showStrip, showStudy, addPointByClick, followWithDownloads, showFeatureLayers];
 
 const map = mapOf("map");
 const form = document.getElementById("map-filters");

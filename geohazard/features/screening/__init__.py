@@ -1,0 +1,1 @@
+"""What the ground says about hazards: screening, learning, change, sections and measured answers."""

@@ -1,0 +1,1 @@
+"""Commands that screen, learn and compare."""

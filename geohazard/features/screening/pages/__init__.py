@@ -1,0 +1,1 @@
+"""Pages of screening, sections and desk review."""

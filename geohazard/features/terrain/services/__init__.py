@@ -1,0 +1,1 @@
+"""What users do with surveys, and what other features ask of the ground."""

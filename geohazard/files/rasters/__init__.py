@@ -1,0 +1,1 @@
+"""Elevation models: reading what users send, and the tiled copies that are kept of them."""
