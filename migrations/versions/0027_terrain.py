@@ -5,8 +5,8 @@ from alembic import op
 
 from geohazard.store.columns import Id, Moment
 
-revision = "0025"
-down_revision = "0024"
+revision = "0027"
+down_revision = "0026"
 
 
 def upgrade() -> None:
