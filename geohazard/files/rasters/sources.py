@@ -35,6 +35,7 @@ _IGNORED = (*_BESIDE, ".xml", ".ovr", ".aux")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ASCII_GRID = re.compile(rb"\s*(ncols|nrows|[xy]llc(orner|enter)|cellsize)\s", re.IGNORECASE)
 _SRTM_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
+_EXTENSION = re.compile(r',\s*EXTENSION\["PROJ4","[^"]*"\]')
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -165,7 +166,8 @@ def _source(
             path.with_suffix(".tfw").write_bytes(beside[".tfw"])
         with _opened(path, driver) as file:
             _check(file)
-            own = file.crs.to_wkt() if file.crs else beside.get(".prj", b"").decode("utf-8-sig", "replace")
+            written = beside.get(".prj", b"").decode("utf-8-sig", "replace")
+            own = file.crs.to_wkt(version="WKT2_2019") if file.crs else written
             system = _system(crs or own)
             unit_m = _unit_m(file.units[0], system)
             flat = system.to_2d().to_wkt()
@@ -206,7 +208,8 @@ def _check(file: Any) -> None:
 
 def _system(definition: str) -> CRS:
     try:
-        return CRS(definition_of(definition))
+        # GDAL spells Web Mercator out again in an extension, which is the kind of clause that may name a path.
+        return CRS(definition_of(_EXTENSION.sub("", definition)))
     except (Refusal, ProjError):
         raise Refusal(
             msg("the file names no known coordinate system: give one with --crs, such as EPSG:32649")

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from geohazard.common.arrays import Floats
 from geohazard.features.terrain.model.looks import OVERLAYS, hillshade, susceptibility_by_slope
 from geohazard.features.terrain.services.ground import Ground, Survey, slope_deg
-from geohazard.files.rasters.grid import Box, Cells, interpolated, nearest
+from geohazard.files.rasters.grid import Box, Cells, Grid, interpolated, nearest
 from geohazard.methods.ground_shape import gradient
 
 LAYERS = ("relief", *OVERLAYS)
@@ -54,7 +55,7 @@ def _picture(ground: Ground, layer: str, left: float, top: float, step: float, s
             continue
         part = values[pixels.slices_in(Box(0, 0, side_px, side_px))]
         if (is_blank := np.isnan(part)).any():
-            np.copyto(part, _drawn(survey, layer, pixels, left, top, step), where=is_blank)
+            np.copyto(part, _drawn(ground, survey, layer, pixels, left, top, step), where=is_blank)
     return _encoded(values, layer)
 
 
@@ -64,7 +65,9 @@ def _showing(ground: Ground, layer: str) -> Sequence[Survey]:
     return ground.preferred
 
 
-def _drawn(survey: Survey, layer: str, pixels: Box, left: float, top: float, step: float) -> Cells:
+def _drawn(
+    ground: Ground, survey: Survey, layer: str, pixels: Box, left: float, top: float, step: float
+) -> Cells:
     lon = (left + step * (pixels.column + 0.5 + np.linspace(0, pixels.width - 1, _KNOTS)) - 0.5) * 360
     y = top + step * (pixels.row + 0.5 + np.linspace(0, pixels.height - 1, _KNOTS))
     lat = np.degrees(np.arctan(np.sinh(math.tau * (0.5 - y))))
@@ -89,13 +92,29 @@ def _drawn(survey: Survey, layer: str, pixels: Box, left: float, top: float, ste
     has_gaps = np.isnan(heights_m)
     if has_gaps.all():
         return blank
+    day = survey.row.surveyed_on
+    if has_gaps.any() and (
+        others := [e for e in ground.surveys if e is not survey and e.row.surveyed_on == day]
+    ):
+        _borrow_rim(heights_m, raster.grid, box.padded(1), others, 0.8 * pixel_m)
     east, north = gradient(_spread(_spread(heights_m)), *raster.grid.spacing_m(box))
     drawn = interpolated(
         hillshade(east, north) if layer == "relief" else slope_deg(east, north), rows, columns
     )
     if has_gaps.any():
-        drawn += 0 * nearest(heights_m[1:-1, 1:-1], rows, columns)
+        drawn += 0 * nearest(np.where(has_gaps, np.nan, 0)[1:-1, 1:-1], rows, columns)
     return susceptibility_by_slope(drawn) if layer == "susceptibility" else drawn
+
+
+def _borrow_rim(heights_m: Cells, grid: Grid, box: Box, others: Sequence[Survey], cell_m: float) -> None:
+    """Tiles of one flight that were imported one by one lend each other the heights beyond their edges."""
+    is_known = np.isfinite(heights_m)
+    rows, columns = np.nonzero(ndimage.maximum_filter(is_known, 5) & ~is_known)
+    lon, lat = grid.lon_lat(rows + box.row, columns + box.column)
+    for other in others:
+        if other.grid.holds(*other.grid.cells_at(lon, lat)).any():
+            lent_m = other.heights_at(lon, lat, other.level_for(cell_m))
+            heights_m[rows, columns] = np.where(np.isnan(lent_m), heights_m[rows, columns], lent_m)
 
 
 def _weights(count: int) -> Floats:
