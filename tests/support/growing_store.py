@@ -27,7 +27,7 @@ from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.pipelines.services.markers import import_markers
 from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.lists import assignments
-from geohazard.features.register.services.points import attachments, merging, points, retiring
+from geohazard.features.register.services.points import attachments, merging, overrides, points, retiring
 from geohazard.features.remediation.services import (
     acceptances,
     measures,
@@ -103,6 +103,8 @@ class GrowingStore:
         *kept, duplicate, retired = (by_code[row["code"]] for row in rows)
         retiring.retire_point(self.admin, retired.id, 1, "moved")
         merging.merge_points(self.admin, duplicate.id, kept[2].code, "low")
+        until = clock.today() + timedelta(days=30)
+        overrides.override_grade(self.admin, kept[0].id, "high", "seen", until, kept[0].inspection_id)
         return kept
 
     def _add_to_line(self, pipeline):
