@@ -4,7 +4,7 @@ import io
 from collections import Counter
 from fnmatch import fnmatch
 
-from sqlalchemy import select
+from sqlalchemy import JSON, select
 
 from geohazard import resources
 from geohazard.app.schema import metadata
@@ -132,7 +132,7 @@ def users_text(store):
             text
             for table in metadata.sorted_tables
             for column in table.c
-            if column.name in _TYPED and table.name != "jobs"
+            if column.name in _TYPED and table.name != "jobs" and not isinstance(column.type, JSON)
             for text in connection.scalars(select(column).distinct())
         }
         for details in connection.scalars(select(metadata.tables["audit"].c.details)):
