@@ -24,7 +24,11 @@ POLICY = (
     ),
     (r"/api/v1/(attachments|inspections)/[^/]+|/points/1/files.*|/work/1/.*", "viewer", "inspector"),
     (r"/weights/1/experts(/1)?", "viewer", "inspector"),
-    (r"/(import|review|due/stretches)\b.*|/\w+/(upload|jobs/1|draft.*)", "planner", "planner"),
+    (
+        r"/(import|review|due/stretches|screening/answers)\b.*|/\w+/(upload|jobs/1|draft.*)",
+        "planner",
+        "planner",
+    ),
     (
         r"/(events|measures|pipelines|studies)/new|/measures/1|/plans/1/point|/events/1/edit|/analyses/1/copy",
         "planner",

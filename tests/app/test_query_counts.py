@@ -47,6 +47,8 @@ QUERIES = {
     "/api/v1/field/call-outs": ["pipeline=1&pipeline=2"],
     "/api/v1/field/refresh": ["pipeline=1&digest="],
     "/api/v1/field/stretch": ["pipeline=1"],
+    "/api/v1/offers": ["point={point_id}"],
+    "/api/v1/relief": ["pipeline=1"],
     "/catalogue/draft/kind": ["kind=rockfall"],
     "/catalogue/draft/question": ["id=PH"],
     "/events": ["", "show=history"],
@@ -65,6 +67,7 @@ BY_PIPELINE = (
 QUERIES |= {f"/{page}": [*QUERIES.get(f"/{page}", [""]), "pipeline=Line"] for page in BY_PIPELINE.split()}
 # They read no rows, or answer only before there are any.
 LEFT_OUT = ("/static/", "/bootstrap/", "/base-map/", "/setup/", "/login", "/api/openapi.json")
+LEFT_OUT += ("/terrain/<",)  # they read files
 
 
 def addresses_of(app, grown):

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from uuid import uuid4
 
@@ -12,6 +13,7 @@ from geohazard.features.screening.services import change, desk_review, findings,
 from geohazard.features.terrain.services import surveys
 from geohazard.methods.runout import melton_class, rockfall_energy_height_m
 from geohazard.refusal import Conflict, Refusal
+from tests.support.phone import phone
 from tests.support.register import answers, scored_row, submission
 from tests.support.surveys import ROUTE, add, ground_of, hills, lon_lat, plane, survey_file
 from tests.support.web import on_sqlite
@@ -228,3 +230,28 @@ def test_offers_reach_the_form_the_api_and_review_and_a_section_starts_an_analys
     form = client.get(address).text
     assert "0, 1072.25\n300, 932.41" in form
     assert 'value="154.5"' in form
+
+
+@on_sqlite
+def test_the_phone_keeps_relief_and_offers_for_use_without_a_signal(
+    slide, playwright, chromium_options, live_server, account_of, tmp_path
+):
+    with phone(playwright, chromium_options, tmp_path / "phone", live_server) as app:
+        page = app.page
+        app.sign_in(account_of("inspector").name)
+        app.tap("Download")
+        app.tap(re.compile(r"Get the relief and measured answers \(about 0.1 MB\)"))
+        page.get_by_text("Relief on this phone: 0.1 MB. Measured answers: 2.").wait_for()
+        app.tap("Go to the points", "link")
+        page.context.set_offline(True)
+        app.tap(re.compile("001"), "link")
+        page.wait_for_function(
+            "document.querySelector('canvas')?.getContext('2d').getImageData(60, 5, 1, 1).data[3]"
+        )
+        page.screenshot(path="/tmp/terrain-phone1.png")
+        app.tap(re.compile("Inspect|Record"), "link")
+        app.tap("Next")
+        page.get_by_text("Ground slope: 25°, from the 10 m survey").wait_for()
+        app.tap("Use: 20° to under 30°")
+        page.screenshot(path="/tmp/terrain-phone2.png")
+        assert page.is_checked('[name="answer.ground_angle"][value=steep]')

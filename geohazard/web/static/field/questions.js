@@ -2,6 +2,7 @@
 
 import { answer, outOfReachStates, recorded } from "./answers.js";
 import { button, el, field } from "./dom.js";
+import { offersFor } from "./ground.js";
 import { pick, t } from "./i18n.js";
 import { readNumber } from "./numbers.js";
 import { FACTOR_RANGES, indexesOf, kindOf } from "./scoring.js";
@@ -18,11 +19,12 @@ export function factorValue(id, text) {
   return value >= least && value <= most ? value : null;
 }
 
-export function partStep({ draft, pack, save }, part) {
+export function partStep({ draft, pack, packs, save }, part) {
   const kind = kindOf(pack.catalogue, draft.kind);
   const questions = part === "E" ? pack.catalogue.consequence : indexesOf(kind, part);
   const fromRecords = recorded(pack, draft.kind);
   const outOfReach = Object.entries(outOfReachStates(kind));
+  const offers = offersFor(draft.code, packs.filter((each) => each.pipeline_id === pack.pipeline_id)).catch(() => new Map());
   const refreshers = [];
   const refresh = () => refreshers.forEach((each) => each());
 
@@ -40,6 +42,7 @@ export function partStep({ draft, pack, save }, part) {
     const box = el("fieldset", { "data-asked": id }, el("legend", {}, pick(asked.label)), el("p.muted", {}, pick(asked.help)));
     box.append(...options.map(([value, label]) => choice(`answer.${id}`, value, label, false, () => set(id, value || null))));
     box.append(...[part === "E" && figureField(id), was, id === kind?.position_index && offer(id)].filter(Boolean));
+    offers.then((found) => showMeasured(box, asked, found.get(id)));
     refreshers.push(() => {
       const [now, last] = [draft.answers[id], draft.last[id]];
       for (const radio of box.querySelectorAll("[type=radio]")) radio.checked = radio.value === (now ?? "");
@@ -49,6 +52,13 @@ export function partStep({ draft, pack, save }, part) {
       was.textContent = isChanged ? t("Changed. Last time: %(answer)s", { answer: answerLabel(asked, last) }) : isRecorded ? t("From the pipeline's records") : "";
     });
     return box;
+  }
+
+  function showMeasured(box, asked, measured) {
+    const state = asked.states.find(({ id }) => id === measured?.state);
+    if (!state) return;
+    const use = button(t("Use: %(answer)s", { answer: pick(state.label) }), () => set(asked.id, state.id));
+    box.querySelector("p.muted").after(el("div.notice.stack", {}, measured.source, use));
   }
 
   function figureField(id) {

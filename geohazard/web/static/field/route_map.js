@@ -1,7 +1,8 @@
-// A map that needs no tiles: the route, kilometre posts, points and the inspector. North is up.
+// A map that needs no signal: any relief that is kept, the route, kilometre posts, points and the inspector. North is up.
 
 import { button, el } from "./dom.js";
 import { planeAt } from "./geodesy.js";
+import { reliefPainter } from "./ground.js";
 import { t } from "./i18n.js";
 import { chainageText, distanceText, roundChainages } from "./numbers.js";
 import { followPosition, here } from "./position.js";
@@ -22,6 +23,7 @@ export function routeMap({ packs, sites, target, onPick }, signal) {
   const marks = sites.map((site) => ({ site, at: project(site), rank: rank(site) })).sort((a, b) => b.rank - a.rank);
   const canvas = el("canvas", { role: "img", "aria-label": t("Map of the route. North is up.") });
   const view = { centre: [0, 0], metresPerPx: 1, isMoved: false };
+  const paintRelief = reliefPainter(packs, project, draw);
   const onScreen = ([east, north]) => [
     canvas.clientWidth / 2 + (east - view.centre[0]) / view.metresPerPx,
     canvas.clientHeight / 2 - (north - view.centre[1]) / view.metresPerPx,
@@ -47,6 +49,7 @@ export function routeMap({ packs, sites, target, onPick }, signal) {
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(pen, { font: "600 14px sans-serif", lineJoin: "round" });
+    paintRelief(pen, onScreen);
     for (const line of lines) stroke(pen, line.map((vertex) => onScreen(vertex.at)), ROUTE, 4);
     if (target && me) stroke(pen, [onScreen(me), onScreen([0, 0])], ME, 2);
     for (const mark of marks) drawMark(pen, onScreen(mark.at), gradeLooks[mark.rank], mark.site === target ? 2 : 1.2);

@@ -78,8 +78,9 @@ export async function ask(method, path, isExpected, options = {}) {
   return answer;
 }
 
-export async function askForImage(path) {
+export async function askForImage(path, { orNone = false } = {}) {
   const reply = await exchange("GET", path, {});
+  if (orNone && reply.status === 204) return null;
   if (reply.status >= 300) throw failureOf(reply);
   if (!reply.type.startsWith("image/")) throw notOurServer();
   return { type: reply.type, bytes: reply.bytes };

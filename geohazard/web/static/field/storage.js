@@ -28,10 +28,11 @@ export const packs = {
       const kept = await resultOf(store.get(pack.key));
       if (kept && !(Date.parse(kept.downloaded_at) > Date.parse(pack.downloaded_at) && kept.user === pack.user)) store.put(pack, pack.key);
     }),
-  /** With the thumbnails that no other stretch shows. */
+  /** With its relief, its offered answers, and the thumbnails that no other stretch shows. */
   remove: (key) =>
-    write(["packs", "thumbnails"], async (packStore, thumbnailStore) => {
+    write(["packs", "thumbnails", "preferences"], async (packStore, thumbnailStore, preferenceStore) => {
       packStore.delete(key);
+      for (const kind of ["relief", "offers"]) preferenceStore.delete(`${kind}:${key}`);
       const shown = new Set((await resultOf(packStore.getAll())).flatMap((pack) => pack.thumbnails ?? []));
       for (const sha256 of await resultOf(thumbnailStore.getAllKeys())) {
         if (!shown.has(sha256)) thumbnailStore.delete(sha256);

@@ -3,6 +3,7 @@
 import { address, button, el, field, fill, showFault } from "./dom.js";
 import { downloadStretch, listPipelines, refreshPacks } from "./download.js";
 import { ageText } from "./freshness.js";
+import { groundRow } from "./ground.js";
 import { installAdvice } from "./home_screen.js";
 import { t } from "./i18n.js";
 import { chainageText, isPlainKm, readChainage } from "./numbers.js";
@@ -41,7 +42,7 @@ export async function stretchesScreen() {
       if (confirm(t("Remove this stretch from the phone? The queue is kept."))) await change(() => packs.remove(pack.key));
     }
     const facts = `${t("Points: %(count)s", { count: pack.points.length })} · ${ageText(pack)}`;
-    return el("div.card.stack", {}, el("strong", {}, `${pack.pipeline} · ${spanText(pack, pack)}`), el("p", {}, facts), button(t("Remove"), remove));
+    return el("div.card.stack", {}, el("strong", {}, `${pack.pipeline} · ${spanText(pack, pack)}`), el("p", {}, facts), groundRow(pack), button(t("Remove"), remove));
   }
 
   async function showOffer() {
