@@ -246,7 +246,7 @@ def test_the_phone_keeps_relief_and_offers_for_use_without_a_signal(
         page.context.set_offline(True)
         app.tap(re.compile("001"), "link")
         page.wait_for_function(
-            "document.querySelector('canvas')?.getContext('2d').getImageData(60, 5, 1, 1).data[3]"
+            "() => document.querySelector('canvas')?.getContext('2d').getImageData(60, 5, 1, 1).data[3]"
         )
         page.screenshot(path="/tmp/terrain-phone1.png")
         app.tap(re.compile("Inspect|Record"), "link")

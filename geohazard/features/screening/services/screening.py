@@ -29,6 +29,7 @@ from geohazard.refusal import Refusal, msg
 REACH_RANGE_DEG = (20, 45)
 _WINDOW_CELLS = 400
 _APART_KM = 0.1
+_SLIDE_WEIGHT = 0.85  # a slope that may fail ranks under a cliff at the pipe, or ground that has moved
 
 
 def basis_of(ground: Ground) -> list[Any]:
@@ -111,7 +112,7 @@ def _hillsides(
     falls = np.where(cliffs[0] > 0, np.interp(cliffs[0], (20, 32, 60, 90), (0.3, 0.55, 0.9, 1)), 0)
     stretches, unlisted_km = [], {}
     for process, scores, reason in (
-        ("landslide", slides[0], slide_reason),
+        ("landslide", _SLIDE_WEIGHT * slides[0], slide_reason),
         ("rockfall", falls, cliff_reason),
     ):
         runs, unlisted = worst_runs(scores, surveyed, round(_APART_KM / step_km))
