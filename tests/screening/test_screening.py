@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from geohazard.common import clock
-from geohazard.features.register.services.inspections import inspections
+from geohazard.features.register.services.inspections import inspections, voiding
 from geohazard.features.register.services.points import points
 from geohazard.features.screening.files.inventory import read_inventory
 from geohazard.features.screening.services import change, desk_review, findings, learning, screening
@@ -200,6 +200,8 @@ def test_a_desk_review_fills_gaps_overwrites_nothing_and_is_no_visit(planner, re
     assert (review.answers["ground_angle"], review.answers["crossing_angle"]) == ("steep", "along")
     assert (review.visit_kind, review.inspected_on) == ("desk_review", date(2026, 6, 1))
     assert not register["001"].provisional
+    voiding.void_inspection(planner, slide.id, gaps.in_force.id, "The wrong point")
+    assert register["001"].grade == "unassessed"
     late = submission(on="2026-06-02", answers=answers("worst", "clay_landslide"))
     inspections.submit_inspection(planner, uuid4(), late)
     assert register["001"].grade == "high"
@@ -249,8 +251,7 @@ def test_the_phone_keeps_relief_and_offers_for_use_without_a_signal(
             "() => document.querySelector('canvas')?.getContext('2d').getImageData(60, 5, 1, 1).data[3]"
         )
         page.screenshot(path="/tmp/terrain-phone1.png")
-        app.tap(re.compile("Inspect|Record"), "link")
-        app.tap("Next")
+        app.tap("Inspect")
         page.get_by_text("Ground slope: 25°, from the 10 m survey").wait_for()
         app.tap("Use: 20° to under 30°")
         page.screenshot(path="/tmp/terrain-phone2.png")

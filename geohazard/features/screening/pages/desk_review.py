@@ -8,7 +8,7 @@ from geohazard.features.screening.services import desk_review
 from geohazard.features.terrain.services.ground import open_ground
 from geohazard.store.columns import MAX_ID
 from geohazard.web.access import allow, current_caller
-from geohazard.web.language import _
+from geohazard.web.language import _, translate
 
 blueprint = Blueprint("desk_review", __name__)
 
@@ -20,7 +20,7 @@ def index() -> ResponseReturnValue:
     pipeline, after_id = context["pipeline"], max(0, min(request.args.get("after", 0, type=int), MAX_ID))
     if request.method == "POST":
         tickets = set(request.form.getlist("ticket"))
-        accepted = desk_review.accept_offers(caller, pipeline.id, tickets)
+        accepted = desk_review.accept_offers(caller, pipeline.id, tickets, translate)
         flash(_("Points answered by desk review: %(count)s.", count=accepted))
         if left := len(tickets) - accepted:
             flash(

@@ -1,7 +1,7 @@
 """Accepting offered answers in bulk, for indexes that nobody has answered."""
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 from sqlalchemy import Connection
@@ -79,8 +79,10 @@ def list_gaps(caller: Caller, pipeline_id: int, after_id: int = 0) -> tuple[list
     return shown, left[0].point.id - 1 if left else ids[-1] if len(ids) == _SCANNED_POINTS else None
 
 
-def accept_offers(caller: Caller, pipeline_id: int, tickets: Collection[str]) -> int:
-    """Gives the number of points that were answered. Safe to repeat.
+def accept_offers(
+    caller: Caller, pipeline_id: int, tickets: Collection[str], word: Callable[[str], str] = str
+) -> int:
+    """Gives the number of points that were answered. Safe to repeat. `word` translates the note.
 
     A desk review takes the day and time of the inspection that it completes. So it moves no due date, answers no
     call-out, and gives way to any later visit, however late that arrives.
@@ -100,18 +102,20 @@ def accept_offers(caller: Caller, pipeline_id: int, tickets: Collection[str]) ->
         held = _open_points(connection, current, points.by_ids(connection, list(chosen), lock=True))
         unchanged = [chosen[each.point.id] for each in held if each[:3] == chosen[each.point.id][:3]]
         if unchanged:
-            _store(caller, connection, current, unchanged)
+            _store(caller, connection, current, unchanged, word)
     return len(unchanged)
 
 
-def _store(caller: Caller, connection: Connection, current: Rules, gaps: Sequence[Gaps]) -> None:
+def _store(
+    caller: Caller, connection: Connection, current: Rules, gaps: Sequence[Gaps], word: Callable[[str], str]
+) -> None:
     rows = []
     for inspection_id, (point, kind, in_force, offers) in zip(
         inspections.next_ids(connection, len(gaps)), gaps, strict=True
     ):
         added: Mapping[str, str] = {offer.index_id: offer.state_id for offer in offers}
         answers = {**(in_force.answers if in_force else {}), **added}
-        sources = "\n".join(offer.source for offer in offers)
+        sources = "\n".join(word(offer.source) for offer in offers)
         rows.append(
             current_score.scored_inspection(
                 current,
@@ -128,9 +132,15 @@ def _store(caller: Caller, connection: Connection, current: Rules, gaps: Sequenc
                 uuid=str(uuid4()),
                 visit_kind="desk_review",
                 note=sources,
-                submission={"observed_at": made_at(in_force).isoformat()} if in_force else None,
+                submission=_link_to(in_force) if in_force else None,
             )
         )
         caller.audit(connection, "accept_measured", "point", point.id, answers=added)
     inspections.add(connection, rows)
     current_score.refresh(connection, current, [each.point for each in gaps])
+
+
+def _link_to(base: InspectionRow) -> dict[str, Any]:
+    """Voiding any inspection that it `completes` voids the desk review too."""
+    earlier = (base.submission or {}).get("completes", [])
+    return {"observed_at": made_at(base).isoformat(), "completes": [*earlier, base.id]}

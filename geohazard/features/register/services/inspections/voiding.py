@@ -39,6 +39,11 @@ def void_inspection(
         if move_to:
             locked[target_id] = _file_copy(caller, connection, visit, locked[target_id], reason)
         voiding.set_voided(connection, visit.id, caller.name, reason)
+        for other in inspections.of_points(connection, [point_id])[point_id]:
+            # A desk review that filled this one's gaps repeats its answers, and must not keep them in force.
+            if other.status == "accepted" and visit.id in (other.submission or {}).get("completes", ()):
+                voiding.set_voided(connection, other.id, caller.name, reason)
+                caller.audit(connection, "void", "point", point_id, inspection_ids=[other.id], reason=reason)
         moved_to = {"moved_to": locked[target_id].code} if move_to else {}
         caller.audit(
             connection, "void", "point", point_id, inspection_ids=[visit.id], reason=reason, **moved_to
