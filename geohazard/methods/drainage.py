@@ -83,7 +83,7 @@ def _along_chains(join: np.ufunc, parents: _Array, values: _Array) -> _Array:
     while True:
         values, further = join(values, values[parents]), parents[parents]
         if np.array_equal(further, parents):
-            return values
+            return np.asarray(values)
         parents = further
 
 

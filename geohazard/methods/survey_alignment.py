@@ -72,4 +72,4 @@ def _commonest(rises_m: Floats) -> Floats:
     first = int((ordered[tenth:] - ordered[:-tenth]).argmin())
     low, high = ordered[first], ordered[first + tenth]
     deviation_m = (high - low) / 0.2513  # the middle tenth of a normal curve is so many deviations wide
-    return rises_m[np.abs(rises_m - (low + high) / 2) <= 3 * max(deviation_m, _LEAST_NMAD_M)]
+    return np.asarray(rises_m[np.abs(rises_m - (low + high) / 2) <= 3 * max(deviation_m, _LEAST_NMAD_M)])

@@ -250,9 +250,7 @@ def test_the_phone_keeps_relief_and_offers_for_use_without_a_signal(
         page.wait_for_function(
             "() => document.querySelector('canvas')?.getContext('2d').getImageData(60, 5, 1, 1).data[3]"
         )
-        page.screenshot(path="/tmp/terrain-phone1.png")
         app.tap("Inspect")
         page.get_by_text("Ground slope: 25°, from the 10 m survey").wait_for()
         app.tap("Use: 20° to under 30°")
-        page.screenshot(path="/tmp/terrain-phone2.png")
         assert page.is_checked('[name="answer.ground_angle"][value=steep]')

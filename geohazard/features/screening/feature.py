@@ -11,6 +11,7 @@ FEATURE = Feature(
     blueprints=("screening.pages.desk_review", "screening.pages.screening", "screening.pages.section"),
     commands={
         "terrain screen": "screening.cli.screening:screen",
+        "terrain export": "screening.cli.screening:export",
         "terrain learn": "screening.cli.screening:learn",
         "terrain change": "screening.cli.screening:change",
     },

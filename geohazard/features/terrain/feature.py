@@ -10,7 +10,6 @@ FEATURE = Feature(
     commands={
         "import terrain": "terrain.cli.terrain:import_terrain",
         "terrain at": "terrain.cli.terrain:at",
-        "terrain export": "terrain.cli.terrain:export",
         "terrain surveys": "terrain.cli.terrain:surveys",
         "terrain remove": "terrain.cli.terrain:remove",
     },

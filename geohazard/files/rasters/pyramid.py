@@ -15,7 +15,7 @@ from rasterio.windows import Window
 from geohazard.files.rasters.grid import BLOCK_CELLS, Box, Cells, Grid
 from geohazard.refusal import Unavailable, msg
 
-_PACKED = {"compress": "zstd", "zstd_level": 1, "predictor": 3}
+_PACKED: dict[str, Any] = {"compress": "zstd", "zstd_level": 1, "predictor": 3}
 
 
 def gdal_settings() -> Any:

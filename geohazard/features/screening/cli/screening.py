@@ -1,4 +1,4 @@
-"""`geohazard terrain screen`, `learn` and `change`."""
+"""`geohazard terrain screen`, `learn`, `change` and `export`."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,6 +14,8 @@ from geohazard.features.terrain.cli.terrain import named_pipeline
 
 if TYPE_CHECKING:
     from geohazard.core.caller import Caller
+
+_LAYERS = ("slope", "aspect", "hillshade", "catchment", "susceptibility", "change")
 
 
 def _opened(name: str) -> tuple["Caller", int]:
@@ -81,3 +83,26 @@ def change(pipeline: str, no_align: bool) -> dict[str, Any]:
     caller, pipeline_id = _opened(pipeline)
     with progress_bar("Comparing") as on_progress:
         return compare(caller, on_progress, pipeline_id, not no_align)
+
+
+@click.command()
+@click.argument("layer", type=click.Choice(_LAYERS))
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@named_pipeline
+@reports
+def export(layer: str, file: Path, pipeline: str) -> dict[str, Any]:
+    """Write a layer as a GeoTIFF, on the newest survey's own grid.
+
+    For change, that survey is first compared with an earlier one, unless it has been.
+    """
+    from geohazard.features.terrain.services.ground import open_ground
+    from geohazard.features.terrain.services.layer_export import export_layer
+
+    caller, pipeline_id = _opened(pipeline)
+    if layer == "change" and layer not in open_ground(caller, pipeline_id).newest().row.files:
+        from geohazard.features.screening.services.change import compare
+
+        with progress_bar("Comparing") as on_progress:
+            compare(caller, on_progress, pipeline_id)
+    with open_ground(caller, pipeline_id) as ground:
+        return export_layer(ground, layer, file)

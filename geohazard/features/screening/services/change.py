@@ -18,7 +18,7 @@ from geohazard.features.screening.model.processes import CHANGE
 from geohazard.features.screening.services import change_visits, findings
 from geohazard.features.screening.services.differences import Area, Changes, Pair
 from geohazard.features.screening.store import findings as finding_table
-from geohazard.features.screening.store.findings import Site
+from geohazard.features.screening.store.findings import FindingRow, Site
 from geohazard.features.terrain.services import survey_files, surveys
 from geohazard.features.terrain.services.ground import Ground, open_ground
 from geohazard.features.terrain.store import surveys as survey_table
@@ -99,7 +99,7 @@ def _sites_at(pair: Pair, areas: Sequence[Area], sites: Sequence[Site], path: Pa
         near = np.flatnonzero(
             (rows >= top) & (rows < top + height) & (columns >= left) & (columns < left + width)
         )
-        around = ((at, Box.around(rows[at], columns[at], rim).within(area.box)) for at in near)
+        around = ((at, Box.around(rows[at], columns[at], rim).within(area.box)) for at in near.tolist())
         touched.append([sites[at] for at, box in around if (changed.read(box) * area.volume_m3 > 0).any()])
     changed.close()
     return touched
@@ -145,7 +145,8 @@ def _keep_findings(
     """Change in the corridor that no point stands for."""
     if (route := ground.route) is None:
         return
-    ids, rows = (pair.later.row.id, pair.earlier.row.id), []
+    ids = pair.later.row.id, pair.earlier.row.id
+    rows: list[FindingRow] = []
     for area, shown in zip(areas, listed, strict=True):
         reach_m = math.hypot(area.box.height, area.box.width) * pair.cell_m / 2
         if shown["point"] is None and shown["offset_m"] - reach_m <= CORRIDOR_M and len(rows) < MAX_LISTED:

@@ -60,7 +60,7 @@ def learn(
                 msg("no stable ground was given, so random places near the slides stand in for it")
             )
         predictors = _predictors_at(survey, level, lon, lat, lambda share: on_progress(0.4 * share))
-        is_used = np.isfinite(predictors).all(axis=1)
+        is_used = np.asarray(np.isfinite(predictors).all(axis=1))
         if outside := int((~is_used[: len(given)]).sum()):
             warnings.append(msg("places outside the survey, which were left out: %(count)s", count=outside))
         positions_m = geodesy.in_space_m(lon[is_used], lat[is_used]).T

@@ -11,7 +11,7 @@ from geohazard.features.screening.model.processes import Stretch
 from geohazard.features.screening.services.hillsides import windows
 from geohazard.features.terrain.services.catchments import flow_of
 from geohazard.features.terrain.services.ground import Ground, Patch, Survey
-from geohazard.files.rasters.grid import nearest
+from geohazard.files.rasters.grid import Box, Cells, nearest
 from geohazard.methods.drainage import Drainage
 from geohazard.methods.runout import melton_class
 from geohazard.refusal import msg
@@ -60,7 +60,7 @@ def _trimmed(patch: Patch) -> Patch:
     """Without the empty rows and columns beside a corridor."""
     is_known = np.isfinite(patch.heights_m)
     (top, bottom), (left, right) = (np.flatnonzero(is_known.any(axis))[[0, -1]].tolist() for axis in (1, 0))
-    box = patch.box._make((patch.box.row + top, patch.box.column + left, bottom - top + 1, right - left + 1))
+    box = Box(patch.box.row + top, patch.box.column + left, bottom - top + 1, right - left + 1)
     rimmed_m = patch.rimmed_m[top : bottom + 3, left : right + 3]
     return Patch(patch.grid, box, rimmed_m, patch.dx_m[top : bottom + 1], patch.dy_m[top : bottom + 1])
 
@@ -105,7 +105,7 @@ def _crossings_in(survey: Survey, patch: Patch, route: Route, km: Floats) -> Ite
         yield Stretch(process, survey.row.id, km[at], km[run[0]] - 0.005, km[run[-1]] + 0.005, score, reason)
 
 
-def _depth_m(patch: Patch, flow: Drainage, cells: Floats) -> Floats:
+def _depth_m(patch: Patch, flow: Drainage, cells: Cells) -> Floats:
     """Below the lower of the two banks. Water that gathers on a plane or on level ground is no stream."""
     rows, columns = np.divmod(cells, patch.box.width)
     ahead = cells

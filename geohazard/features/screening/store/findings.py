@@ -75,9 +75,10 @@ def forget_survey(connection: Connection, survey_id: int) -> list[int]:
 
 
 def last_run(connection: Connection, pipeline_id: int) -> dict[str, Any] | None:
-    return connection.scalar(
+    facts: dict[str, Any] | None = connection.scalar(
         select(screening_runs.c.facts).where(screening_runs.c.pipeline_id == pipeline_id)
     )
+    return facts
 
 
 def put_run(connection: Connection, pipeline_id: int, facts: dict[str, Any]) -> None:

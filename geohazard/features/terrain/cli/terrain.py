@@ -12,7 +12,6 @@ from geohazard.core.command_line.imports import pipeline_option
 from geohazard.core.command_line.output import reports, reports_with
 from geohazard.core.command_line.progress import progress_bar
 
-LAYERS = ("slope", "aspect", "hillshade", "catchment", "susceptibility", "change")
 named_pipeline = click.option("--pipeline", required=True, metavar="NAME")
 
 
@@ -50,20 +49,6 @@ def at(pipeline: str, lon: float, lat: float) -> dict[str, Any]:
 
     with open_ground(local_caller(), pipeline) as ground:
         return ground_at(ground, lon, lat)
-
-
-@click.command()
-@click.argument("layer", type=click.Choice(LAYERS))
-@click.argument("file", type=click.Path(path_type=Path, readable=False))
-@named_pipeline
-@reports
-def export(layer: str, file: Path, pipeline: str) -> dict[str, Any]:
-    """Write a layer as a GeoTIFF, on the newest survey's own grid."""
-    from geohazard.features.terrain.services.ground import open_ground
-    from geohazard.features.terrain.services.layer_export import export_layer
-
-    with open_ground(local_caller(), pipeline) as ground:
-        return export_layer(ground, layer, file)
 
 
 def _survey_lines(rows: Iterable[dict[str, Any]]) -> Iterator[str]:
