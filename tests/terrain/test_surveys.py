@@ -4,6 +4,7 @@ import math
 import zipfile
 from dataclasses import replace
 
+import fsspec
 import numpy as np
 import pytest
 import rasterio
@@ -22,6 +23,8 @@ from geohazard.features.terrain.services.survey_import import SurveyOptions
 from geohazard.files.rasters.grid import converted
 from geohazard.methods.drainage import route_flow
 from geohazard.refusal import Forbidden, Refusal
+from geohazard.store.blobs import Blobs
+from tests.support.s3 import foreign_settings, running_s3, s3_settings
 from tests.support.surveys import (
     CRS,
     EAST,
@@ -127,7 +130,11 @@ def test_what_is_no_survey_of_this_route_is_refused_and_leaves_nothing(planner, 
     rasterio.open(
         tmp_path / "huge.tif", "w", "GTiff", 60_000, 60_000, 1, CRS, here, "int16", tiled=True, sparse_ok=True
     ).close()
+    (tmp_path / "na.asc").write_text(
+        "ncols 3\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 5\nNA 1 2" + " 3" * 6
+    )
     causes = {
+        tmp_path / "na.asc": "holds words",
         tmp_path / "cut.tif": "damaged",
         tmp_path / "vrt.tif": "no elevation model",
         tmp_path / "huge.tif": "million cells",
@@ -160,8 +167,20 @@ def test_a_repeat_changes_nothing_a_correction_replaces_and_removal_frees_the_fi
     assert ground_of(planner).surveys == stored_files(planner.store) == []
 
 
-def test_servers_share_surveys_through_remote_storage(sqlite_settings, tmp_path):
-    store = open_store(replace(sqlite_settings, attachments_url=f"memory://{tmp_path.name}"))
+@pytest.fixture
+def s3_url(monkeypatch):
+    settings = s3_settings()
+    for name in foreign_settings():
+        monkeypatch.delenv(name)
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    with running_s3(settings):
+        yield settings["GEOHAZARD_ATTACHMENTS_URL"]
+    fsspec.get_filesystem_class("s3").clear_instance_cache()
+
+
+def test_a_survey_on_s3_is_read_through_a_copy_and_removed_from_both(sqlite_settings, s3_url, tmp_path):
+    store = open_store(replace(sqlite_settings, attachments_url=s3_url))
     caller = Caller.at_command_line(store)
     add(caller, survey_file(tmp_path / "dem.tif", plane))
     assert stored_files(store) == []
@@ -169,6 +188,7 @@ def test_servers_share_surveys_through_remote_storage(sqlite_settings, tmp_path)
     (survey,) = ground_of(caller).surveys
     surveys.remove_survey(caller, survey.row.pipeline_id, survey.row.id)
     assert list((store.settings.home / "terrain-cache").iterdir()) == []
+    assert Blobs(store.settings).size_bytes(survey.row.files["height"][0]) is None
     store.close()
 
 

@@ -34,6 +34,7 @@ _BESIDE = (".prj", ".tfw")
 _IGNORED = (*_BESIDE, ".xml", ".ovr", ".aux")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ASCII_GRID = re.compile(rb"\s*(ncols|nrows|[xy]llc(orner|enter)|cellsize)\s", re.IGNORECASE)
+_ASCII_HEADER = re.compile(rb"(\s*(?:nc|nr|[xy]ll|cell|d[xy]|nod)\w*[ \t]+\S+)+", re.IGNORECASE)
 _SRTM_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
 _EXTENSION = re.compile(r',\s*EXTENSION\["PROJ4","[^"]*"\]')
 _BOM = b"\xef\xbb\xbf"
@@ -162,6 +163,8 @@ def _source(
                 beside[other.suffix.lower()] = file.read(20_000)
     with faults_of(name.name), gdal_settings():
         path, driver = _named_for_its_driver(name, path)
+        if driver == "AAIGrid":
+            _check_numbers(path)
         if ".tfw" in beside:
             path.with_suffix(".tfw").write_bytes(beside[".tfw"])
         with _opened(path, driver) as file:
@@ -191,6 +194,18 @@ def _named_for_its_driver(name: PurePosixPath, path: Path) -> tuple[Path, str]:
     if not (corner := _SRTM_NAME.search(name.name)):
         raise Refusal(msg("an SRTM file is placed by its name, which must be like N38E109.hgt"))
     return path.rename(path.with_name(f"{corner[0].upper()}.hgt")), "SRTMHGT"
+
+
+def _check_numbers(path: Path) -> None:
+    """GDAL would read a word such as NA as a height of 0."""
+    with path.open("rb") as file:
+        header = _ASCII_HEADER.match(file.read(2000))
+        file.seek(header.end() if header else 0)
+        while block := file.read(2**22) + file.readline(2**22):
+            if block.lower().replace(b"nan", b"").translate(None, b"0123456789.,+-e \t\r\n\x1a"):
+                raise Refusal(
+                    msg("the grid holds words where heights should be; write gaps as its NODATA value")
+                )
 
 
 def _check(file: Any) -> None:
