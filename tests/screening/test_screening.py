@@ -226,6 +226,8 @@ def test_offers_reach_the_form_the_api_and_review_and_a_section_starts_an_analys
     review = client.get("/review").text
     assert review.count("which a measurement contradicts") == 1
     assert "Angle of pipe to fall line: 90°" in review
+    picture = re.search(r'src="([^"]*relief.png[^"]*)"', client.get(f"/points/{slide.id}").text)[1]
+    assert client.get(picture.replace("&amp;", "&")).data.startswith(b"\x89PNG")
     page = client.get(f"/screening/section?point={slide.id}").text
     assert "runs 300 m towards 180° and spans 140 m" in page
     address = next(each for each in page.split('"') if "analyses/new" in each).replace("&amp;", "&")
