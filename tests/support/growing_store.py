@@ -6,6 +6,9 @@ from datetime import timedelta
 from itertools import count
 from uuid import uuid4
 
+import numpy as np
+from rasterio.transform import Affine
+
 from geohazard.common import clock
 from geohazard.core import jobs
 from geohazard.core.caller import Caller
@@ -39,8 +42,9 @@ from geohazard.features.remediation.services import (
 from geohazard.features.remediation.services.work_steps import Details
 from geohazard.features.rule_changes.services import rule_publishing, weight_rounds, weight_sensitivity
 from geohazard.features.rules.services import rules
+from geohazard.features.screening.services import change, screening
 from geohazard.features.studies.services import segments
-from tests.support import quakes
+from tests.support import quakes, surveys
 from tests.support.photos import photo, sha256
 from tests.support.register import Register, answers, submission
 from tests.support.two_pipelines import limit
@@ -69,6 +73,7 @@ class GrowingStore:
             self._add_visits(pipeline, added)
             self._add_work(pipeline, added)
             self._add_events(pipeline)
+            self._add_surveys(pipeline, added[0])
         for step in (fuzzy_evaluation.add_example, repair.add_repair, topsis.add_studies, kent.add_studies):
             step(self.admin, main)
         analyses.add_analyses(self.admin, main)
@@ -145,6 +150,19 @@ class GrowingStore:
             self.admin, added[3].id, added[3].grade, "rerouted", today + timedelta(days=90)
         )
         plans.add_plan(self.admin, pipeline.id, f"plan {self.turn}", 1e6 * self.turn)
+
+    def _add_surveys(self, pipeline, point):
+        """Between the two, the ground sinks at the point and at a place without one."""
+        heights, place = (
+            np.full((60, 60), 500, "float32"),
+            Affine(1e-4, 0, 108.997, 0, -1e-4, point.lat + 0.003),
+        )
+        for month in (1, 2):
+            path = surveys.write(self.register.folder / "ground.tif", heights, place, "EPSG:4326")
+            surveys.add(self.admin, path, on=f"202{self.turn}-0{month}-01", pipeline=pipeline.name)
+            heights[27:33, 37:43] = heights[5:11, 5:11] = 498
+        for work in (screening.screen, change.compare):
+            work(self.admin, lambda _: None, pipeline.id)
 
     def _add_events(self, pipeline):
         closed, _ = (
