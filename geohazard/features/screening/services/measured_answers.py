@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from itertools import product
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from sqlalchemy import Connection
@@ -10,15 +11,17 @@ from sqlalchemy import Connection
 from geohazard.common.geodesy import ELLIPSOID
 from geohazard.common.route import Route
 from geohazard.core.caller import Caller
+from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.inspections.offers import Offer
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.catalogue import Kind
 from geohazard.features.screening.model.measured_states import LOESS_CELL_M, LOESS_FACE, SCALES, loess_state
 from geohazard.features.screening.services.hillsides import CLIFF_RANGE_M, cliffs_above
 from geohazard.features.terrain.services.catchments import basin_at
-from geohazard.features.terrain.services.ground import Ground, Survey, ground_in
+from geohazard.features.terrain.services.ground import Ground, Survey, grounds_in
 from geohazard.features.terrain.services.profiles import Plane, moved, plane_at
 from geohazard.refusal import Message, Unavailable, msg
+from geohazard.store.transaction import Transaction, transaction_of
 
 _LEAST_FALL_LINE_DEG = 5  # on flatter ground, its direction is noise
 _BESIDE_PIPE_M = 20
@@ -27,6 +30,9 @@ _CHANNEL_WITHIN_M = 60
 _LEAST_BASIN_KM2 = 0.02
 _FACE_DEG = 10
 
+# Review asks pipeline by pipeline within one read, and must not take more queries for more of them.
+_GROUNDS: WeakKeyDictionary[Transaction, dict[int, Ground]] = WeakKeyDictionary()
+
 # An index, its value, the survey that gave it, and whether the true value may be larger.
 _Measurement = tuple[str, float, Survey, bool]
 
@@ -34,7 +40,10 @@ _Measurement = tuple[str, float, Survey, bool]
 def measured_answers(
     caller: Caller, connection: Connection, pipeline_id: int, sites: Sequence[tuple[PointRow, Kind]]
 ) -> list[list[Offer]]:
-    with ground_in(caller, connection, pipeline_id) as ground:
+    if (transaction := transaction_of(connection)) not in _GROUNDS:
+        opened = grounds_in(caller, connection, pipelines.visible_ids(caller, connection))
+        _GROUNDS[transaction] = {each.pipeline.id: each for each in opened}
+    with _GROUNDS[transaction][pipeline_id] as ground:
         try:
             return [list(_offers(ground, point, kind)) for point, kind in sites]
         except Unavailable:

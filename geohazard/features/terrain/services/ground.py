@@ -1,7 +1,7 @@
 """The ground of one pipeline, as its surveys show it. This is where other features start."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -19,7 +19,7 @@ from geohazard.features.terrain.store.surveys import SurveyRow
 from geohazard.files.rasters.grid import BLOCK_CELLS, Box, Cells, Grid, interpolated, nearest
 from geohazard.files.rasters.pyramid import Raster
 from geohazard.methods.ground_shape import gradient
-from geohazard.refusal import Refusal, msg
+from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.store.database import Store
 
 
@@ -196,11 +196,25 @@ class Ground:
                 yield survey
 
 
+def grounds_in(caller: Caller, connection: Connection, pipeline_ids: Collection[int]) -> list[Ground]:
+    """Of those that the caller sees, in as many queries as for one."""
+    seen = [each for each in pipelines.visible(caller, connection) if each.id in pipeline_ids]
+    rows = surveys.of_pipelines(connection, [each.id for each in seen])
+    routes = (
+        linear_referencing.routes_of(caller.store, connection, {row.pipeline_id for row in rows})
+        if rows
+        else {}
+    )
+    return [
+        Ground(caller.store, each, routes.get(each.id), [row for row in rows if row.pipeline_id == each.id])
+        for each in seen
+    ]
+
+
 def ground_in(caller: Caller, connection: Connection, pipeline_id: int) -> Ground:
-    pipeline = pipelines.with_id(caller, connection, pipeline_id)
-    rows = surveys.of_pipelines(connection, [pipeline_id])
-    route = linear_referencing.route_of(caller.store, connection, pipeline_id) if rows else None
-    return Ground(caller.store, pipeline, route, rows)
+    for ground in grounds_in(caller, connection, [pipeline_id]):
+        return ground
+    raise NotFound(msg("there is no such pipeline"))
 
 
 def open_ground(caller: Caller, pipeline: int | str) -> Ground:
