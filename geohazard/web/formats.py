@@ -7,8 +7,9 @@ from decimal import ROUND_FLOOR, Decimal
 from geohazard.common import clock
 from geohazard.common.money import money_in
 from geohazard.core.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
+from geohazard.refusal import msg
 from geohazard.web.frame import frame_value
-from geohazard.web.language import _
+from geohazard.web.language import Language, translate
 from geohazard.web.stationings import stationing_of
 
 UNKNOWN = "–"
@@ -52,10 +53,14 @@ def moment(at: datetime | None, seconds: bool = False) -> str:
     return clock.shown(at, seconds=seconds) if at else UNKNOWN
 
 
-def author(name: str) -> str:
+def author(name: str, language: Language | None = None) -> str:
     """The authors that are not people have a name in each language."""
-    names = {COMMAND_LINE: _("(command line)"), FIRST_USE: _("(first use)"), SYNTHETIC: _("(synthetic)")}
-    return names.get(name, name)
+    names = {
+        COMMAND_LINE: msg("(command line)"),
+        FIRST_USE: msg("(first use)"),
+        SYNTHETIC: msg("(synthetic)"),
+    }
+    return translate(names[name], language) if name in names else name
 
 
 def sentence(text: str) -> str:

@@ -25,7 +25,10 @@ def test_a_plan_is_followed_through_to_a_lower_grade(admin, page_as):
     press("Make a plan")
     expect(page.locator("#totals")).to_contain_text("Proven optimal")
     excluded = page.locator("#items tbody tr").last.get_attribute("data-code")
-    press(f"Exclude {excluded}")
+    page.get_by_label(f"Exclude {excluded}", exact=True).click()
+    if page.locator("[name=reason]").count():
+        page.fill("[name=reason]", "No access this year")
+        press("Solve again")
     expect(page.locator("#choices")).to_contain_text(excluded)
     expect(page.locator(f"#items [data-code='{excluded}']")).to_have_count(0)
     plan_id = int(page.url.rpartition("/")[2])

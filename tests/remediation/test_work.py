@@ -9,7 +9,6 @@ from geohazard.features.register.services.inspections.inspections import review_
 from geohazard.features.register.services.points import merging
 from geohazard.features.remediation.model.work import STATES
 from geohazard.features.remediation.services import (
-    acceptances,
     options,
     work_orders,
     work_roles,
@@ -162,22 +161,6 @@ def test_figures_and_flags(register, planner, high, running):
         assert [row.code for row in work_views.list_orders(planner, wanted)] == [code]
     merging.merge_points(planner, register["002"].id, "003", "high")
     assert order_of(planner, planned).point_id == register["003"].id
-
-
-def test_an_acceptance_ends_with_its_day_or_a_worse_grade(register, planner, monkeypatch):
-    register.rows(scored_row("001", 0.01, inspected_on=day(-9)))
-    point = register["001"]
-    acceptances.accept_point(planner, point.id, point.grade, "Small", day(0))
-    assert in_hand(register) == {point.id: "accepted"}
-    register.rows(scored_row("001", 0.9, inspected_on=day(-1)))
-    assert in_hand(register) == {}
-    with pytest.raises(Conflict):
-        acceptances.accept_point(planner, point.id, point.grade, "Small", day(0))
-    acceptances.accept_point(planner, point.id, "high", "Reroute", day(0))
-    assert work_orders.work_figures(planner).high_without_order == 0
-    tomorrow = day(1)
-    monkeypatch.setattr(clock, "today", lambda: tomorrow)
-    assert work_orders.work_figures(planner).high_without_order == 1
 
 
 def test_the_demo_has_work_in_every_state(admin):

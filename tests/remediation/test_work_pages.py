@@ -58,6 +58,8 @@ def test_accepting_a_point_and_who_may(client_as, register):
     assert "To be rerouted" in client.submit(f"{point}/accept", fields | {"expires_on": "2020-01-01"}).text
     client.submit(f"{point}/accept", fields | {"expires_on": str(clock.today() + timedelta(days=9))})
     assert "To be rerouted" in client.get("/work/accepted").text
+    assert "High, with no order" in client.get(point).text
+    admin.submit(f"{point}/accept/confirm", {"acceptance": 1})
     assert "High, with no order" not in client.get(point).text
     admin.submit("/work/roles", {"accept_risk": "admin"})
     assert 'value="admin" selected' in admin.get("/work/roles").text

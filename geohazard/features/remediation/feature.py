@@ -1,6 +1,6 @@
 """What the remediation feature adds to the product."""
 
-from geohazard.feature import Badge, Feature, Job, MenuEntry, Panel
+from geohazard.feature import Badge, Chore, Feature, Job, MenuEntry, Panel
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -16,6 +16,7 @@ FEATURE = Feature(
         "acceptances.point_id": False,  # nobody accepted the risk of the two together
     },
     blueprints=(
+        "remediation.pages.acceptances",
         "remediation.pages.measures",
         "remediation.pages.plans",
         "remediation.pages.work",
@@ -65,7 +66,12 @@ FEATURE = Feature(
             "remediation.services.plans:may_see_job",
         ),
     ),
-    score_followers=("remediation.services.work_verification:WorkFollower",),
+    chores=(Chore(600, "remediation.services.acceptance_endings:settle_all"),),
+    score_followers=(
+        "remediation.services.work_verification:WorkFollower",
+        "remediation.services.acceptance_endings:AcceptanceFollower",
+    ),
+    notice_topics={"acceptance": msg("Accepted risks")},
     audit_labels="remediation.audit_labels:AUDIT_LABELS",
     hooks={"first_use": "remediation.services.measures:publish_starting_measures"},
 )

@@ -1,5 +1,6 @@
 """What a plan is made from, and the figures that it keeps."""
 
+from datetime import datetime
 from typing import Literal, NamedTuple
 
 from geohazard.common.frozen_model import Document
@@ -47,11 +48,18 @@ class Site(NamedTuple):
     in_hand: Literal["work", "accepted"] | None
 
 
+class Exclusion(Document):
+    reason: str
+    author: str
+    at: datetime
+
+
 class Choices(Document):
     """The planner's own, by point. A pin names an option's key, or with None leaves that to the solver."""
 
     pinned: dict[int, str | None] = {}  # noqa: RUF012
     excluded: tuple[int, ...] = ()
+    why_excluded: dict[int, Exclusion] = {}  # noqa: RUF012
 
 
 class PlanItem(NamedTuple):

@@ -6,14 +6,16 @@ from geohazard.core.caller import Caller
 from geohazard.features.register.services.points.point_explanation import explain_point
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.remediation.model.work import OPEN
-from geohazard.features.remediation.services import options, work_orders, work_views
+from geohazard.features.remediation.services import options, work_views
+from geohazard.features.remediation.services.acceptances import is_own
 from geohazard.features.remediation.services.currency import currency_in
 from geohazard.features.remediation.store import work
 from geohazard.web.panels import PanelValues
 
 
 def work_on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:
-    return {"here": work_views.work_of_point(caller, connection, card.point.id)}
+    here = work_views.work_of_point(caller, connection, card.point.id)
+    return {"here": here, "own_acceptances": [each for each in here.acceptances if is_own(caller, each)]}
 
 
 def options_on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelValues | None:
@@ -23,7 +25,8 @@ def options_on_point(caller: Caller, connection: Connection, card: PointCard) ->
 
 
 def work_on_card(caller: Caller, connection: Connection, card: PointCard) -> PanelValues:
-    return {"orders": work_orders.of_point(connection, card.point.id)}
+    here = work_views.work_of_point(caller, connection, card.point.id)
+    return {"orders": here.orders, "acceptances": here.acceptances}
 
 
 def open_orders(_caller: Caller, connection: Connection, card: PointCard) -> PanelValues | None:

@@ -45,13 +45,20 @@ def sheets_of(plan: Plan, solved: Solved) -> list[Sheet]:
         noted = "; ".join(note for applies, note in notes if applies) or None
         return [*of_site(site), pick(offer.label), offer.cost, *effect, noted]
 
-    apart = ([*of_site(site), translate(REASONS[reason])] for site, reason in solved.details.apart)
+    why = {
+        point_id: f"{each.reason} ({formats.author(each.author)})"
+        for point_id, each in plan.choices.why_excluded.items()
+    }
+    apart = (
+        [*of_site(site), translate(REASONS[reason]), why.get(site.id)]
+        for site, reason in solved.details.apart
+    )
     unfunded = Sheet(_("Left without money"), place + work, map(of_item, solved.details.unfunded))
     return [
         Sheet(_("Plan"), [_("Plan"), plan.row.name], _summary(plan, solved)),
         Sheet(_("Measures"), place + work, map(of_item, solved.details.items)),
         *([unfunded] if solved.details.unfunded else []),
-        Sheet(_("Listed apart"), [*place, _("Reason")], apart),
+        Sheet(_("Listed apart"), [*place, _("Reason"), _("Notes")], apart),
     ]
 
 

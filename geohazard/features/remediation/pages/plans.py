@@ -8,6 +8,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.services.points import points
 from geohazard.features.remediation.pages.plan_chart import chart_of
 from geohazard.features.remediation.pages.plan_sheets import REASONS, sheets_of
 from geohazard.features.remediation.services import plan_views, plans
@@ -129,26 +130,33 @@ def revise(plan_id: int) -> ResponseReturnValue:
 @blueprint.get("/<int:plan_id>/point")
 @allow("planner")
 def point(plan_id: int) -> ResponseReturnValue:
-    caller = current_caller()
     try:
-        site, offers = plan_views.offers_at(caller, plan_id, request.args.get("code", ""))
+        context = _point_context(plan_id, request.args.get("code", ""))
     except Refusal as refusal:
         return refused_form("remediation/plans/plan.html", refusal, **_plan_context(plan_id))
+    return render_template("remediation/plans/point.html", **context)
+
+
+def _point_context(plan_id: int, code: str) -> dict[str, Any]:
+    caller = current_caller()
+    site, offers = plan_views.offers_at(caller, plan_id, code)
     plan = plan_views.show_plan(caller, plan_id)
-    return render_template(
-        "remediation/plans/point.html", plan=plan, site=site, offers=offers, currency=currency(caller.store)
-    )
+    return {"plan": plan, "site": site, "offers": offers, "currency": currency(caller.store)}
 
 
 @blueprint.post("/<int:plan_id>/points/<int:point_id>")
 @allow("planner")
 def choose(plan_id: int, point_id: int) -> ResponseReturnValue:
-    choice = request.form.get("choice", "")
-    return _act(
-        plan_id,
-        lambda: plans.choose(current_caller(), plan_id, sent_version(), point_id, choice),
-        _("The plan is saved."),
-    )
+    caller, form = current_caller(), request.form
+    try:
+        plans.choose(caller, plan_id, sent_version(), point_id, form.get("choice", ""), form.get("reason"))
+    except Refusal as refusal:
+        if any(problem.column == "reason" for problem in refusal.problems):
+            code = points.show_point(caller, point_id).point.code
+            return refused_form("remediation/plans/point.html", refusal, **_point_context(plan_id, code))
+        return refused_form("remediation/plans/plan.html", refusal, **_plan_context(plan_id))
+    flash(_("The plan is saved."))
+    return redirect(url_for(".show", plan_id=plan_id))
 
 
 @blueprint.post("/<int:plan_id>/approve")

@@ -1,4 +1,4 @@
-"""The lists of work, the roles for its steps, and accepting a point as it is."""
+"""The lists of work, and the roles for its steps."""
 
 from typing import Any
 
@@ -9,7 +9,6 @@ from geohazard.common import clock
 from geohazard.common.text import optional_text
 from geohazard.features.pipelines.pages.pipeline_choice import pipeline_asked
 from geohazard.features.pipelines.services import pipelines
-from geohazard.features.register.services.points import points
 from geohazard.features.remediation.model.work import OPEN, STATES, is_late
 from geohazard.features.remediation.pages import work_labels
 from geohazard.features.remediation.services import acceptances, work_orders, work_roles, work_views
@@ -17,10 +16,9 @@ from geohazard.features.remediation.store.work import OrderRow
 from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.features.rules.services import rules
-from geohazard.files.dates import parse_date
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
-from geohazard.web.form_fields import page_asked, parsed
+from geohazard.web.form_fields import page_asked
 from geohazard.web.forms import refused_form
 from geohazard.web.language import _, current_language
 
@@ -105,6 +103,8 @@ def roles() -> ResponseReturnValue:
 def set_roles() -> ResponseReturnValue:
     try:
         chosen = {step: request.form[step] for step in work_labels.STEPS if step in request.form}
+        if "months" in request.form:
+            acceptances.set_months_when_high(current_caller(), request.form.get("months", type=int))
         work_roles.set_roles(current_caller(), chosen)
     except Refusal as refusal:
         return refused_form("remediation/work/roles.html", refusal, **_roles_context())
@@ -113,33 +113,8 @@ def set_roles() -> ResponseReturnValue:
 
 
 def _roles_context() -> dict[str, Any]:
-    return {"roles": work_roles.show_roles(current_caller()), "choices": work_roles.CHOICES}
-
-
-@blueprint.get("/points/<int:point_id>/accept")
-@allow("inspector")
-def accept_form(point_id: int) -> ResponseReturnValue:
-    caller = current_caller()
-    caller.require(work_roles.show_roles(caller)["accept_risk"])
-    return render_template("remediation/work/accept.html", card=points.show_point(caller, point_id))
-
-
-@blueprint.post("/points/<int:point_id>/accept")
-@allow("inspector")
-def accept(point_id: int) -> ResponseReturnValue:
-    caller, form = current_caller(), request.form
-    try:
-        expires_on = parsed("expires_on", parse_date)
-        acceptances.accept_point(caller, point_id, form.get("grade", ""), form.get("reason"), expires_on)
-    except Refusal as refusal:
-        return refused_form("remediation/work/accept.html", refusal, card=points.show_point(caller, point_id))
-    flash(_("The point is accepted as it is."))
-    return redirect(url_for("point.show", point_id=point_id))
-
-
-@blueprint.post("/points/<int:point_id>/accept/withdraw")
-@allow("inspector")
-def withdraw(point_id: int) -> ResponseReturnValue:
-    acceptances.withdraw_acceptance(current_caller(), point_id)
-    flash(_("The acceptance is withdrawn."))
-    return redirect(url_for("point.show", point_id=point_id))
+    return {
+        "roles": work_roles.show_roles(current_caller()),
+        "choices": work_roles.CHOICES,
+        "months": acceptances.months_when_high(current_caller()),
+    }

@@ -1,6 +1,8 @@
 """The states, steps and fields of work, as pages name them."""
 
-from geohazard.refusal import msg
+from geohazard.common import clock
+from geohazard.features.remediation.store.acceptances import AcceptanceRow
+from geohazard.refusal import Message, msg
 
 STATES = {
     "proposed": msg("Proposed"),
@@ -44,3 +46,19 @@ FIELDS = {
     "started_on": msg("Started on"),
     "done_on": msg("Finished on"),
 }
+
+_ACCEPTANCE_ENDINGS = {
+    "withdrawn": msg("Acceptance withdrawn"),
+    "replaced": msg("Acceptance replaced"),
+    "expired": msg("Acceptance expired"),
+    "worse": msg("Acceptance ended: the point got worse"),
+    "regraded": msg("Acceptance ended: the point left the grade"),
+    "retired": msg("Acceptance ended: the point was retired"),
+}
+
+
+def ending_of(acceptance: AcceptanceRow) -> Message:
+    """For one that no longer stands, though the worker may not have marked it yet."""
+    if acceptance.ending:
+        return _ACCEPTANCE_ENDINGS[acceptance.ending]
+    return msg("Acceptance expired") if acceptance.expires_on < clock.today() else msg("Acceptance lapsed")

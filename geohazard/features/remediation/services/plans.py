@@ -6,14 +6,15 @@ from typing import Any
 from sqlalchemy import Connection
 
 from geohazard.common import clock
-from geohazard.common.text import required_text
+from geohazard.common.text import optional_text, required_text
 from geohazard.core import jobs
 from geohazard.core.caller import Caller
 from geohazard.core.checks import stale_edit
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import points as point_table
-from geohazard.features.remediation.model.plan_model import Choices, Details, Totals
+from geohazard.features.register.store import scores
+from geohazard.features.remediation.model.plan_model import Choices, Details, Exclusion, Totals
 from geohazard.features.remediation.model.plan_solver import forces_a_measure
 from geohazard.features.remediation.services import plan_solving, work_orders
 from geohazard.features.remediation.store import plans
@@ -22,6 +23,7 @@ from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
 MAX_NAME_LENGTH = 200
+MAX_REASON_LENGTH = 500
 # Beyond either, a job solves it.
 MAX_POINTS_AT_ONCE = 10_000
 SOLVE_AT_ONCE_S = 5.0
@@ -65,8 +67,11 @@ def revise_plan(caller: Caller, plan_id: int, version: int, name: str, budget: f
     _solve_again(caller, row, name, budget, Choices.read(row.choices))
 
 
-def choose(caller: Caller, plan_id: int, version: int, point_id: int, choice: str) -> None:
-    """`choice` is `free`, `exclude`, `pin`, or `pin:` and an option's key."""
+def choose(
+    caller: Caller, plan_id: int, version: int, point_id: int, choice: str, reason: str | None = None
+) -> None:
+    """`choice` is `free`, `exclude`, `pin`, or `pin:` and an option's key. To exclude a high point needs a reason."""
+    reason = optional_text("reason", reason, MAX_REASON_LENGTH)
     action, _, key = choice.partition(":")
     if action not in ("free", "exclude", "pin"):
         raise Refusal(msg("must be one of: %(choices)s", choices="free, exclude, pin"))
@@ -74,6 +79,10 @@ def choose(caller: Caller, plan_id: int, version: int, point_id: int, choice: st
         row = _draft(caller, connection, plan_id, version)
         if action != "free" and points.with_id(caller, connection, point_id).pipeline_id != row.pipeline_id:
             raise Refusal(msg("the point is on another pipeline"))
+        if action == "exclude" and not reason:
+            score = scores.of_points(connection, [point_id]).get(point_id)
+            if score and score.grade == "high":
+                raise Refusal.at("reason", msg("leaving a high point out of a plan needs a reason"))
         if action == "pin":
             problem = plan_solving.problem_of(caller, connection, row.pipeline_id, [point_id])
             if not problem.offers.get(point_id):
@@ -85,7 +94,11 @@ def choose(caller: Caller, plan_id: int, version: int, point_id: int, choice: st
     old = Choices.read(row.choices)
     pinned = {each: option for each, option in old.pinned.items() if each != point_id}
     excluded = tuple(each for each in old.excluded if each != point_id)
+    why_excluded = {each: why for each, why in old.why_excluded.items() if each != point_id}
+    if action == "exclude" and reason:
+        why_excluded[point_id] = Exclusion(reason=reason, author=caller.name, at=clock.now())
     new = Choices(
+        why_excluded=why_excluded,
         pinned=pinned | {point_id: key or None} if action == "pin" else pinned,
         excluded=(*excluded, point_id) if action == "exclude" else excluded,
     )
@@ -234,13 +247,19 @@ def _check_still_true(
     then = totals.catalogue_version, totals.standard_version, totals.currency
     if (now.catalogue_version, now.standard_version, now.currency) != then:
         raise Conflict(msg("the catalogue, the standard or the currency has changed: solve the plan again"))
+    choices = Choices.read(row.choices)
+    unexplained = set(high) & set(choices.excluded) - set(choices.why_excluded)
+    if left_out := [site.code for site in now.sites if site.id in unexplained]:
+        raise Conflict(
+            msg("give a reason for leaving out these high points: %(codes)s", codes=", ".join(left_out))
+        )
     free = {site.id: site.before for site in now.sites if not site.in_hand}
     changed = [
         site.code
         for site, offer, _ in details.items
         if free.get(site.id) != site.before or offer not in now.offers[site.id]
     ]
-    seen = {*planned, *(item.site.id for item in details.unfunded), *Choices.read(row.choices).excluded}
+    seen = {*planned, *(item.site.id for item in details.unfunded), *choices.excluded}
     changed += [s.code for s in now.sites if s.id not in seen and forces_a_measure(s, now.offers[s.id])]
     if changed:
         codes = ", ".join(changed[:10]) + ("…" if len(changed) > 10 else "")

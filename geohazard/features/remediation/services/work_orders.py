@@ -15,7 +15,7 @@ from geohazard.features.register.store import scores
 from geohazard.features.remediation.model.work import OPEN, STATES
 from geohazard.features.remediation.services import work_roles
 from geohazard.features.remediation.services.currency import currency_in
-from geohazard.features.remediation.store import work, work_lists
+from geohazard.features.remediation.store import acceptances, work, work_lists
 from geohazard.features.remediation.store.work import SUBJECT, OrderRow
 from geohazard.features.remediation.store.work_lists import ListedOrder, WorkFilter
 from geohazard.features.rules.model.catalogue import Text
@@ -145,8 +145,9 @@ def with_id(caller: Caller, connection: Connection, order_id: int) -> OrderRow:
 def points_in_hand(connection: Connection, pipeline_id: int) -> dict[int, Literal["work", "accepted"]]:
     """Points with open work other than monitoring, or with an acceptance that holds."""
     in_hand: dict[int, Literal["work", "accepted"]] = {}
-    for point in work_lists.accepted(connection, [pipeline_id], clock.today()):
-        in_hand[point.id] = "accepted"
+    for point in acceptances.listed(connection, [pipeline_id], clock.today(), None):
+        if point.acceptance.holds:
+            in_hand[point.id] = "accepted"
     for point_id in work_lists.points_with_work(connection, pipeline_id):
         in_hand[point_id] = "work"
     return in_hand

@@ -15,7 +15,7 @@ from geohazard.features.register.store.rows import InspectionRow
 from geohazard.features.remediation.model.work import OPEN, steps_from
 from geohazard.features.remediation.services import work_orders, work_roles
 from geohazard.features.remediation.store import acceptances, work, work_lists
-from geohazard.features.remediation.store.acceptances import AcceptanceRow
+from geohazard.features.remediation.store.acceptances import AcceptanceRow, AcceptedRisk
 from geohazard.features.remediation.store.work import SUBJECT, CommentRow, OrderRow
 from geohazard.features.remediation.store.work_lists import FlaggedPoint, ListedOrder, WorkFilter
 from geohazard.store import audit, pipeline_limits
@@ -82,10 +82,10 @@ def list_unattended(
 
 def list_accepted(
     caller: Caller, pipeline_ids: Collection[int] | None = None, page: int = 1
-) -> list[FlaggedPoint]:
+) -> list[AcceptedRisk]:
     with caller.store.read() as connection:
         seen = pipelines.visible_ids(caller, connection, pipeline_ids)
-        return work_lists.accepted(connection, seen, clock.today(), *_window(page))
+        return acceptances.listed(connection, seen, clock.today(), *_window(page))
 
 
 def _window(page: int) -> tuple[int, int]:

@@ -41,7 +41,7 @@ class ListedOrder(NamedTuple):
 
 
 class FlaggedPoint(NamedTuple):
-    """A high point with no work in hand, or an accepted one."""
+    """A high point with no work in hand."""
 
     id: int
     pipeline_id: int
@@ -52,8 +52,6 @@ class FlaggedPoint(NamedTuple):
     grade_rank: int
     provisional: bool
     high_since: date | None
-    expires_on: date | None = None
-    reason: str | None = None
 
 
 class StateTotal(NamedTuple):
@@ -137,19 +135,6 @@ def _flagged(pipeline_ids: Collection[int]) -> Select[Any]:
     return select(*known, *scored).join_from(scores, points).where(scores.c.pipeline_id.in_(pipeline_ids))
 
 
-def accepted(
-    connection: Connection,
-    pipeline_ids: Collection[int],
-    today: date,
-    limit: int | None = None,
-    offset: int = 0,
-) -> list[FlaggedPoint]:
-    """The first to expire comes first."""
-    query = _flagged(pipeline_ids).add_columns(acceptances.c.expires_on, acceptances.c.reason)
-    query = query.join(acceptances, holding(today)).order_by(acceptances.c.expires_on, points.c.id)
-    return [FlaggedPoint(*row) for row in connection.execute(query.limit(limit).offset(offset))]
-
-
 def _unattended(pipeline_ids: Collection[int], today: date) -> Select[Any]:
     return _flagged(pipeline_ids).where(
         scores.c.grade_rank == 0,
@@ -163,10 +148,7 @@ def unattended(
 ) -> list[FlaggedPoint]:
     """High points with neither work nor an acceptance, the longest high first."""
     query = _unattended(pipeline_ids, today).order_by(scores.c.high_since, scores.c.minus_risk, points.c.id)
-    return [
-        FlaggedPoint._make((*row, None, None))
-        for row in connection.execute(query.limit(limit).offset(offset))
-    ]
+    return [FlaggedPoint(*row) for row in connection.execute(query.limit(limit).offset(offset))]
 
 
 def count_unattended(connection: Connection, pipeline_ids: Collection[int], today: date) -> int:

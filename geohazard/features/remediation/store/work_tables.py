@@ -56,10 +56,17 @@ acceptances = Table(
     metadata,
     Column("id", Id, primary_key=True),
     Column("point_id", ForeignKey(points.c.id), nullable=False, index=True),
-    Column("grade_rank", SmallInteger, nullable=False),  # a worse grade than this was never accepted
+    Column("grade_rank", SmallInteger, nullable=False),
     Column("reason", Text, nullable=False),
     Column("expires_on", Date, nullable=False),  # the last day on which it holds
     Column("author", Text, nullable=False),
     Column("at", Moment, nullable=False),
-    Column("withdrawn_at", Moment),
+    Column("withdrawn_at", Moment),  # when it ended, in any way
+    Column("p_r", Double, nullable=False, server_default="0"),  # with `e`, the score that it covers
+    Column("e", Double, nullable=False, server_default="0"),
+    Column("user_id", Id),
+    Column("confirmer", Text),
+    Column("confirmed_at", Moment),
+    Column("ending", Text),  # withdrawn, replaced, expired, worse, regraded or retired
+    Column("ended_by", Text),
 )

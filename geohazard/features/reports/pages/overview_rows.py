@@ -96,6 +96,7 @@ def _figures(overview: Overview, language: Language) -> list[Figure]:
         figure(msg("Overdue visits"), attention.overdue, "/due", due=yesterday),
         figure(msg("Points pending review"), attention.pending, "/ranking", pending=1),
         figure(msg("High points with no work order"), work.high_without_order, "/work/unattended"),
+        figure(msg("High points accepted as they are"), overview.high_accepted, "/work/accepted"),
         figure(msg("Open work orders"), work.open, "/work", state="open"),
         figure(msg("Late work orders"), work.late, "/work", state="late"),
         figure(msg("Verified work orders"), work.by_state["verified"], "/work", state="verified"),

@@ -46,6 +46,7 @@ def _templates(language: Language) -> Environment:
     templates.filters.update(
         translate=functools.partial(translate, language=language),
         grade_label=lambda grade: translate(GRADES[grade].label, language),
+        author=lambda name: formats.author(name, language),
         chainage=formats.chainage,
         p_r=formats.p_r,
         e_figure=formats.e_figure,

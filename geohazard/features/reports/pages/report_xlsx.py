@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_all
@@ -30,6 +31,10 @@ _POINT_HEADERS = (
         msg("Raised by"),
     ),
 )
+_ACCEPTED_HEADERS = (
+    *(msg("Code"), msg("Name"), msg("Grade"), "P_R", "E", msg("Date"), msg("Accepted by")),
+    *(msg("Confirmed by"), msg("Reason"), msg("Accepted until")),
+)
 
 
 def write_report_xlsx(caller: Caller, overview: Overview, language: Language, path: Path) -> None:
@@ -50,6 +55,7 @@ def write_report_xlsx(caller: Caller, overview: Overview, language: Language, pa
         counts(msg("Grades by stretch"), msg("Chainage"), rows.by_stretch),
         sheet(msg("Grades month by month"), [*trend_headers, msg("Catalogue / standard")], _trend(overview)),
         sheet(msg("Points"), _POINT_HEADERS, _points(caller, overview, language)),
+        sheet(msg("Accepted risks"), _ACCEPTED_HEADERS, _accepted(overview)),
     )
 
 
@@ -80,4 +86,18 @@ def _points(caller: Caller, overview: Overview, language: Language) -> Iterator[
             *(point.chainage_km, point.lon, point.lat, GRADES[point.grade].label, point.provisional),
             *(point.p_r, point.e, point.inspected_on, point.next_due),
             *(point.mitigate_by, GRADES[point.matrix_grade].label, point.floors_text(language)),
+        )
+
+
+def _accepted(overview: Overview) -> Iterator[Sequence[Cell]]:
+    for risk in overview.accepted:
+        terms = risk.acceptance
+        yield (
+            *(risk.code, risk.name, GRADES[terms.grade].label, terms.p_r, terms.e),
+            *(clock.on_site(terms.at).date(), terms.author),
+            *(
+                msg("Unconfirmed") if terms.is_unconfirmed else terms.confirmer,
+                terms.reason,
+                terms.expires_on,
+            ),
         )

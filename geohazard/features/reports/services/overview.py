@@ -12,6 +12,8 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.remediation.services import work_orders
 from geohazard.features.remediation.services.currency import currency
 from geohazard.features.remediation.services.work_orders import WorkFigures
+from geohazard.features.remediation.store import acceptances
+from geohazard.features.remediation.store.acceptances import AcceptedRisk
 from geohazard.features.reports.store import overview
 from geohazard.features.reports.store.overview import Attention, Spell
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
@@ -52,6 +54,8 @@ class Overview(NamedTuple):
     trend: list[Month]
     work: WorkFigures
     currency: str
+    accepted: list[AcceptedRisk]  # confirmed or not, worst first
+    high_accepted: int
 
     @property
     def points(self) -> int:
@@ -65,6 +69,10 @@ class Overview(NamedTuple):
     def assessed_percent(self) -> int:
         """Rounded down, so that 100 means every point."""
         return 100 * self.assessed // self.points if self.points else 0
+
+    @property
+    def pipeline_names(self) -> dict[int, str]:
+        return {pipeline.id: pipeline.name for pipeline in self.pipelines}
 
     @property
     def synthetic(self) -> bool:
@@ -84,6 +92,7 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
         kinds = overview.by_kind(connection, list(names))
         kilometres = overview.by_kilometre(connection, list(names))
         attention = overview.attention(connection, list(names), today)
+        accepted = acceptances.listed(connection, list(names), today, None)
         spells = until_changed(connection, caller.store.cache, overview.spells, tuple(names), tuple(days))
     counts = _no_points()
     by_pipeline = {name: _no_points() for name in names.values()}
@@ -104,6 +113,8 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
         [_month(number, day, spells) for number, day in enumerate(days)],
         work_orders.work_figures(caller, list(names)),
         currency(caller.store),
+        accepted,
+        sum(each.acceptance.holds and each.acceptance.grade == "high" for each in accepted),
     )
 
 
