@@ -7,6 +7,7 @@ FEATURE = Feature(
     tables=(
         "register.store.assignment_tables",
         "register.store.attachment_tables",
+        "register.store.changes",
         "register.store.floor_tables",
         "register.store.merge_tables",
         "register.store.tables",
@@ -24,6 +25,7 @@ FEATURE = Feature(
         "register.api.attachments",
         "register.api.inspections",
         "register.api.offers",
+        "register.api.point_edits",
         "register.api.points",
         "register.pages.attachments",
         "register.pages.corrections",
@@ -71,6 +73,7 @@ FEATURE = Feature(
         Panel("pipelines.row", "register/points/grade_counts.html", "register.pages.panels:grade_counts"),
     ),
     score_followers=(
+        "register.services.scores.grade_notices:GradeNoticeFollower",
         "register.services.scores.high_notices:HighNoticeFollower",
         "register.services.scores.override_follower:OverrideFollower",
     ),
@@ -78,6 +81,7 @@ FEATURE = Feature(
     audit_labels="register.audit_labels:AUDIT_LABELS",
     notice_topics={
         "correction": msg("Overrides and voided inspections"),
+        "grade_change": msg("Change of grade"),
         "high_point": msg("New high risk"),
         "returned_inspection": msg("Returned inspection"),
     },

@@ -7,12 +7,15 @@ from uuid import UUID
 from flask_openapi import APIBlueprint, Tag
 from pydantic import BaseModel, Field
 
+from geohazard.common.text import MAX_NAME_LENGTH, optional_text
+from geohazard.features.register.api.paging import ChangesQuery, PagedChanges, page_reply, window_of
 from geohazard.features.register.model.submission import Submission
 from geohazard.features.register.services.inspections.inspections import (
     review_inspection,
     show_inspection,
     submit_inspection,
 )
+from geohazard.features.register.services.lists import feeds
 from geohazard.web.access import allow, current_caller
 from geohazard.web.errors import RefusalDocument
 
@@ -64,6 +67,30 @@ class Inspection(BaseModel):
     provisional: bool
     catalogue_version: int
     standard_version: int
+
+
+class ListedInspection(Inspection):
+    id: int
+    uuid: UUID | None = Field(description="An imported inspection has none.")  # type: ignore[assignment]
+    inspected_on: date | None  # type: ignore[assignment]
+
+
+class InspectionPage(PagedChanges):
+    items: list[ListedInspection]
+
+
+class InspectionsQuery(ChangesQuery):
+    code: str | None = Field(None, description="A point's code.")
+
+
+@blueprint.get("/inspections", responses={200: InspectionPage})
+@allow("viewer")
+def list_inspections(query: InspectionsQuery) -> dict[str, Any]:
+    """Every inspection in order of arrival, whatever its status, imported ones included."""
+    window = window_of(query.limit, query.cursor, query.updated_since)
+    code = optional_text("code", query.code, MAX_NAME_LENGTH)
+    page = feeds.inspections_page(current_caller(), query.pipeline, code, window)
+    return page_reply(page, query.cursor, InspectionsQuery.model_fields)
 
 
 @blueprint.put("/inspections/<uuid>", responses={201: Inspection, 200: Inspection, 409: RefusalDocument})

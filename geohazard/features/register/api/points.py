@@ -1,6 +1,6 @@
 """`/api/v1/points`."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 from urllib.parse import urlencode
 
@@ -8,12 +8,25 @@ from flask import request
 from flask_openapi import APIBlueprint, Tag
 from pydantic import BaseModel, Field
 
+from geohazard.features.register.api.paging import (
+    MAX_PER_PAGE,
+    SINCE_HELP,
+    PagedChanges,
+    page_reply,
+    unknown_parameters,
+    window_of,
+)
+from geohazard.features.register.services.lists import feeds
 from geohazard.features.register.services.lists.point_filter_parser import select_points
 from geohazard.features.register.services.lists.ranking import rank_page
 from geohazard.features.register.store.rows import PointStatus
 from geohazard.web.access import allow, current_caller
 
-MAX_PER_PAGE = 10_000
+# Filters of the ranking page, which serve here too.
+_FURTHER_FILTERS = (
+    *("probability", "consequence", "from", "to", "provisional", "pending", "inspector", "unassigned"),
+    *("min_offset", "max_offset", "column", "value"),
+)
 
 blueprint = APIBlueprint("points_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Points")])
 
@@ -26,6 +39,7 @@ class PointsQuery(BaseModel):
     q: str | None = Field(None, description="Text in the code or the name.")
     due: str | None = Field(None, description="Only points due on this day (YYYY-MM-DD) or earlier.")
     status: str | None = Field(None, description="candidate, active or screened_out, with commas between.")
+    updated_since: str | None = Field(None, description=SINCE_HELP)
     limit: int = Field(100, ge=1, description=f"A page holds {MAX_PER_PAGE} at most.")
     cursor: str | None = Field(None, description="As given in `next`.")
 
@@ -70,22 +84,33 @@ class Point(BaseModel):
     provisional: bool
     pending_grade: str | None = Field(description="The worst grade of the inspections that wait for review.")
     attributes: dict[str, str]
+    version: int | None = Field(
+        None, description="This and the rest come with one point, or `updated_since`."
+    )
+    retired: bool = False
+    retired_at: datetime | None = None
+    merged_into: int | None = None
 
 
-class PointPage(BaseModel):
+class PointPage(PagedChanges):
     items: list[Point]
-    next: str | None = Field(description="The address of the next page.")
 
 
 @blueprint.get("/points", responses={200: PointPage})
 @allow("viewer")
 def list_points(query: PointsQuery) -> dict[str, Any]:
-    """The points, worst first."""
+    """The points, worst first. With `updated_since`, those that changed or were retired, in order of id."""
     caller = current_caller()
     arguments = request.args.to_dict(flat=False)
+    known = (*PointsQuery.model_fields, *_FURTHER_FILTERS)
+    if query.updated_since:
+        window = window_of(query.limit, query.cursor, query.updated_since)
+        changed = feeds.changed_points(caller, select_points(caller, arguments), window)
+        return page_reply(changed, query.cursor, known)
     page = rank_page(caller, select_points(caller, arguments), min(query.limit, MAX_PER_PAGE), query.cursor)
     following = urlencode(arguments | {"cursor": page.next_cursor}, doseq=True)
     return {
         "items": [point.as_json() for point in page.points],
         "next": page.next_cursor and f"{request.base_url}?{following}",
+        "warnings": unknown_parameters(known),
     }

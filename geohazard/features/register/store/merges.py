@@ -6,6 +6,7 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 from sqlalchemy import Column, Connection, delete, insert, select, update
 
+from geohazard.features.register.store import changes
 from geohazard.features.register.store.attachment_tables import attachment_links
 from geohazard.features.register.store.merge_tables import merges
 from geohazard.store.dialects import among
@@ -19,6 +20,7 @@ def merge(connection: Connection, duplicate_id: int, survivor_id: int, before: d
     for name, column in _moving_columns(connection).items():
         moved[name] = [to_jsonable_python(list(row)) for row in _keys_at(connection, column, duplicate_id)]
         connection.execute(update(column.table).where(column == duplicate_id).values({column: survivor_id}))
+    _note_moved(connection, moved)
     record = before | {"moved": moved, "files": _move_files(connection, duplicate_id, survivor_id)}
     connection.execute(
         insert(merges).values(duplicate_id=duplicate_id, survivor_id=survivor_id, undo_record=record)
@@ -41,9 +43,15 @@ def undo(connection: Connection, duplicate_id: int, survivor_id: int, record: di
                 same = (key == value for key, value in zip(_keys_of(column), row, strict=True))
                 moving = update(column.table).where(column == survivor_id, *same)
                 connection.execute(moving.values({column: duplicate_id}))
+    _note_moved(connection, record["moved"])
     links = attachment_links.c
     held = links.subject == "point", links.subject_id == survivor_id, links.sha256.in_(record["files"])
     connection.execute(update(attachment_links).where(*held).values(subject_id=duplicate_id))
+
+
+def _note_moved(connection: Connection, moved: dict[str, Any]) -> None:
+    for subject in changes.SUBJECTS:
+        changes.note(connection, subject, (key[0] for key in moved.get(f"{subject}s.point_id", ())))
 
 
 def _moving_columns(connection: Connection) -> dict[str, Column[Any]]:

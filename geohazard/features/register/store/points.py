@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from sqlalchemy import Connection, bindparam, select, update
 
+from geohazard.features.register.store import changes
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.register.store.tables import points
 from geohazard.store import bulk
@@ -63,6 +64,7 @@ def next_ids(connection: Connection, count: int) -> Sequence[int]:
 
 def add(connection: Connection, rows: Sequence[PointRow]) -> None:
     bulk.insert(connection, points, rows)
+    changes.note(connection, changes.POINT, (row.id for row in rows))
 
 
 def save(connection: Connection, rows: Sequence[PointRow], *, only: Sequence[str] = ()) -> None:
@@ -71,3 +73,4 @@ def save(connection: Connection, rows: Sequence[PointRow], *, only: Sequence[str
     values = [{"key": row.id} | {name: getattr(row, name) for name in names} for row in rows]
     if values:
         connection.execute(update(points).where(points.c.id == bindparam("key")), values)
+        changes.note(connection, changes.POINT, (row.id for row in rows))

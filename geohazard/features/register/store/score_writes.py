@@ -7,7 +7,7 @@ from functools import partial
 
 from sqlalchemy import Connection, bindparam, delete, update
 
-from geohazard.features.register.store import tallies
+from geohazard.features.register.store import changes, tallies
 from geohazard.features.register.store.rows import ScoreRow
 from geohazard.features.register.store.score_sweep import Figures
 from geohazard.features.register.store.tables import scores
@@ -35,12 +35,14 @@ def replace(connection: Connection, old: Collection[ScoreRow], new: Sequence[Sco
             _REMOVE.run(connection, old_ids)
         bulk.insert(connection, scores, new)
     tallies.note(connection, old, new)
+    changes.note(connection, changes.POINT, [*old_ids, *(score.point_id for score in new)])
 
 
 def bring_forward(connection: Connection, point_ids: Collection[int], day: date) -> None:
     for some in bulk.in_chunks(point_ids):
         later = among(connection, scores.c.point_id, some), scores.c.next_due > day
         connection.execute(update(scores).where(*later).values(next_due=day))
+    changes.note(connection, changes.POINT, point_ids)
 
 
 @contextmanager
@@ -49,6 +51,7 @@ def setting_all_figures(connection: Connection) -> Iterator[None]:
     ranking = [] if is_postgis(connection) else [ix for ix in scores.indexes if "minus_risk" in ix.columns]
     for index in ranking:
         index.drop(connection)
+    changes.note_all(connection, changes.POINT)
     with writing_behind(connection):
         yield
     for index in sorted(ranking, key=lambda index: str(index.name)):
