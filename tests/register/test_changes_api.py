@@ -46,7 +46,7 @@ def test_points_are_added_once_and_edited_by_version(register, client_as):
     client = client_as("planner")
 
     def send(method, path, **body):
-        return client.open(f"/api/v1/points{path}", method=method, json=body, headers=client.csrf_headers())
+        return client.open(f"/api/v1/points{path}", method=method, json=body, headers=client.csrf_headers)
 
     new = {"pipeline": "Line", "code": "N", "kind": "rockfall", "lon": 109.001, "lat": 38.05}
     assert [send("POST", "", **new | more).status_code for more in ({}, {}, {"lat": 38.06})] == [201, 200, 409]
