@@ -23,6 +23,7 @@ POLICY = (
         "inspector",
     ),
     (r"/api/v1/(attachments|inspections)/[^/]+|/points/1/files.*|/work/1/.*", "viewer", "inspector"),
+    (r"/api/v1/(points|work-orders(/1)?)", "viewer", "inspector"),
     (r"/weights/1/experts(/1)?", "viewer", "inspector"),
     (
         r"/(import|review|due/stretches|screening/answers)\b.*|/\w+/(upload|jobs/1|draft.*)",

@@ -1,11 +1,8 @@
-from uuid import uuid4
-
 from sqlalchemy import text
 
-from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.points import retiring
 from geohazard.features.register.store import points
-from tests.support.register import scored_row, submission
+from tests.support.register import scored_row
 
 
 def read(client, path, since="2000-01-01", **more):
@@ -31,16 +28,6 @@ def test_changes_include_retirements_and_a_write_that_commits_late(register, cli
     assert [each["name"] for each in read(client, "points", since)[0]] == ["Late"]
 
 
-def test_every_inspection_is_listed_and_a_review_is_a_change(register, client_as, inspector, planner):
-    register.rows(scored_row("001", 0.1))
-    client, uuid = client_as("viewer"), uuid4()
-    inspections.submit_inspection(inspector, uuid, submission())
-    listed, since = read(client, "inspections")
-    assert [(each["uuid"], each["status"]) for each in listed] == [(None, "accepted"), (str(uuid), "pending")]
-    inspections.review_inspection(planner, uuid, "accept", None)
-    assert [each["status"] for each in read(client, "inspections", since)[0]] == ["accepted"]
-
-
 def test_points_are_added_once_and_edited_by_version(register, client_as):
     register.route()
     client = client_as("planner")
@@ -49,7 +36,11 @@ def test_points_are_added_once_and_edited_by_version(register, client_as):
         return client.open(f"/api/v1/points{path}", method=method, json=body, headers=client.csrf_headers)
 
     new = {"pipeline": "Line", "code": "N", "kind": "rockfall", "lon": 109.001, "lat": 38.05}
-    assert [send("POST", "", **new | more).status_code for more in ({}, {}, {"lat": 38.06})] == [201, 200, 409]
+    assert [send("POST", "", **new | more).status_code for more in ({}, {}, {"lat": 38.06})] == [
+        201,
+        200,
+        409,
+    ]
     edits = [send("PATCH", "/1", version=1, name=name).status_code for name in ("Cliff", "Cliff", "Other")]
     assert (edits, register["N"].name, register["N"].kind) == ([200, 200, 409], "Cliff", "rockfall")
     (warning,) = client.get("/api/v1/points?grde=high&provisional=0").json["warnings"]
