@@ -97,7 +97,10 @@ def _wrong_scores(store: Store, connection: Connection) -> int:
 
 def _wrong_tallies(connection: Connection) -> int:
     excess = Counter({tuple(row[:6]): row.points for row in connection.execute(select(tables.tallies))})
-    for score in map(ScoreRow._make, connection.execute(select(tables.scores))):
+    for score in map(
+        ScoreRow._make,
+        connection.execute(select(tables.scores).where(tables.scores.c.status != "screened_out")),
+    ):
         excess.subtract((*cell, score.pipeline_id, score.kind, score.grade_rank) for cell in _cells(score))
     return sum(map(bool, excess.values()))
 

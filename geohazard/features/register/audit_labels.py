@@ -12,6 +12,7 @@ AUDIT_LABELS = AuditLabels(
         "inspect": msg("Inspection recorded"),
         "merge": msg("Duplicate merged in"),
         "merge_away": msg("Merged into another point"),
+        "reactivate": msg("Made active by serious evidence"),
         "return": msg("Inspection returned"),
         "triage": msg("Triaged"),
         "override": msg("Grade overridden"),

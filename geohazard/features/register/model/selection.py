@@ -1,8 +1,11 @@
 """Which points a list, a map or an export is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
+
+# The statuses that count in totals. The tallies hold these alone.
+HAZARDS = ("candidate", "active")
 
 
 class Box(NamedTuple):
@@ -42,3 +45,7 @@ class Selection:
     min_offset_m: float | None = None
     max_offset_m: float | None = None
     own_column: tuple[str, str] | None = None  # its name, and text that it holds
+
+    def of_hazards(self) -> "Selection":
+        """Without screened-out points, unless they are asked for by status or sought by name."""
+        return self if self.statuses or self.search else replace(self, statuses=HAZARDS)

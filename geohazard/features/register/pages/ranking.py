@@ -44,7 +44,7 @@ def act() -> ResponseReturnValue:
     try:
         done = triage_points(
             current_caller(),
-            selection_asked(),
+            selection_asked().of_hazards(),
             None if form.get("scope") == "all" else ticked,
             triage_posted(),
         )
@@ -63,7 +63,7 @@ def act() -> ResponseReturnValue:
 
 
 def _shown() -> dict[str, Any]:
-    caller, selection = current_caller(), selection_asked()
+    caller, selection = current_caller(), selection_asked().of_hazards()
     cursor, sort = request.args.get("cursor"), request.args.get("sort") or None
     # In the ranking's own order the cursor alone chooses the rows, and `start` only numbers them.
     start = max(request.args.get("start", 1, type=int), 1)

@@ -45,7 +45,7 @@ def tallies_in_view(connection: Connection, selection: Selection, level: int) ->
 
 
 def _is_tallied(selection: Selection) -> bool:
-    return replace(selection, pipeline_ids=None, kinds=(), grades=(), box=None) == Selection()
+    return replace(selection, pipeline_ids=None, kinds=(), grades=(), box=None) == Selection().of_hazards()
 
 
 def _from_tallies(connection: Connection, selection: Selection, box: Box, level: int) -> Iterator[Tally]:

@@ -24,10 +24,11 @@ def is_tallied(selection: Selection) -> bool:
     rest = replace(
         selection, pipeline_ids=None, kinds=(), grades=(), probability_class=None, consequence_class=None
     )
-    return rest == Selection()
+    return rest == Selection().of_hazards()
 
 
 def of(connection: Connection, selection: Selection) -> list[CellCount]:
+    selection = selection.of_hazards()
     query = _from_tallies(selection) if is_tallied(selection) else _from_scores(connection, selection)
     return [
         CellCount(pipeline_id, _cell(probability, consequence), GRADE_ORDER[grade_rank], int(points))

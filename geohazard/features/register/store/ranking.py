@@ -192,7 +192,7 @@ def _searches(connection: Connection, selection: Selection, limit: int, walk: _W
         return
     indexed = Selection(pipeline_ids=selection.pipeline_ids, grades=selection.grades)
     whole_walk = walk.ids(*conditions(connection, selection))
-    if selection == indexed:
+    if selection in (indexed, indexed.of_hazards()):
         yield whole_walk
         return
     in_store, to_walk = _tallied(connection, indexed)

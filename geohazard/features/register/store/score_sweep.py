@@ -31,6 +31,7 @@ class Swept(NamedTuple):
     raised_by: Sequence[list[FloorEntry] | None]
     lowered_by: Sequence[FloorEntry | None]
     mitigate_by: Sequence[date | None]
+    revisited: set[int]  # the points that have more than one inspection
     share_done: float
 
     def answers(self) -> list[Answers]:
@@ -49,7 +50,10 @@ def sweep(connection: Connection) -> Iterator[Swept]:
     for start in range(0, last_id, _CHUNK_ROWS):
         in_chunk = scores.c.point_id.between(start + 1, start + _CHUNK_ROWS)
         if rows := connection.execute(query.where(in_chunk)).all():
-            yield Swept._make((*zip(*rows, strict=True), min(1, (start + _CHUNK_ROWS) / last_id)))
+            of_chunk = inspections.c.point_id.between(start + 1, start + _CHUNK_ROWS)
+            several = select(inspections.c.point_id).where(of_chunk).group_by(inspections.c.point_id)
+            revisited = set(connection.scalars(several.having(func.count() > 1)))
+            yield Swept._make((*zip(*rows, strict=True), revisited, min(1, (start + _CHUNK_ROWS) / last_id)))
 
 
 def versions_used(connection: Connection) -> list[tuple[int, int]]:
@@ -58,6 +62,6 @@ def versions_used(connection: Connection) -> list[tuple[int, int]]:
 
 
 def floored_without_answers(connection: Connection) -> list[int]:
-    """The sweep leaves them out, but their deadlines follow the standard."""
+    """The sweep leaves them out, but their visits follow the standard."""
     unscored = scores.c.inspection_id.is_(None), scores.c.raised_by.is_not(None)
     return list(connection.scalars(select(scores.c.point_id).where(*unscored)))

@@ -56,6 +56,8 @@ class Changes:
     def count(self, scores: Iterable[ScoreRow], sign: int) -> None:
         finest_km = STRETCH_KM_BY_GRID[_STRETCH_GRIDS[0]]
         for score in scores:
+            if score.status == "screened_out":
+                continue
             group = (score.pipeline_id, score.kind, score.grade_rank)
             tile = tile_of(score.lon, score.lat, MAP_GRIDS[0])
             _add(self.on_map, tile + group, sign, sign * score.lon, sign * score.lat)

@@ -15,7 +15,6 @@ from geohazard.features.remediation.services import acceptances, work_orders, wo
 from geohazard.features.remediation.store.work import OrderRow
 from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.model.standard import GRADE_ORDER
-from geohazard.features.rules.services import rules
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import page_asked
@@ -61,11 +60,8 @@ def orders() -> ResponseReturnValue:
 def unattended() -> ResponseReturnValue:
     caller, context = current_caller(), _list_context()
     rows = work_views.list_unattended(caller, context["pipeline_ids"], context["page"])
-    standard = rules.current_rules(caller).standard
     may_propose = caller.can(work_roles.show_roles(caller)["propose"])
-    return render_template(
-        "remediation/work/unattended.html", rows=rows, standard=standard, may_propose=may_propose, **context
-    )
+    return render_template("remediation/work/unattended.html", rows=rows, may_propose=may_propose, **context)
 
 
 @blueprint.get("/work/accepted")

@@ -84,7 +84,7 @@ def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **
     orders, currency = [], currency_in(connection)
     for item in items:
         score = standing[item.point_id]
-        mitigate_by = current.standard.mitigate_by(score.high_since) if score.high_since else None
+        mitigate_by = score.mitigate_by
         orders.append(
             given
             | {

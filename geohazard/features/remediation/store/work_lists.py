@@ -52,6 +52,7 @@ class FlaggedPoint(NamedTuple):
     grade_rank: int
     provisional: bool
     high_since: date | None
+    mitigate_by: date | None
 
 
 class StateTotal(NamedTuple):
@@ -131,7 +132,13 @@ def points_with_work(connection: Connection, pipeline_id: int) -> list[int]:
 
 def _flagged(pipeline_ids: Collection[int]) -> Select[Any]:
     known = points.c.id, points.c.pipeline_id, points.c.code, points.c.name, points.c.kind
-    scored = scores.c.chainage_km, scores.c.grade_rank, scores.c.provisional, scores.c.high_since
+    scored = (
+        scores.c.chainage_km,
+        scores.c.grade_rank,
+        scores.c.provisional,
+        scores.c.high_since,
+        scores.c.mitigate_by,
+    )
     return select(*known, *scored).join_from(scores, points).where(scores.c.pipeline_id.in_(pipeline_ids))
 
 
@@ -156,14 +163,12 @@ def count_unattended(connection: Connection, pipeline_ids: Collection[int], toda
     return int(connection.execute(query).scalar_one())
 
 
-def unaccepted_high_by_day(
-    connection: Connection, pipeline_ids: Collection[int], today: date
-) -> list[tuple[date, int]]:
-    """How many points have been high since each day, those accepted as they are aside."""
-    query = select(scores.c.high_since, func.count()).where(
+def count_past_mitigation(connection: Connection, pipeline_ids: Collection[int], today: date) -> int:
+    """High points past their deadline, those accepted as they are aside."""
+    query = select(func.count()).where(
         scores.c.pipeline_id.in_(pipeline_ids),
         scores.c.grade_rank == 0,
-        scores.c.high_since.is_not(None),
+        scores.c.mitigate_by < today,
         ~select(acceptances.c.id).where(holding(today)).correlate(scores).exists(),
     )
-    return [(since, count) for since, count in connection.execute(query.group_by(scores.c.high_since))]
+    return connection.execute(query).scalar_one()

@@ -25,7 +25,7 @@ def report_html(
 ) -> str:
     """It lists every high point, within a limit. `as_page` gives `back` and `root` where it is served."""
     listed = min(max(overview.counts["high"], FEWEST_LISTED), MAX_LISTED)
-    selection = Selection(pipeline_ids=tuple(each.id for each in overview.pipelines))
+    selection = Selection(pipeline_ids=tuple(each.id for each in overview.pipelines)).of_hazards()
     template = _templates(language).get_template("reports/pipeline.html")
     return template.render(
         overview=overview,

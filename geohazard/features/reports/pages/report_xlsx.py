@@ -79,7 +79,7 @@ def _trend(overview: Overview) -> Iterator[Sequence[Cell]]:
 
 
 def _points(caller: Caller, overview: Overview, language: Language) -> Iterator[Sequence[Cell]]:
-    selection = Selection(pipeline_ids=tuple(each.id for each in overview.pipelines))
+    selection = Selection(pipeline_ids=tuple(each.id for each in overview.pipelines)).of_hazards()
     for place, point in enumerate(rank_all(caller, selection), 1):
         yield (
             *(place, point.code, point.name, kind_name(overview.rules.catalogue, language, point.kind)),

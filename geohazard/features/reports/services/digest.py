@@ -11,7 +11,6 @@ from geohazard.features.notices.services.notices import notify
 from geohazard.features.pipelines.store import pipelines
 from geohazard.features.remediation.store import work_lists
 from geohazard.features.reports.store import overview
-from geohazard.features.rules.services import rules
 from geohazard.refusal import msg
 from geohazard.store import site_values
 from geohazard.store.database import Store
@@ -35,7 +34,7 @@ def send_digest(store: Store) -> None:
             return
         site_values.put(connection, _LAST_DAY, str(today))
         for pipeline in pipelines.every(connection):
-            late = _late(store, connection, pipeline.id, today)
+            late = _late(connection, pipeline.id, today)
             if any(late.values()):
                 text = msg(
                     "Late: visits %(visits)s, work orders %(work)s, high points past their date for mitigation "
@@ -46,13 +45,12 @@ def send_digest(store: Store) -> None:
                 notify(connection, "digest", text, path, pipeline_id=pipeline.id)
 
 
-def _late(store: Store, connection: Connection, pipeline_id: int, today: date) -> dict[str, int]:
-    standard, only = rules.in_force(store, connection).standard, [pipeline_id]
-    high = work_lists.unaccepted_high_by_day(connection, only, today)
+def _late(connection: Connection, pipeline_id: int, today: date) -> dict[str, int]:
+    only = [pipeline_id]
     return {
         "visits": overview.attention(connection, only, today).overdue,
         "work": sum(total.late for total in work_lists.totals(connection, only, today)),
-        "mitigation": sum(count for since, count in high if standard.mitigate_by(since) < today),
+        "mitigation": work_lists.count_past_mitigation(connection, only, today),
         "called": sum(
             each.progress.waiting for each in event_views.open_in(connection, only) if each.is_late
         ),

@@ -67,7 +67,7 @@ def attention(connection: Connection, pipeline_ids: Sequence[int], today: date) 
         func.count().filter(scores.c.provisional),
         func.count(scores.c.pending_rank),
     ).where((scores.c.pipeline_id + 0).in_(pipeline_ids))  # "+ 0": a scan beats the ranking's index
-    return Attention._make(connection.execute(query).one())
+    return Attention._make(connection.execute(query.where(scores.c.status != "screened_out")).one())
 
 
 def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[date]) -> list[Spell]:
@@ -113,6 +113,7 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
         .join_from(inspection, points, points.c.id == inspection.c.point_id)
         .outerjoin(scores, scores.c.point_id == inspection.c.point_id)
         .where(points.c.pipeline_id.in_(pipeline_ids), or_(is_current, counts(inspection)))
+        .where(points.c.status != "screened_out")
         .offset(0)  # so that only these few figures are sorted, and not the answers with them
         .subquery()
     )

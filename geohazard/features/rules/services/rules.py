@@ -3,12 +3,14 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 from typing import TypeVar, cast
 
 from pydantic import BaseModel
 from sqlalchemy import Connection
 
+from geohazard.common import clock
 from geohazard.core.caller import FIRST_USE, Caller
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.files.starting_standard import starting_standard
@@ -104,6 +106,16 @@ def parsed(name: Name, document: object) -> Rulebook:
 def in_force(store: Store, connection: Connection) -> Rules:
     latest = rule_versions.latest(connection)
     return at_versions(store, connection, latest["catalogue"], latest["standard"])
+
+
+def in_force_on(store: Store, connection: Connection, day: date) -> Rules:
+    """At the end of that day. Before the store was made, its first versions."""
+
+    def version(name: Name) -> int:
+        published = rule_versions.listed(connection, name)
+        return next((each.version for each in published if clock.on_site(each.published_at).date() <= day), 1)
+
+    return at_versions(store, connection, version("catalogue"), version("standard"))
 
 
 def held_in_force(store: Store, connection: Connection) -> Rules:

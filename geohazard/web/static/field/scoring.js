@@ -14,13 +14,14 @@ export const indexesOf = (kind, part) => kind?.indexes.filter((index) => index.p
 export const stateOf = (asked, answer) => asked.states.find((state) => state.id === answer);
 
 /** `p_r` and `e` are the cautious ends of what the answers leave possible, and set the grade.
- *  `standing` are the point's floors. Those that do not come from its answers still hold. */
+ *  `standing` are the point's floors. They still hold, except a red flag that these answers contradict. */
 export function score({ catalogue, standard }, kindId, answers, standing = []) {
   const kind = kindOf(catalogue, kindId);
   const parts = PARTS.map((part) => partRange(indexesOf(kind, part), answers, part));
   const factors = Object.keys(FACTOR_RANGES).map((id) => factorRange(catalogue, answers, id));
   const ranges = [...parts, ...factors];
-  const others = standing.filter(({ cause }) => cause !== "red_flag");
+  const open = flagsOf(standard, kind).filter((flag) => isOpen(flag, answers) && Object.keys(flag.when).some((id) => answers[id] == null));
+  const others = standing.filter(({ cause, key }) => cause !== "red_flag" || open.some(({ id }) => id === key));
   if (!ranges.some((range) => range.answered)) return onFloors(NO_SCORE, others);
 
   const isWorks = (at) => WORKS_PARTS.includes(PARTS[at]);
@@ -37,7 +38,7 @@ export function score({ catalogue, standard }, kindId, answers, standing = []) {
 /** The unanswered indexes on which a red flag hangs, the worst flag first. */
 export function flagQuestions({ catalogue, standard }, kindId, answers) {
   const kind = kindOf(catalogue, kindId);
-  const open = flagsOf(standard, kind).filter(({ when }) => Object.entries(when).every(([id, states]) => !(id in answers) || states.includes(answers[id])));
+  const open = flagsOf(standard, kind).filter((flag) => isOpen(flag, answers));
   const ids = new Set(open.sort(worstFirst).flatMap(({ when }) => Object.keys(when)));
   return [...ids].map((id) => kind.indexes.find((index) => index.id === id)).filter(({ id, part }) => !(id in answers) && !(part in answers));
 }
@@ -51,6 +52,8 @@ const flagsOf = (standard, kind) =>
   (kind ? (standard.red_flags ?? []) : []).filter(
     ({ kinds, when }) => (!kinds.length || kinds.includes(kind.id)) && Object.keys(when).every((id) => kind.indexes.some((index) => index.id === id)),
   );
+
+const isOpen = ({ when }, answers) => Object.entries(when).every(([id, states]) => answers[id] == null || states.includes(answers[id]));
 
 const floorOf = ({ id, grade, reason, action }) => ({ cause: "red_flag", key: id, grade, reason: reason.en, action: action.en, reason_zh: reason.zh, action_zh: action.zh });
 

@@ -1,9 +1,12 @@
 """What an inspection form starts from, and what its ticks amount to."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from geohazard.features.register.services.points.points import PointCard
+from geohazard.features.register.services.scores import standing_flags
+from geohazard.features.register.services.scores.score_rows import usable_inspections
 from geohazard.features.register.store.rows import InspectionRow
 from geohazard.features.rules.model.answers import check_answers, prefill
 from geohazard.features.rules.model.catalogue import FACTORS, Kind
@@ -60,7 +63,10 @@ def answers_of(card: PointCard, kind_id: str, ticked: Mapping[str, str]) -> dict
 def preview(card: PointCard, kind_id: str, ticked: Mapping[str, str]) -> Explanation:
     """The score that these ticks would get. Nothing is stored."""
     answers = check_answers(card.rules.catalogue, kind_id, answers_of(card, kind_id, ticked))
-    return explain(card.rules.scorer, kind_id, answers)
+    why = explain(card.rules.scorer, kind_id, answers)
+    earlier = usable_inspections(card.point, card.inspections) if answers else []
+    carried = standing_flags.carried_over(card.rules.scorer, kind_id, earlier, answers)
+    return replace(why, score=standing_flags.on_flags(why.score, carried))
 
 
 def out_of_reach_states(kind: Kind) -> dict[str, str]:

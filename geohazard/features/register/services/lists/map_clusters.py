@@ -65,7 +65,7 @@ def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
     caller.require("viewer")
     level = _cluster_level(selection.box, zoom)
     with caller.store.read() as connection:
-        selection = narrow_to_visible(caller, connection, selection)
+        selection = narrow_to_visible(caller, connection, selection).of_hazards()
         every_grade = list(map_clusters.tallies_in_view(connection, replace(selection, grades=()), level))
         counts = _counts_by_grade(every_grade)
         shown = [
@@ -148,7 +148,7 @@ def risk_strip(caller: Caller, pipeline_id: int, selection: Selection) -> Strip:
         length_km = route.end_km - route.start_km if route else float("inf")
         fitting = (grid for grid, km in STRETCH_KM_BY_GRID.items() if length_km / km <= _MAX_STRETCHES)
         grid = next(fitting, max(STRETCH_KM_BY_GRID))
-        along = replace(selection, pipeline_ids=(pipeline_id,), box=None)
+        along = replace(selection, pipeline_ids=(pipeline_id,), box=None).of_hazards()
         counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(GRADE_ORDER))
         for stretch, grade_rank, points in map_clusters.stretch_counts(connection, along, grid):
             counts[stretch][grade_rank] += points

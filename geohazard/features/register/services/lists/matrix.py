@@ -42,7 +42,7 @@ def show_matrix(caller: Caller, selection: Selection) -> Matrix:
 def total_if_tallied(caller: Caller, selection: Selection) -> int | None:
     """None where counting would read every point, which a page of a list must not wait for."""
     caller.require("viewer")
-    if not matrix_counts.is_tallied(selection):
+    if not matrix_counts.is_tallied(selection.of_hazards()):
         return None
     with caller.store.read() as connection:
         return sum(

@@ -87,6 +87,7 @@ def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_gra
         before = {
             "kept_id": kept.id,
             "high_since": [(since := stood[each].high_since) and since.isoformat() for each in ids],
+            "mitigate_by": [(day := stood[each].mitigate_by) and day.isoformat() for each in ids],
             "visit_asked_on": kept.visit_asked_on.isoformat(),
             "status": [kept.status, kept.status_reason] if kept.status != plan.result.point.status else None,
             "took_outline": kept.outline_wkb != plan.result.point.outline_wkb,
@@ -107,7 +108,7 @@ def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_gra
             **points.differences(kept, result),
         )
         current_score.refresh(connection, current, [retiring.save_as_retired(connection, duplicate), result])
-        current_score.backdate_high(connection, kept.id, high_since)
+        current_score.backdate_high(connection, kept.id, high_since, stood[duplicate_id].mitigate_by)
     return result
 
 

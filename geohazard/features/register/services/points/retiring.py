@@ -44,9 +44,11 @@ def retire_point(caller: Caller, point_id: int, version: int, reason: str | None
             raise Conflict(msg("%(code)s is already retired", code=point.code))
         if point.version != version:
             raise stale_edit()
-        high_since = scores.of_points(connection, [point_id])[point_id].high_since
-        since = high_since and high_since.isoformat()
-        caller.audit(connection, "retire", "point", point_id, reason=reason, high_since=since)
+        score = scores.of_points(connection, [point_id])[point_id]
+        since, deadline = (day and day.isoformat() for day in (score.high_since, score.mitigate_by))
+        caller.audit(
+            connection, "retire", "point", point_id, reason=reason, high_since=since, deadline=deadline
+        )
         current_score.refresh(connection, current, [save_as_retired(connection, point)])
 
 
@@ -71,8 +73,10 @@ def restore_point(caller: Caller, point_id: int) -> None:
         point_table.save(connection, [restored])
         caller.audit(connection, "restore", "point", point_id)
         current_score.refresh(connection, current, [restored])
-        if since := ending and ending.details.get("high_since"):
-            current_score.backdate_high(connection, point_id, date.fromisoformat(since))
+        if ending:
+            days = map(ending.details.get, ("high_since", "deadline"))
+            since, deadline = (date.fromisoformat(day) if day else None for day in days)
+            current_score.backdate_high(connection, point_id, since, deadline)
 
 
 def list_retired(caller: Caller, page: int = 1) -> tuple[list[Retired], bool]:

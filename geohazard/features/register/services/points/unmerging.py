@@ -66,8 +66,14 @@ def undo_merge(caller: Caller, duplicate_id: int, reason: str | None) -> None:
         )
         current_score.refresh(connection, current, [restored, kept])
         duplicate_since, kept_since = (since and date.fromisoformat(since) for since in record["high_since"])
-        current_score.backdate_high(connection, duplicate_id, duplicate_since)
-        _give_back_deadline(connection, current, kept, own, kept_since, duplicate_since)
+        if record.get("is_from_trail"):
+            returned = inspections.of_points(connection, [duplicate_id])[duplicate_id]
+            duplicate_since = _found_high_on(current, restored, returned)
+        duplicate_by, kept_by = (
+            day and date.fromisoformat(day) for day in record.get("mitigate_by", [None, None])
+        )
+        current_score.backdate_high(connection, duplicate_id, duplicate_since, duplicate_by)
+        _give_back_deadline(connection, current, kept, own, kept_since, kept_by, duplicate_since)
 
 
 def _as_before(survivor: PointRow, record: dict[str, Any], own: list[InspectionRow]) -> PointRow:
@@ -96,16 +102,21 @@ def _give_back_deadline(
     kept: PointRow,
     own: list[InspectionRow],
     own_since: date | None,
+    own_deadline: date | None,
     duplicate_since: date | None,
 ) -> None:
     """A survivor that took over the duplicate's deadline returns to its own."""
     score = scores.of_points(connection, [kept.id]).get(kept.id)
     if score is None or score.high_since is None or score.high_since != duplicate_since:
         return
-    usable = sorted(current_score.usable_inspections(kept, own), key=recency, reverse=True)
-    days = (each.inspected_on for each in deadlines.unbroken_highs(current, kept.kind, usable))
-    if since := own_since or min(filter(None, days), default=None):
-        current_score.set_high_since(connection, score, since)
+    if since := own_since or _found_high_on(current, kept, own):
+        current_score.set_high_since(connection, score, since, own_deadline)
+
+
+def _found_high_on(current: Rules, point: PointRow, history: list[InspectionRow]) -> date | None:
+    usable = sorted(current_score.usable_inspections(point, history), key=recency, reverse=True)
+    days = (each.inspected_on for each in deadlines.unbroken_highs(current, point.kind, usable))
+    return min(filter(None, days), default=None)
 
 
 def _from_trail(connection: Connection, duplicate: PointRow, survivor: PointRow) -> dict[str, Any]:
@@ -117,6 +128,7 @@ def _from_trail(connection: Connection, duplicate: PointRow, survivor: PointRow)
                 "kept_id": survivor.id,
                 "moved": moved,
                 "files": [],
+                "is_from_trail": True,
                 "high_since": [None, None],
             }
     return {"kept_id": None}

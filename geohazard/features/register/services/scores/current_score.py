@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from geohazard.common import clock
 from geohazard.features.register.model.floors import RED_FLAG, Floor
-from geohazard.features.register.services.scores import due_dates
+from geohazard.features.register.services.scores import due_dates, reactivation, standing_flags
 from geohazard.features.register.services.scores.score_followers import (
     PointsToScore,
     WrittenScores,
@@ -27,7 +27,7 @@ from geohazard.features.register.store.score_sweep import Figures
 from geohazard.features.rules.model.records import Answers
 from geohazard.features.rules.model.scoring import NO_SCORE, Score
 from geohazard.features.rules.model.standard import worst
-from geohazard.features.rules.services.rules import Rules, held_in_force
+from geohazard.features.rules.services.rules import Rules, held_in_force, in_force_on
 from geohazard.store import bulk
 from geohazard.store.transaction import transaction_of
 
@@ -124,8 +124,9 @@ def _write(
     for demand in demands:
         for point_id, some in demand.floors.items():
             floors.setdefault(point_id, []).extend(some)
-    new = {
-        point.id: score_row(
+
+    def row_of(point: PointRow, decider: InspectionRow | None, score: Score) -> ScoreRow:
+        return score_row(
             rules,
             point,
             batch.histories[point.id],
@@ -137,8 +138,15 @@ def _write(
             floors.get(point.id, ()),
             lowerings.get(point.id),
         )
-        for point, decider, score in live
-    }
+
+    new, awakened = {}, []
+    for point, decider, score in live:
+        new[point.id] = row = row_of(point, decider, score)
+        if point.status != "active" and reactivation.is_called_for(row):
+            awakened.append((point, decider, score))
+    if awakened:
+        active = reactivation.activate(connection, [point for point, _, _ in awakened])
+        new |= {point.id: row_of(point, *rest[1:]) for point, rest in zip(active, awakened, strict=True)}
     score_writes.replace(
         connection,
         [row for point_id, row in old.items() if new.get(point_id) != row],
@@ -207,16 +215,24 @@ def _scores_of(
     return [scored[key] if key else NO_SCORE for key in keys]
 
 
-def backdate_high(connection: Connection, point_id: int, high_since: date | None) -> None:
+def backdate_high(
+    connection: Connection, point_id: int, high_since: date | None, mitigate_by: date | None = None
+) -> None:
     """Neither a merge nor a spell in retirement restarts the clock for mitigation."""
     score = scores.of_points(connection, [point_id]).get(point_id)
-    if high_since and score and score.high_since and high_since < score.high_since:
-        set_high_since(connection, score, high_since)
+    if high_since and score and score.high_since and high_since <= score.high_since:
+        is_same_start = high_since == score.high_since
+        set_high_since(
+            connection, score, high_since, mitigate_by or (score.mitigate_by if is_same_start else None)
+        )
 
 
-def set_high_since(connection: Connection, score: ScoreRow, high_since: date) -> None:
-    standard = held_in_force(transaction_of(connection).store, connection).standard
-    dated = score._replace(high_since=high_since, mitigate_by=standard.mitigate_by(high_since))
+def set_high_since(
+    connection: Connection, score: ScoreRow, high_since: date, mitigate_by: date | None = None
+) -> None:
+    """Where nothing has kept the deadline, it is the one that the standard of that day gave."""
+    standard = in_force_on(transaction_of(connection).store, connection, high_since).standard
+    dated = score._replace(high_since=high_since, mitigate_by=mitigate_by or standard.mitigate_by(high_since))
     score_writes.replace(connection, [score], [dated])
 
 
@@ -226,6 +242,8 @@ def score_of(
     """The score that the point would have with this history, on the floors that the `stored` scores stand on."""
     decider = scoring_inspection(point, history)
     score = rules.scorer.score(point.kind, decider.answers if decider else {})
+    usable = usable_inspections(point, history)
+    score = standing_flags.on_flags(score, standing_flags.among(rules.scorer, point.kind, usable))
     floors = [each for row in stored if row for each in row.raised_by or () if each["cause"] != RED_FLAG]
     lowered = [
         row.grade for row in stored if row and row.lowered_by and decider and row.inspection_id == decider.id

@@ -10,8 +10,8 @@ from sqlalchemy import Connection
 
 from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.features.register.model.floors import RED_FLAG
-from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.store import points, score_sweep
+from geohazard.features.register.services.scores import current_score, standing_flags
+from geohazard.features.register.store import inspections, points, score_sweep
 from geohazard.features.register.store.score_sweep import Figures, Swept
 from geohazard.features.rules.model.catalogue import WORKS_PARTS
 from geohazard.features.rules.model.scoring import Score
@@ -51,7 +51,7 @@ def grade_changes(
     listed: list[GradeChange] = []
     ended: list[tuple[date, int]] = []
     for swept in score_sweep.sweep(connection):
-        results = rules.scorer.score_many(swept.kinds, swept.answers())
+        results = _scores_of(connection, rules, swept)
         for row, score in enumerate(results):
             newly_provisional += score.provisional and not swept.provisional[row]
             before, after = GRADE_ORDER[swept.grade_ranks[row]], _grade_on_floors(swept, row, score)
@@ -65,6 +65,25 @@ def grade_changes(
         on_progress(swept.share_done)
     deadlines_ended = sum(count for (before, _), count in by_grades.items() if before == "high")
     return GradeChanges(by_grades.total(), dict(by_grades), newly_provisional, listed, deadlines_ended, ended)
+
+
+def _scores_of(connection: Connection, rules: Rules, swept: Swept) -> list[Score]:
+    """With the flags of earlier inspections, which are read only where the latest leaves a flag open."""
+    answers = swept.answers()
+    results = rules.scorer.score_many(swept.kinds, answers)
+    rows = {
+        point_id: row
+        for row, point_id in enumerate(swept.point_ids)
+        if point_id in swept.revisited
+        and any(flag.open_questions(answers[row]) for flag in rules.scorer.flags_of(swept.kinds[row]))
+    }
+    for some in bulk.in_chunks(rows):
+        histories = inspections.of_points(connection, some)
+        for point in points.by_ids(connection, some):
+            usable = current_score.usable_inspections(point, histories[point.id])
+            carried = standing_flags.among(rules.scorer, point.kind, usable)
+            results[rows[point.id]] = standing_flags.on_flags(results[rows[point.id]], carried)
+    return results
 
 
 def _grade_on_floors(swept: Swept, row: int, score: Score) -> str:
@@ -102,7 +121,9 @@ def rescore_all(
     with current_score.renewing_figures(connection, rules) as write_figures:
         for swept in score_sweep.sweep(connection):
             write_figures(figures)  # the last ones, while these are scored
-            figures, moved_ids = _rescored(rules, swept) if keeps_schedule else ([], list(swept.point_ids))
+            figures, moved_ids = (
+                _rescored(connection, rules, swept) if keeps_schedule else ([], list(swept.point_ids))
+            )
             current_score.refresh(connection, rules, points.by_ids(connection, moved_ids, lock=True))
             on_progress(swept.share_done)
         write_figures(figures)
@@ -110,9 +131,9 @@ def rescore_all(
             current_score.refresh(connection, rules, points.by_ids(connection, some, lock=True))
 
 
-def _rescored(rules: Rules, swept: Swept) -> tuple[list[Figures], list[int]]:
+def _rescored(connection: Connection, rules: Rules, swept: Swept) -> tuple[list[Figures], list[int]]:
     """The figures of the points that keep their standing, and the ids of the others."""
-    results = rules.scorer.score_many(swept.kinds, swept.answers())
+    results = _scores_of(connection, rules, swept)
     standings = zip(
         swept.grade_ranks, swept.probability_ranks, swept.consequence_ranks, swept.provisional, strict=True
     )
@@ -143,5 +164,5 @@ def _schedule(rules: Rules) -> object:
         if index.part in WORKS_PARTS and state.score > 0
     }
     standard = rules.standard
-    months = standard.inspection_months, standard.works_inspection_months, standard.mitigation_months
+    months = standard.inspection_months, standard.works_inspection_months
     return months, standard.visits_needed, counted_as_works

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from geohazard.features.register.model.floors import FLOOR_OF_HIGH_LEADS_BY, OVERRIDE, Floor, flag_floor
-from geohazard.features.register.services.scores import deadlines, due_dates
+from geohazard.features.register.services.scores import deadlines, due_dates, standing_flags
 from geohazard.features.register.store.rows import FloorEntry, InspectionRow, PointRow, ScoreRow, recency
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.scoring import Score
@@ -51,6 +51,9 @@ def score_row(
         elif inspection.status == "accepted" and inspection.inspected_on:
             visited_on = max(inspection.inspected_on, visited_on or date.min)
     grade, order, raised_by = score.matrix_grade, minus_risk(score.p_r, score.e), None
+    if len(history) > 1:
+        carried = standing_flags.among(rules.scorer, point.kind, usable_inspections(point, history))
+        floors = [*(flag_floor(flag, visit.inspected_on) for flag, visit in carried), *floors]
     if floors or score.flags:
         flagged = [flag_floor(flag, decider.inspected_on if decider else None) for flag in score.flags]
         every = sorted([*flagged, *floors], key=lambda floor: _RANK[floor.grade])
@@ -66,14 +69,17 @@ def score_row(
         lowering = None
     if raised_by:
         grade = worst(grade, raised_by[0]["grade"])
-    high_since = None
+    high_since = mitigate_by = None
     if grade == "high":
         high_since = old.high_since if old else None
         if old and old.ended_highs:
             usable = sorted(usable_inspections(point, history), key=recency, reverse=True)
             unbroken = deadlines.unbroken_highs(rules, point.kind, usable)
             high_since = deadlines.resumed_start(high_since, old.ended_highs, unbroken)
-        high_since = high_since or deadlines.first_start(decider, score.grade == "high", floors, today, old)
+        high_since = high_since or deadlines.first_start(
+            rules, decider, score.grade == "high", floors, today, old
+        )
+        mitigate_by = deadlines.already_set(old, high_since) or rules.standard.mitigate_by(high_since)
     return ScoreRow(
         point.id,
         point.pipeline_id,
@@ -99,7 +105,7 @@ def score_row(
         rules.standard_version,
         _RANK[score.matrix_grade],
         point.status,
-        high_since and rules.standard.mitigate_by(high_since),
+        mitigate_by,
         raised_by,
         lowering and lowering.entry(),
         old and deadlines.ended_highs(old, grade == "high"),
