@@ -49,7 +49,7 @@ def publish(caller, **changes):
 def test_a_flag_stands_until_an_answer_contradicts_it(planner, register):
     register.rows(cells("a", WRINKLED, CLAY))
     flagged = register["a"]
-    register.rows(cells("a", CANNOT_TELL, CLAY, inspected_on="2026-04-01"))
+    register.rows(cells("a", CANNOT_TELL, CLAY, inspected_on="2026-04-01", pipe_strain=""))
     visit(planner, "2026-05-01", CANNOT_TELL)
     assert (register["a"].raised_by, register["a"].mitigate_by) == (flagged.raised_by, date(2026, 9, 1))
     card = points.show_point(planner, flagged.id)
