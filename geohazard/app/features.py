@@ -19,6 +19,7 @@ NAMES = (
     "field",
     "integrity",
     "screening",
+    "validation",
     "reports",
     "evaluate",
     "admin",

@@ -41,6 +41,8 @@ POLICY = (
         "planner",
     ),
     (r"/points/1/(pipe-checks/.*|stress-reliefs)|/pipe-checks/1/copy", "planner", "planner"),
+    (r"/points/1/outcomes|/validation/rounds/1/sites/1", "inspector", "inspector"),
+    (r"/validation/calibrate", "planner", "planner"),
     (r"/studies/1/(copy|rename|remove|new-index|indexes/1)", "planner", "planner"),
     (r".*", "viewer", "planner"),
 )

@@ -35,6 +35,8 @@ ARGUMENTS = {
     "analysis_id": "SELECT min(id) FROM analyses",
     "run_id": "SELECT max(id) FROM firmness_runs",
     "check_id": "SELECT min(id) FROM pipe_checks",
+    "blind_round_id": "SELECT max(id) FROM blind_rounds",
+    "site_number": "SELECT 1",
     "inline_run_id": "SELECT max(id) FROM inline_runs",
     "gauge_id": "SELECT min(id) FROM gauges WHERE pipeline_id = 1",
     "measure_id": "SELECT max(id) FROM measures",

@@ -9,12 +9,14 @@ import pytest
 from geohazard.common import clock
 from geohazard.core.row_import import RowImport
 from geohazard.feature import Features
+from geohazard.features.analyses.services import analyses
 from geohazard.features.integrity.files.pipe_table import yield_of_grade
 from geohazard.features.integrity.services import inline_runs, pipe_checks, pipe_data, settling
 from geohazard.features.integrity.services.floors import follow_readings
 from geohazard.features.integrity.services.pipe_checks import SORTS
 from geohazard.features.integrity.services.run_import import import_run
 from geohazard.features.integrity.services.section_import import import_sections
+from geohazard.features.register.services.inspections import offers
 from geohazard.features.register.services.inspections.inspections import submit_inspection
 from geohazard.features.register.services.points import points
 from geohazard.refusal import Conflict, Forbidden, Refusal
@@ -256,3 +258,13 @@ def test_a_span_that_an_inspection_measured_stands_until_another_is_measured(lin
     import_sections(planner, table("from,to,diameter,wall,grade\n5,6,1016,26,X70\n"))
     assert floors(line["a"]) == []
     assert (inspect(6, span_m=70.0), inspect(5, span_m=0.0)) == ([("span", "high")], [])
+
+
+@on_sqlite
+def test_pipe_data_offers_answers_and_figures_for_an_analysis(line, planner):
+    point = points.show_point(planner, line["a"].id).point
+    (offered,) = offers.show_offers(planner, [(point, "rockfall")])
+    assert offered["impact_cover"].state_id == "normal"
+    (on_a_slide,) = offers.show_offers(planner, [(point, "clay_landslide")])
+    assert on_a_slide["diameter_to_wall"].source == "609.6 × 9.5 mm, in the pipe data"
+    assert analyses.pipe_figures(planner, point.id) == {"pipe_diameter_mm": 609.6, "cover_m": 1.524}

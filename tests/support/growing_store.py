@@ -44,6 +44,7 @@ from geohazard.features.rule_changes.services import rule_publishing, weight_rou
 from geohazard.features.rules.services import rules
 from geohazard.features.screening.services import change, screening
 from geohazard.features.studies.services import segments
+from geohazard.features.validation.services import blind_rounds, incident_matching, outcomes
 from tests.support import quakes, surveys
 from tests.support.photos import photo, sha256
 from tests.support.register import Register, answers, submission
@@ -81,6 +82,7 @@ class GrowingStore:
         analysis_flags.clear_flag(self.admin, flag.point_id, flag.analysis_id, flag.grade, "looked at")
         self._add_to_the_first(main)
         self._add_steel(main)
+        self._add_record(main)
         self._add_jobs()
 
     def _add_inspector(self):
@@ -204,6 +206,16 @@ class GrowingStore:
             self.admin, point_id, span, pipe_checks.starting_values(self.admin, card, span) | values, day
         )
         pipe_checks.record_relief(self.admin, point_id, day, "dug free")
+
+    def _add_record(self, main):
+        outcomes.record_outcome(
+            self.admin, self.first_point().id, clock.today() - timedelta(self.turn), "moved"
+        )
+        incident_matching.set_dismissed(self.admin, main.id, f"I-{self.turn}", True)
+        round_id = blind_rounds.open_round(self.admin, main.id, 5 * self.turn)
+        for site in blind_rounds.show_round(self.admin, round_id).sites:
+            blind_rounds.give_grade(self.admin, round_id, site.id, "high")
+        blind_rounds.close_round(self.admin, round_id)
 
     def _add_jobs(self):
         standard = rules.current_rules(self.admin).standard.model_dump(mode="json")

@@ -8,11 +8,11 @@ from axe_playwright_python.base import AXE_SCRIPT
 # What a Chinese page may show in Latin letters, besides single letters.
 _KEPT = {
     "symbols": "PH SP DI RC CR H_prime V_prime",
-    "units": "km cm mm MPa kPa kN kJ GB MB UTC CNY LEL",
+    "units": "km cm mm kg MPa kPa kN kJ GB MB UTC CNY LEL",
     "terrain": "GeoTIFF ASCII SRTM ZIP hgt prj ha",
     "formats": "CSV TSV XLS XLSX ODS HTML PDF JSON GeoJSON GeoPackage Shapefile KML KMZ GPX openapi.json",
     "protocols": "API HTTPS TLS STARTTLS Webhook Authorization Bearer TOKEN Basic",
-    "names": "Geohazard Leaflet English Excel Ctrl GIS GPS WGS EPSG USGS LHASA AHP TOPSIS CFR HSE",
+    "names": "Geohazard Leaflet English Excel Ctrl GIS GPS WGS EPSG USGS LHASA AHP AUC Esri FBE TOPSIS CFR HSE",
     "values to type": "gcj02 bd09 utf gb18030 cp1252 dmy mdy",
 }
 _KEPT_WORDS = {word for words in _KEPT.values() for word in words.split()}

@@ -111,6 +111,8 @@ class TwoPipelines:
             "analysis_id": self.first("SELECT id FROM analyses"),
             "assignment_id": self.first("SELECT id FROM assignments"),
             "check_id": self.first("SELECT id FROM pipe_checks"),
+            "blind_round_id": self.first("SELECT id FROM blind_rounds"),
+            "site_number": 1,
             "inline_run_id": self.first("SELECT id FROM inline_runs"),
             "gauge_id": self.first("SELECT id FROM gauges"),
             "order_id": self.first("SELECT id FROM work_orders"),

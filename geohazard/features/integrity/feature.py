@@ -21,6 +21,8 @@ FEATURE = Feature(
         "route_follower": "integrity.services.section_import:follow_route",
         "readings_follower": "integrity.services.floors:follow_readings",
         "stretch_additions": "integrity.services.spans:for_the_phone",
+        "offered_answers": "integrity.services.offers:offered_answers",
+        "pipe_figures": "integrity.services.offers:pipe_figures",
         "demo_step": "integrity.services.demo:add_steel",
     },
 )

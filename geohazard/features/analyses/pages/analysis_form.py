@@ -28,7 +28,10 @@ def new(point_id: int) -> ResponseReturnValue:
     if "sort" in request.args:
         # Another page may fill some fields in through the address, as a section of the ground does.
         chosen = _chosen_type()
-        form = AnalysisForm.sent(chosen, AnalysisForm.empty(chosen).texts() | request.args.to_dict())
+        known = {
+            key: f"{value:g}" for key, value in analyses.pipe_figures(current_caller(), point_id).items()
+        }
+        form = AnalysisForm.sent(chosen, AnalysisForm.empty(chosen).texts() | known | request.args.to_dict())
         form.rows = form.rows or AnalysisForm.empty(chosen).rows
         return render_template("analyses/form.html", **_context(card, form))
     types, kind = analysis_types(current_caller().store).values(), card.point.kind

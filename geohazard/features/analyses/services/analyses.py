@@ -87,6 +87,14 @@ def copy_analysis(caller: Caller, analysis_id: int) -> dict[str, Any]:
     return deepcopy(show_analysis(caller, analysis_id).row.inputs)
 
 
+def pipe_figures(caller: Caller, point_id: int) -> dict[str, float]:
+    """What is known of the pipe at a point, by the keys of an analysis."""
+    with caller.store.read() as connection:
+        point = points.with_id(caller, connection, point_id)
+        known = (each(connection, point) for each in caller.store.features.hooked("pipe_figures"))
+        return {key: value for figures in known for key, value in figures.items()}
+
+
 def list_analyses(caller: Caller, point_id: int) -> list[Analysis]:
     """Newest first, withdrawn ones included."""
     with caller.store.read() as connection:

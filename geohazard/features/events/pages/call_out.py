@@ -20,6 +20,7 @@ from geohazard.web.form_fields import sent_version
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.headers import csp_nonce
 from geohazard.web.language import _, current_language
+from geohazard.web.panels import load_panels
 
 RECORD_ROWS = 1000
 
@@ -57,6 +58,7 @@ def _context(event_id: int) -> dict[str, Any]:
         "points": points,
         "has_more": has_more,
         "first_rank": (facts["page"] - 1) * event_views.PAGE_ROWS + 1,
+        "panels": load_panels(facts["event"], "call_out.point"),
         "marks": [_mark(point) for point in points],
         "reach": drawn(facts["summary"].reach),
     }

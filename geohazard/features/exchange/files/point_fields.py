@@ -51,6 +51,9 @@ _NAMES = {
         "灾种 typeofhazard type 类型 类别 种类 category libelletype tipo",
     ),
     "chainage": CHAINAGE_NAMES,
+    "expert_grade": ranked(
+        "expertgrade expertsgrade engineersgrade engineersowngrade 专家评级 专家等级 工程师评级"
+    ),
     "inspected_on": ranked(
         "inspectedon inspected dateinspected dateofinspection lastinspected lastinspection surveyedon",
         joined("inspection lastinspection survey visit assessment", "date"),

@@ -9,6 +9,7 @@ from pathlib import Path
 from geohazard.common.stationing import METRIC
 from geohazard.common.text import MAX_NAME_LENGTH
 from geohazard.features.exchange.files.export.reading import ExportReader, is_ours, without_guards
+from geohazard.features.exchange.files.grade_words import parse_grade
 from geohazard.features.exchange.files.point_answers import AnswerReader, Kinds
 from geohazard.features.exchange.files.point_fields import PointFields, PointHeaders
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
@@ -199,6 +200,7 @@ class _PointReader:
                 self._days(rows, faults),
                 self._answers.read(rows, kinds, faults),
                 self._attributes(rows, positions),
+                self._expert_grades(rows, faults),
             )
         )
 
@@ -225,6 +227,11 @@ class _PointReader:
             for place, code in zip(places, self._code_maker.make(identities), strict=True):
                 codes[place] = code
         return codes
+
+    def _expert_grades(self, rows: Rows, faults: Faults) -> list[str | None]:
+        if (column := self._matched.fields.get("expert_grade")) is None:
+            return [None] * len(rows.numbers)
+        return Parser(self._headers["expert_grade"], parse_grade)(rows.cells(column), faults)
 
     def _days(self, rows: Rows, faults: Faults) -> list[date | None]:
         if self._dates is None:

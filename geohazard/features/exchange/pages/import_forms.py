@@ -41,6 +41,7 @@ def field_labels(catalogue: Catalogue) -> dict[str, str]:
         "lat": _("Latitude or northing"),
         "chainage": _("Chainage"),
         "inspected_on": _("Date of inspection"),
+        "expert_grade": _("Engineer's own grade"),
         **{part: part.replace("_prime", "′") for part in PARTS},
         **{factor.id: f"{factor.id} · {pick(factor.label)}" for factor in catalogue.consequence},
     }

@@ -6,7 +6,7 @@ from geohazard.features.exchange.files.point_fields import answer_header
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
 from geohazard.files.options import DateOrder, DecimalMark, PairOrder, ReadOptions, Wording
 
-FIELDS = ("code", "name", "kind", "lon", "lat", "chainage", "inspected_on")
+FIELDS = ("code", "name", "kind", "lon", "lat", "chainage", "inspected_on", "expert_grade")
 AS_TEXT = "-"  # no id can be this
 
 

@@ -106,7 +106,8 @@ def features_near(
         return {}
     near = settling.within(points, [each.feature for each in standing], limits.in_force(connection).match_m)
     found = {}
-    for point, places in zip(points, near, strict=True):
+    for number, places in enumerate(near):
+        point = points[number]
         if own := [standing[at] for at in places if standing[at].pipeline_id == point.pipeline_id]:
             point_id = point.id if isinstance(point, PointRow) else point.point_id
             found[point_id] = sorted(own, key=lambda each: (-each.feature.share_used, each.feature.id))

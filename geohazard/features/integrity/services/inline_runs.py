@@ -19,7 +19,7 @@ from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
 from geohazard.features.register.services.points import triage
-from geohazard.refusal import NotFound, msg
+from geohazard.refusal import Message, NotFound, msg
 
 MAX_NEW_CANDIDATES = 500
 
@@ -148,7 +148,7 @@ def add_candidates(caller: Caller, connection: Connection, pipeline: PipelineRow
     ] * bool(wanted)
 
 
-def finding_of(feature: FeatureRow, run_on: date) -> str:
+def finding_of(feature: FeatureRow, run_on: date) -> Message:
     if feature.type == "wrinkle":
         return msg("The in-line run of %(day)s found a wrinkle here.", day=str(run_on))
     return msg(

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -77,6 +77,9 @@ class Submission(BaseModel):
         ge=0,
         le=2000,
         description="The longest free span of the pipe, as measured. 0 where it is supported.",
+    )
+    expert_grade: Literal["high", "relatively_high", "moderate", "relatively_low", "low"] | None = Field(
+        None, description="An engineer's own grade, for validation. It changes no grade."
     )
 
     def content(self) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from geohazard.features.register.services.inspections.offers import show_offers
 from geohazard.features.register.services.points import attachments, points
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.features.rules.model.standard import GRADES
 from geohazard.files.cells import parse_number
 from geohazard.refusal import Conflict, Problem, Refusal, msg
 from geohazard.web.access import allow, current_caller
@@ -112,6 +113,7 @@ def _submission(card: PointCard, kind_id: str, ticked: Mapping[str, str], photos
                 "note": optional_text("note", fields.get("note", "").replace("\r\n", "\n"), MAX_NOTE_LENGTH),
                 "photos": photos,
                 "visit_kind": visit_kind,
+                "expert_grade": own if (own := fields.get("expert_grade")) in GRADES else None,
                 "catalogue_version": fields.get("catalogue_version", type=int),
                 "event": fields.get("event", type=int),
                 "span_m": parsed("span_m", partial(parse_number, largest=999)),

@@ -1,7 +1,7 @@
 """Inspections. They are appended, and only their review is ever written afterwards."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, DateTime, FromClause, bindparam, cast, func, select, update
@@ -48,6 +48,11 @@ def set_review(
         .where(inspections.c.id == inspection_id)
         .values(status=status, reviewer=reviewer, reviewed_at=clock.now(), review_note=note)
     )
+
+
+def set_expert_grades(connection: Connection, grade_by_id: Mapping[int, str]) -> None:
+    if rows := [{"key": key, "expert_grade": grade} for key, grade in grade_by_id.items()]:
+        connection.execute(update(inspections).where(inspections.c.id == bindparam("key")), rows)
 
 
 def made_at_of(connection: Connection, table: FromClause) -> ColumnElement[Any]:

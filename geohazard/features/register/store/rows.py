@@ -65,6 +65,7 @@ class InspectionRow(NamedTuple):
     voided_at: datetime | None = None
     voided_by: str | None = None
     void_reason: str | None = None
+    expert_grade: str | None = None
 
 
 def observed_at(inspection: InspectionRow) -> datetime | None:

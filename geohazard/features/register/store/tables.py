@@ -74,6 +74,7 @@ inspections = Table(
     Column("voided_at", Moment),
     Column("voided_by", Text),
     Column("void_reason", Text),
+    Column("expert_grade", Text),  # an engineer's own, which changes no score
     index_where_set("uq_inspections_uuid", "uuid", unique=True),
 )
 

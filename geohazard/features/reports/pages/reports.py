@@ -27,7 +27,9 @@ def card(point_id: int) -> ResponseReturnValue:
     card = points.show_point(caller, point_id)
     return render_template(
         "reports/card.html",
-        sheet=sheet_context(card.rules, current_language(), card.pipeline.synthetic, csp_nonce()),
+        sheet=sheet_context(
+            card.rules, current_language(), card.pipeline.synthetic, csp_nonce(), card.point.kind
+        ),
         back=url_for("point.show", point_id=point_id),
         root=request.script_root,
         card=card,

@@ -25,7 +25,7 @@ def completed(given: object, current: Catalogue) -> object:
     document, known = deepcopy(given), current.model_dump(mode="json")
     _take(document, known, "note", "consequence")
     for kind, old_kind in _paired(document, known, "kinds"):
-        _take(kind, old_kind, "aliases", "limits", "judgements")
+        _take(kind, old_kind, "aliases", "limits", "judgements", "calibration")
         kind.setdefault("limits", "bracketed")  # the cautious ones
         for index, old_index in _paired(kind, old_kind, "indexes"):
             _complete_question(index, old_index)

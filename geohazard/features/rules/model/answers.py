@@ -59,16 +59,16 @@ def prefill(
     if product is not None and product in catalogue.factor("PH").states_by_id:
         answers["PH"] = product
     index = next(filter(None, (kind.indexes_by_id.get(DIAMETER_TO_WALL) for kind in catalogue.kinds)), None)
-    if index and diameter_mm and wall_mm and (state_id := _state_for(index, diameter_mm / wall_mm)):
+    if index and diameter_mm and wall_mm and (state_id := state_for(index, diameter_mm / wall_mm)):
         answers[DIAMETER_TO_WALL] = state_id
     if product in _GASES and diameter_mm and pressure_mpa:
         held_t = _GAS_T_PER_KM_M2_MPA * _VALVE_SPACING_KM * (diameter_mm / 1000) ** 2 * pressure_mpa
-        if state_id := _state_for(catalogue.factor("SP"), held_t):
+        if state_id := state_for(catalogue.factor("SP"), held_t):
             answers["SP"] = state_id
     return answers
 
 
-def _state_for(index: Index | Factor, figure: float) -> str | None:
+def state_for(index: Index | Factor, figure: float) -> str | None:
     limited = sorted((state.up_to, state.id) for state in index.states if state.up_to is not None)
     for up_to, state_id in limited:
         if round(figure, 9) < up_to:

@@ -1,7 +1,9 @@
 """The catalogue: what is asked at each kind of hazard, and what each answer scores."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -71,6 +73,18 @@ class Index(Document):
         return self
 
 
+class Calibration(Document):
+    """What a kind's weights were fitted to, and their agreement on unseen sites before and after."""
+
+    fitted_on: date
+    grades: Annotated[int, Field(ge=0)]
+    outcomes: Annotated[int, Field(ge=0)]
+    before: Number
+    after: Number
+    synthetic: bool
+    weights_digest: Id
+
+
 class Kind(Document):
     """`position_index` is the index of S whose 0 means "out of reach".
 
@@ -84,6 +98,21 @@ class Kind(Document):
     position_index: str | None = None
     indexes: tuple[Index, ...]
     judgements: dict[str, tuple[tuple[Judgement, ...], ...]] = Field(default_factory=dict)
+    calibration: Calibration | None = None
+
+    @cached_property
+    def weights_digest(self) -> str:
+        """Of all that a fit depends on."""
+        scored = [
+            (i.id, i.part, i.weight, [(state.id, state.score) for state in i.states]) for i in self.indexes
+        ]
+        return hashlib.sha256(repr((self.limits, scored)).encode()).hexdigest()[:16]
+
+    @property
+    def fitted(self) -> Calibration | None:
+        """The record of a fit holds only until someone changes a weight or a score."""
+        is_current = self.calibration and self.calibration.weights_digest == self.weights_digest
+        return self.calibration if is_current else None
 
     @cached_property
     def indexes_by_id(self) -> dict[str, Index]:

@@ -27,3 +27,4 @@ class PointRecord:
     inspected_on: date | None = None
     answers: Answers = field(default_factory=dict)
     attributes: dict[str, str] = field(default_factory=dict)
+    expert_grade: str | None = None

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from flask import Flask
 from markupsafe import Markup
 
 from geohazard.common import clock
+from geohazard.features.rules.model.calibration_notice import calibration_notices
 from geohazard.features.rules.services.rules import Rules
 from geohazard.refusal import msg
 from geohazard.resources import STATIC
@@ -23,13 +25,16 @@ _LIMITS = (
 )
 
 
-def limits_of(rules: Rules, language: Language) -> list[str]:
-    """The catalogue's own note says how far its indexes can be trusted."""
-    note = rules.catalogue.note
-    return [*(translate(limit, language) for limit in _LIMITS), *([note.pick(language)] if note else [])]
+def limits_of(rules: Rules, language: Language, kind_id: str | None = None) -> list[str]:
+    return [
+        *(translate(limit, language) for limit in _LIMITS),
+        *calibration_notices(rules.catalogue, language, kind_id),
+    ]
 
 
-def sheet_context(rules: Rules, language: Language, synthetic: bool, nonce: str | None) -> dict[str, Any]:
+def sheet_context(
+    rules: Rules, language: Language, synthetic: bool, nonce: str | None, kind_id: str | None = None
+) -> dict[str, Any]:
     """For rules/sheet.html."""
     return {
         "today": clock.today(),
@@ -37,6 +42,10 @@ def sheet_context(rules: Rules, language: Language, synthetic: bool, nonce: str 
         "language": language,
         "synthetic": synthetic,
         "nonce": nonce,
-        "limits": limits_of(rules, language),
+        "limits": limits_of(rules, language, kind_id),
         "styles": Markup("\n".join(path.read_text(encoding="utf-8") for path in _STYLES)),
     }
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.globals["calibration_notices"] = calibration_notices

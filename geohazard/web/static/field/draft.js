@@ -56,6 +56,7 @@ export function mendingDraft(pack, { uuid, body, message }, site, photos) {
     last: Object.keys(body.answers).length ? body.answers : (site?.answers ?? {}),
     answers: stillAsked(pack, kind, Object.keys(body.answers).length ? body.answers : (site?.answers ?? {})),
     note: body.note ?? "",
+    expert_grade: body.expert_grade,
     spanText: body.span_m?.toString(),
   };
 }
@@ -94,6 +95,7 @@ export function bodyOf(pack, draft) {
     visit_kind: visitKindOf(draft),
     note: draft.note.trim() || undefined,
     span_m: spanOf(draft),
+    expert_grade: draft.expert_grade || undefined,
     photos: draft.photos.map((photo) => photo.sha256),
     pipeline_id: pack.pipeline_id, // it outlasts a change of name
     catalogue_version: pack.catalogue_version,

@@ -6,6 +6,7 @@ import { answersToSend, asOfNow, bodyOf, draftToShow, isDayInDoubt, mendingDraft
 import { floorNotices } from "./floors.js";
 import { pick, t } from "./i18n.js";
 import { localDay } from "./numbers.js";
+import { ownGradeField } from "./own_grade.js";
 import { noteAndPhotos } from "./photos_step.js";
 import { placeOf, placeReport, placeStep } from "./place_step.js";
 import { here } from "./position.js";
@@ -114,7 +115,8 @@ export async function draftScreen(signal, key) {
     const step = currentStep();
     const heading = el("h1", { tabindex: -1 }, draft.mode === "quick" ? t("No change") : STEP_NAMES[step]);
     const content = step === "place" ? placeStep(visit, stepShown.signal) : step === "finish" ? finishStep(visit) : partStep(visit, step);
-    fill(page, heading, content, ["place", "finish"].includes(step) && button(t("Discard this draft"), discard, ".danger"));
+    const asksOwnGrade = draft.mode !== "quick" && step === stepsOf(visit).find((each) => each !== "place");
+    fill(page, heading, asksOwnGrade && ownGradeField(visit), content, ["place", "finish"].includes(step) && button(t("Discard this draft"), discard, ".danger"));
     showFrame();
     scrollTo(0, 0);
     heading.focus({ preventScroll: true });

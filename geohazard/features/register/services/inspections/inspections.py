@@ -138,6 +138,7 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
             note=submission.note or None,
             submission=submission.content(),
             visit_kind=submission.visit_kind,
+            expert_grade=submission.expert_grade,
         )
         inspections.add(connection, [inspection])
         subject = attachments.Subject("inspection", inspection.id, point.pipeline_id)

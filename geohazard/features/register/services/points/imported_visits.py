@@ -17,6 +17,7 @@ class Visit(NamedTuple):
     sets_grade: bool = True
     answers_lost: int = 0
     repeats: InspectionRow | None = None  # the same row as an earlier import stored it, which goes too
+    grades: InspectionRow | None = None  # a stored inspection, to which the row only adds an engineer's grade
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,21 @@ class VisitReader:
         self, record: PointRecord, point: PointRow, history: Sequence[InspectionRow], *, has_duplicates: bool
     ) -> Visit | None:
         """None if the row says nothing new."""
+        found = self._visit(record, point, history, has_duplicates)
+        if found and found.corrects and not record.expert_grade:
+            return found._replace(record=replace(found.record, expert_grade=found.corrects.expert_grade))
+        if found or not record.expert_grade:
+            return found
+        accepted = [each for each in history if each.status == "accepted"]
+        that_day = [each for each in accepted if each.inspected_on == record.inspected_on]
+        meant = that_day if record.inspected_on else current_score.usable_inspections(point, history)
+        same = [each for each in meant if self._agrees(record, each)]
+        graded = max(same or meant, key=recency, default=None)
+        return Visit(record, grades=graded) if graded and graded.expert_grade != record.expert_grade else None
+
+    def _visit(
+        self, record: PointRecord, point: PointRow, history: Sequence[InspectionRow], has_duplicates: bool
+    ) -> Visit | None:
         if not is_visit(record):
             return None
         usable = current_score.usable_inspections(point, history)

@@ -149,11 +149,31 @@ class PointWriter:
         return updates
 
     def _revisit(self, rows: Sequence[PointRow], visits: Sequence[Visit]) -> None:
+        self._grade(visits)
+        new = [(row, visit) for row, visit in zip(rows, visits, strict=True) if not visit.grades]
+        rows, visits = [row for row, _ in new], [visit for _, visit in new]
         self._void([each for visit in visits for each in (visit.repeats, visit.corrects) if each])
         records = [visit.record for visit in visits]
         kinds = list(map(_kind_answered, records, rows))
         results = self._rules.scorer.score_many(kinds, [record.answers for record in records])
         self._add_visits(rows, records, results, self._visit_ids(records))
+
+    def _grade(self, visits: Sequence[Visit]) -> None:
+        graded = [
+            (each.grades, each.record.expert_grade)
+            for each in visits
+            if each.grades and each.record.expert_grade
+        ]
+        inspections.set_expert_grades(self._connection, {row.id: grade for row, grade in graded})
+        details = {
+            row.point_id: {
+                "file": self._source_file,
+                "before": {"expert_grade": row.expert_grade},
+                "after": {"expert_grade": grade},
+            }
+            for row, grade in graded
+        }
+        audit.record(self._connection, self._caller.name, "import", "point", details)
 
     def _void(self, corrected: Sequence[InspectionRow]) -> None:
         if corrected:
@@ -189,6 +209,7 @@ class PointWriter:
                 author=self._caller.name,
                 received_at=self._now,
                 source_file=self._source_file,
+                expert_grade=record.expert_grade,
             )
             for inspection_id, (point, record, score) in zip(ids, visited, strict=True)
         }

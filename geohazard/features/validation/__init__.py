@@ -1,0 +1,1 @@
+"""Checking the grades against engineers' own and against outcomes, and fitting the weights to them."""
