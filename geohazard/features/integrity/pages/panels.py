@@ -25,7 +25,7 @@ def on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelVa
         **(shown or {"steel": None}),
         "withdrawn": withdrawn,
         "may_check": may_check,
-        "pipe": PipeData(connection, card.pipeline).at(card.point.chainage_km),
+        "pipe": PipeData.read(connection, card.pipeline).at(card.point.chainage_km),
     }
 
 

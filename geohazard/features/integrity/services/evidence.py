@@ -82,7 +82,7 @@ def of_points(
         span_checks = found[point.id].span_checks if point.id in found else []
         if measured := _measured_span(histories[point.id], span_checks):
             if point.pipeline_id not in pipe_data:
-                pipe_data[point.pipeline_id] = PipeData(
+                pipe_data[point.pipeline_id] = PipeData.read(
                     connection, settling.pipeline_of(connection, point.pipeline_id)
                 )
             allowable = allowable_span(

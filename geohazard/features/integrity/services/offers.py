@@ -10,7 +10,9 @@ from geohazard.features.integrity.model.pipe import Pipe
 from geohazard.features.integrity.services import evidence, settling
 from geohazard.features.integrity.services.inline_runs import finding_of
 from geohazard.features.integrity.services.pipe_data import PipeData
+from geohazard.features.integrity.store import sections
 from geohazard.features.integrity.store.runs import StandingFeature
+from geohazard.features.pipelines.store import pipelines as pipeline_table
 from geohazard.features.register.services.inspections.offers import Offer
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.answers import DIAMETER_TO_WALL, state_for
@@ -24,26 +26,23 @@ _WELD_STATES = {"sound": "sound", "poor": "flawed"}
 
 
 def offered_answers(
-    caller: Caller, connection: Connection, pipeline_id: int, sites: Sequence[tuple[PointRow, Kind]]
+    caller: Caller, connection: Connection, sites: Sequence[tuple[PointRow, Kind]]
 ) -> list[list[Offer]]:
-    pipe_data = PipeData(connection, settling.pipeline_of(connection, pipeline_id))
-    near = evidence.features_near(connection, [point for point, _ in sites])
-    return [
-        [
-            *(
-                _of_pipe(pipe_data.at(point.chainage_km), kind)
-                if pipe_data.section_at(point.chainage_km)
-                else ()
-            ),
-            *_of_features(near.get(point.id, ())),
-        ]
-        for point, kind in sites
-    ]
+    stored = sections.of_pipelines(connection, {point.pipeline_id for point, _ in sites})
+    pipes = {each.id: PipeData(each, stored[each.id]) for each in pipeline_table.every(connection)}
+    near, found = evidence.features_near(connection, [point for point, _ in sites]), []
+    for point, kind in sites:
+        pipe_data, km = pipes[point.pipeline_id], point.chainage_km
+        of_pipe = _of_pipe(pipe_data.at(km), kind) if pipe_data.section_at(km) else ()
+        found.append([*of_pipe, *_of_features(near.get(point.id, ()))])
+    return found
 
 
 def pipe_figures(connection: Connection, point: PointRow) -> dict[str, float]:
     """By the keys of a stability analysis."""
-    pipe = PipeData(connection, settling.pipeline_of(connection, point.pipeline_id)).at(point.chainage_km)
+    pipe = PipeData.read(connection, settling.pipeline_of(connection, point.pipeline_id)).at(
+        point.chainage_km
+    )
     figures = {"pipe_diameter_mm": pipe.diameter_mm, "cover_m": pipe.cover_m}
     return {key: value for key, value in figures.items() if value is not None}
 

@@ -44,7 +44,7 @@ SORTS = {
 def starting_values(caller: Caller, card: PointCard, sort: CheckSort) -> dict[str, Any]:
     """The usual figures, and over them what is known of the pipe at the point."""
     with caller.store.read() as connection:
-        pipe = PipeData(connection, card.pipeline).at(card.point.chainage_km)
+        pipe = PipeData.read(connection, card.pipeline).at(card.point.chainage_km)
     known = pipe._asdict() | {
         "tensile_pct": pipe.tensile_pct,
         "coating_factor": pipe.coating_factor,

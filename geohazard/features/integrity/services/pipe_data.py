@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import Self
 
 from sqlalchemy import Connection
 
@@ -14,10 +15,14 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 
 
 class PipeData:
-    def __init__(self, connection: Connection, pipeline: PipelineRow) -> None:
+    def __init__(self, pipeline: PipelineRow, its_sections: Sequence[PipeSection]) -> None:
         self.pipeline = pipeline
-        self._sections = sections.of_pipeline(connection, pipeline.id)
+        self._sections = its_sections
         self._whole = Pipe(pipeline.diameter_mm, pipeline.wall_mm, pressure_mpa=pipeline.pressure_mpa)
+
+    @classmethod
+    def read(cls, connection: Connection, pipeline: PipelineRow) -> Self:
+        return cls(pipeline, sections.of_pipeline(connection, pipeline.id))
 
     def section_at(self, chainage_km: float | None) -> PipeSection | None:
         if chainage_km is None:

@@ -50,7 +50,7 @@ def import_run(caller: Caller, request: RowImport, run_on: date | None = None) -
         pipeline = pipelines.named(caller, connection, request.pipeline)
         if (route := settling.hold(connection, pipeline.id)) is None:
             raise Refusal(msg("an in-line run needs the pipeline's route; import that first"))
-        pipe_data, problems, gone = PipeData(connection, pipeline), list[Problem](), list[FeatureRow]()
+        pipe_data, problems, gone = PipeData.read(connection, pipeline), list[Problem](), list[FeatureRow]()
         for day, records in by_day.items():
             if features := _features(records, route, pipe_data, summary, problems):
                 run = _run(connection, pipeline.id, day, request.file_name, summary.warnings)

@@ -82,7 +82,7 @@ def settle(
     features = runs.features_of(connection, [run.id for run in listed]) if listed and route else []
     capacities: dict[int, float] = {}
     if route and features:
-        pipe_data, km = PipeData(connection, pipeline), chainages_km(route, features)
+        pipe_data, km = PipeData.read(connection, pipeline), chainages_km(route, features)
         for each in _standing(listed, features, km):
             capacities[each.id] = capacity_pct(pipe_data.at(km[each.id]), each.length_m, each.weld_m)
         changed = [each for each in features if each.capacity_pct != capacities.get(each.id)]

@@ -35,7 +35,7 @@ def allowable_spans_m(
     span_checks = [
         each for each in checks.standing(connection, [site.id for site in sites]) if each.sort == "span"
     ]
-    pipe_data, found = PipeData(connection, pipeline), {}
+    pipe_data, found = PipeData.read(connection, pipeline), {}
     for site in sites:
         own = [each for each in span_checks if each.point_id == site.id]
         if own or site.kind in _UNDERMINING:

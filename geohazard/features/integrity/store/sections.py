@@ -1,6 +1,7 @@
 """Pipe data by chainage. Whoever changes it holds the pipeline's lock "pipe"."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select
@@ -19,12 +20,16 @@ class PipeSection(NamedTuple):
 
 
 def of_pipeline(connection: Connection, pipeline_id: int) -> list[PipeSection]:
+    return of_pipelines(connection, [pipeline_id])[pipeline_id]
+
+
+def of_pipelines(connection: Connection, pipeline_ids: Collection[int]) -> dict[int, list[PipeSection]]:
     """In order of chainage. They do not overlap."""
-    query = select(_own.from_km, _own.to_km, _own.pipe, _own.ends).where(_own.pipeline_id == pipeline_id)
-    return [
-        PipeSection(from_km, to_km, Pipe(**pipe), ends)
-        for from_km, to_km, pipe, ends in connection.execute(query.order_by(_own.from_km))
-    ]
+    found: dict[int, list[PipeSection]] = defaultdict(list)
+    query = select(pipe_sections).where(_own.pipeline_id.in_(pipeline_ids)).order_by(_own.from_km)
+    for row in connection.execute(query):
+        found[row.pipeline_id].append(PipeSection(row.from_km, row.to_km, Pipe(**row.pipe), row.ends))
+    return found
 
 
 def replace(connection: Connection, pipeline_id: int, sections: Sequence[PipeSection]) -> None:

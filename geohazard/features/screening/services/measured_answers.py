@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import product
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from sqlalchemy import Connection
@@ -11,7 +11,6 @@ from sqlalchemy import Connection
 from geohazard.common.geodesy import ELLIPSOID
 from geohazard.common.route import Route
 from geohazard.core.caller import Caller
-from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.inspections.offers import Offer
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.catalogue import Kind
@@ -21,7 +20,6 @@ from geohazard.features.terrain.services.catchments import basin_at
 from geohazard.features.terrain.services.ground import Ground, Survey, grounds_in
 from geohazard.features.terrain.services.profiles import Plane, moved, plane_at
 from geohazard.refusal import Message, Unavailable, msg
-from geohazard.store.transaction import Transaction, transaction_of
 
 _LEAST_FALL_LINE_DEG = 5  # on flatter ground, its direction is noise
 _BESIDE_PIPE_M = 20
@@ -30,24 +28,20 @@ _CHANNEL_WITHIN_M = 60
 _LEAST_BASIN_KM2 = 0.02
 _FACE_DEG = 10
 
-# Review asks pipeline by pipeline within one read, and must not take more queries for more of them.
-_GROUNDS: WeakKeyDictionary[Transaction, dict[int, Ground]] = WeakKeyDictionary()
-
 # An index, its value, the survey that gave it, and whether the true value may be larger.
 _Measurement = tuple[str, float, Survey, bool]
 
 
 def measured_answers(
-    caller: Caller, connection: Connection, pipeline_id: int, sites: Sequence[tuple[PointRow, Kind]]
+    caller: Caller, connection: Connection, sites: Sequence[tuple[PointRow, Kind]]
 ) -> list[list[Offer]]:
-    if (transaction := transaction_of(connection)) not in _GROUNDS:
-        opened = grounds_in(caller, connection, pipelines.visible_ids(caller, connection))
-        _GROUNDS[transaction] = {each.pipeline.id: each for each in opened}
-    with _GROUNDS[transaction][pipeline_id] as ground:
-        try:
-            return [list(_offers(ground, point, kind)) for point, kind in sites]
-        except Unavailable:
-            return [[] for _ in sites]  # an inspection must not wait for a survey's files
+    found: list[list[Offer]] = [[] for _ in sites]
+    for ground in grounds_in(caller, connection, {point.pipeline_id for point, _ in sites}):
+        with ground, suppress(Unavailable):  # an inspection must not wait for a survey's storage
+            for offers, (point, kind) in zip(found, sites, strict=True):
+                if point.pipeline_id == ground.pipeline.id:
+                    offers += _offers(ground, point, kind)
+    return found
 
 
 def _source(what: Message, figure: str, survey: Survey) -> Message:

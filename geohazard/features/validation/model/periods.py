@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -69,7 +70,9 @@ def periods_of(
         current = by_day.get(start, current)
         standing = [each for each in held if each.since <= start < (each.until or date.max)]
         grade = next((each.grade for each in standing if each.lowers), current.score.matrix_grade)
-        for floor in (*current.score.flags, *(each for each in standing if not each.lowers)):
-            grade = worst(grade, floor.grade)
+        floors = [each.grade for each in current.score.flags] + [
+            each.grade for each in standing if not each.lowers
+        ]
+        grade = reduce(worst, floors, grade)
         events = sum(start < day <= end for day in days)
         yield Period(point_id, kind, current, grade, (end - start).days / _YEAR_DAYS, events)

@@ -1,6 +1,5 @@
 """Answers that other evidence offers, each with its source. An offer never overwrites an answer."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.store import points
 from geohazard.features.register.store.rows import PointRow
-from geohazard.features.rules.model.catalogue import Kind
 from geohazard.features.rules.model.records import Answers
 from geohazard.features.rules.services import rules
 from geohazard.refusal import Message
@@ -29,19 +27,15 @@ Offers = dict[str, Offer]  # by index
 def offers_for(caller: Caller, connection: Connection, sites: Sequence[tuple[PointRow, str]]) -> list[Offers]:
     """For points that the caller sees, each with the kind that it is answered as. The first offer counts."""
     kinds = rules.in_force(caller.store, connection).catalogue.kinds_by_id
-    by_pipeline: dict[int, dict[int, tuple[PointRow, Kind]]] = defaultdict(dict)
-    for number, (point, kind_id) in enumerate(sites):
-        if kind_id in kinds:
-            by_pipeline[point.pipeline_id][number] = point, kinds[kind_id]
+    asked = {number: (point, kinds[kind]) for number, (point, kind) in enumerate(sites) if kind in kinds}
     found: list[Offers] = [{} for _ in sites]
-    for offered in caller.store.features.hooked("offered_answers"):
-        for pipeline_id, asked in by_pipeline.items():
-            each_site = offered(caller, connection, pipeline_id, list(asked.values()))
-            for (number, (_, kind)), offers in zip(asked.items(), each_site, strict=True):
-                for offer in offers:
-                    index = kind.indexes_by_id.get(offer.index_id)
-                    if index and offer.state_id in index.states_by_id:
-                        found[number].setdefault(offer.index_id, offer)
+    for offered in caller.store.features.hooked("offered_answers") if asked else ():
+        each_site = offered(caller, connection, list(asked.values()))
+        for (number, (_, kind)), offers in zip(asked.items(), each_site, strict=True):
+            for offer in offers:
+                index = kind.indexes_by_id.get(offer.index_id)
+                if index and offer.state_id in index.states_by_id:
+                    found[number].setdefault(offer.index_id, offer)
     return found
 
 
