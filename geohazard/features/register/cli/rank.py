@@ -46,12 +46,17 @@ def point_table(points: Iterable[dict[str, Any]]) -> Iterator[str]:
 @click.command()
 @click.option("--pipeline", metavar="NAME", help="Only this pipeline.")
 @click.option("--top", type=click.IntRange(min=0, max=2**31), metavar="N", help="Only the worst N.")
+@click.option("--as-of", metavar="DATE", help="As it stood on this day, by the dates of the inspections.")
+@click.option("--known-on", metavar="DATE", help="Only from what had arrived by this day, under its rules.")
 @reports_with(point_table)
-def rank(pipeline: str | None, top: int | None) -> Iterator[dict[str, Any]]:
+def rank(
+    pipeline: str | None, top: int | None, as_of: str | None, known_on: str | None
+) -> Iterator[dict[str, Any]]:
     """List the points, worst first."""
     from geohazard.features.register.services.lists.point_filter_parser import select_points
     from geohazard.features.register.services.lists.ranking import rank_all
 
     caller = local_caller()
-    points = rank_all(caller, select_points(caller, {"pipeline": [pipeline]}))
+    asked = {"pipeline": [pipeline], "as_of": [as_of], "known_on": [known_on]}
+    points = rank_all(caller, select_points(caller, asked))
     return (point.as_json() for point in islice(points, top))

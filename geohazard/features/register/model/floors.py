@@ -28,6 +28,16 @@ class Floor(NamedTuple):
     path: str | None = None  # of the page that shows the evidence
     details: Mapping[str, Any] = MappingProxyType({})  # further JSON values, with units in their names
 
+    @classmethod
+    def from_entry(cls, entry: Mapping[str, Any]) -> "Floor":
+        reason, action = (
+            Text.model_construct(en=entry[key], zh=entry[f"{key}_zh"]) for key in ("reason", "action")
+        )
+        observed_on = date.fromisoformat(entry["observed_on"]) if entry["observed_on"] else None
+        return cls(
+            entry["cause"], entry["grade"], reason, action, observed_on, entry["key"], entry["path"], entry
+        )
+
     def entry(self) -> dict[str, Any]:
         """As it is stored, and as `raised_by` gives it. It holds both languages, for a phone that is offline."""
         return {

@@ -22,6 +22,18 @@ class Box(NamedTuple):
             return [self]
         return [self._replace(east=180.0), self._replace(west=-180.0)]
 
+    def holds(self, lon: float, lat: float) -> bool:
+        return self.south <= lat <= self.north and any(
+            half.west <= lon <= half.east for half in self.halves()
+        )
+
+
+class Past(NamedTuple):
+    """The ground as it was on one day, from the records and the rules of another. Both days count whole."""
+
+    as_of: date
+    known_on: date
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -45,6 +57,7 @@ class Selection:
     min_offset_m: float | None = None
     max_offset_m: float | None = None
     own_column: tuple[str, str] | None = None  # its name, and text that it holds
+    past: Past | None = None  # only the ranking and the map can show one
 
     def of_hazards(self) -> "Selection":
         """Without screened-out points, unless they are asked for by status or sought by name."""

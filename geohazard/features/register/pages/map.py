@@ -22,7 +22,7 @@ from geohazard.web.panels import load_panels
 from geohazard.web.script_modules import modules_under
 
 # Only these are answered without reading every point in view.
-_FILTERS = ("pipeline", "kind", "grade", "pending", "bbox", "status")
+_FILTERS = ("pipeline", "kind", "grade", "pending", "bbox", "status", "as_of", "known_on")
 
 blueprint = Blueprint("map", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/static/leaflet")
 blueprint.add_app_template_global(map_parts)

@@ -16,7 +16,7 @@ from geohazard.web.formats import kind_label
 _FILTERS = (
     *("q", "pipeline", "kind", "grade", "from", "to", "due", "provisional", "pending"),
     *("probability", "consequence", "bbox", "inspector", "unassigned"),
-    *("status", "min_offset", "max_offset", "column", "value"),
+    *("status", "min_offset", "max_offset", "column", "value", "as_of", "known_on"),
 )
 _MAY_HOLD_COMMAS = ("kind", "grade")
 

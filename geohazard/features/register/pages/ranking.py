@@ -85,6 +85,7 @@ def _shown() -> dict[str, Any]:
         "page_points": PAGE_POINTS,
         "is_first_page": start == 1 if sort else not cursor,
         "total": matrix.total_if_tallied(caller, selection),
-        "today": clock.today(),
+        "past": selection.past,
+        "today": selection.past.as_of if selection.past else clock.today(),
         **filter_context(),
     }

@@ -14,6 +14,7 @@ from geohazard.features.register.store.rows import FloorEntry, PointStatus
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, MATRIX_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.refusal import Refusal, msg
 from geohazard.store.columns import MAX_ID
 from geohazard.store.dialects import contains, is_postgis
 from geohazard.store.subqueries import one_of
@@ -280,6 +281,8 @@ def _own_column_holds(connection: Connection, name: str, text: str) -> ColumnEle
 
 
 def conditions_but_search(selection: Selection, few: bool) -> list[ColumnElement[bool]]:
+    if selection.past:
+        raise Refusal(msg("only the ranking and the map can be shown as of an earlier day"))
     pipeline_id, grade_rank = (
         each + 0 if few else each for each in (scores.c.pipeline_id, scores.c.grade_rank)
     )

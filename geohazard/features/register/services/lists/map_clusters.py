@@ -11,6 +11,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.register.model.selection import Box, Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
+from geohazard.features.register.services.past import past_ranking
 from geohazard.features.register.store import map_clusters, ranking
 from geohazard.features.register.store.map_clusters import Tally
 from geohazard.features.register.store.ranking import RankedPoint
@@ -64,6 +65,8 @@ class Strip(NamedTuple):
 def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
     caller.require("viewer")
     level = _cluster_level(selection.box, zoom)
+    if selection.past:
+        return _past_view(caller, selection.of_hazards(), level)
     with caller.store.read() as connection:
         selection = narrow_to_visible(caller, connection, selection).of_hazards()
         every_grade = list(map_clusters.tallies_in_view(connection, replace(selection, grades=()), level))
@@ -81,6 +84,30 @@ def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
     for tally in every_grade:
         by_pipeline[tally.pipeline_id] += tally.points
     return View(points, clusters, worst, counts, max(by_pipeline, key=by_pipeline.__getitem__, default=None))
+
+
+def _past_view(caller: Caller, selection: Selection, level: int) -> View:
+    every_grade = past_ranking.ranked(caller, replace(selection, grades=()))
+    shown = [point for point in every_grade if point.grade in (selection.grades or GRADE_ORDER)]
+    by_tile: dict[object, list[RankedPoint]] = defaultdict(list)
+    for point in shown:
+        by_tile[tile_of(point.lon, point.lat, level) if len(shown) > MAX_SINGLE_POINTS else point.id].append(
+            point
+        )
+    clusters = []
+    for together in (each for each in by_tile.values() if len(each) > 1):
+        clusters.append(Cluster(pending=sum(point.pending_rank is not None for point in together)))
+        for point in together:
+            clusters[-1].add(point.grade_rank, 1, point.lon, point.lat)
+    by_grade = Counter(point.grade for point in every_grade)
+    by_pipeline = Counter(point.pipeline_id for point in every_grade)
+    return View(
+        [together[0] for together in by_tile.values() if len(together) == 1],
+        clusters,
+        shown[:WORST_LISTED],
+        [by_grade[grade] for grade in GRADE_ORDER],
+        max(by_pipeline, key=by_pipeline.__getitem__, default=None),
+    )
 
 
 def _cluster_level(box: Box | None, zoom: float) -> int:
@@ -149,7 +176,11 @@ def risk_strip(caller: Caller, pipeline_id: int, selection: Selection) -> Strip:
         fitting = (grid for grid, km in STRETCH_KM_BY_GRID.items() if length_km / km <= _MAX_STRETCHES)
         grid = next(fitting, max(STRETCH_KM_BY_GRID))
         along = replace(selection, pipeline_ids=(pipeline_id,), box=None).of_hazards()
-        counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(GRADE_ORDER))
-        for stretch, grade_rank, points in map_clusters.stretch_counts(connection, along, grid):
-            counts[stretch][grade_rank] += points
+        found = [] if along.past else list(map_clusters.stretch_counts(connection, along, grid))
+    for point in past_ranking.ranked(caller, along) if along.past else ():
+        if point.chainage_km is not None:
+            found.append((int(point.chainage_km // STRETCH_KM_BY_GRID[grid]), point.grade_rank, 1))
+    counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(GRADE_ORDER))
+    for stretch, grade_rank, points in found:
+        counts[stretch][grade_rank] += points
     return Strip(STRETCH_KM_BY_GRID[grid], dict(sorted(counts.items())))

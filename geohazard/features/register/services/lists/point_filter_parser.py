@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import TypeVar
 
+from geohazard.common import clock
 from geohazard.common.stationing import METRIC, shared_stationing
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.store import users
 from geohazard.features.pipelines.services import pipelines
-from geohazard.features.register.model.selection import Box, Selection
+from geohazard.features.register.model.selection import Box, Past, Selection
 from geohazard.features.register.store.rows import POINT_STATUSES
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES
@@ -26,7 +27,7 @@ def select_points(
 ) -> Selection:
     """Reads `pipeline`, `kind`, `grade` (each may repeat; the last two may hold commas), `bbox`, `q`,
     `probability`, `consequence`, `from`, `to`, `due`, `provisional`, `pending`, `inspector`, `unassigned`,
-    `status`, `min_offset`, `max_offset`, and `column` with `value`.
+    `status`, `min_offset`, `max_offset`, `column` with `value`, `as_of` and `known_on`.
     A blank value is no condition. With `as_posted`, the ends follow the pipeline's units and equations.
     """
 
@@ -71,16 +72,25 @@ def select_points(
         consequence_class=next(iter(choices("consequence", GRADES)), None),
         from_km=start[0] if start else None,
         to_km=end[1] if end else None,
-        due_on=single("due", _parse_day),
+        due_on=single("due", parse_day),
         provisional=bool({"1", "true"} & set(choices("provisional", ("0", "1", "false", "true")))),
         pending=bool({"1", "true"} & set(choices("pending", ("0", "1", "false", "true")))),
         inspector=single("inspector", lambda name: _user_id(caller, name)),
+        past=past_of(single("as_of", parse_day), single("known_on", parse_day)),
         statuses=choices("status", POINT_STATUSES),
         min_offset_m=single("min_offset", _parse_metres),
         max_offset_m=single("max_offset", _parse_metres),
         own_column=single("column", lambda name: (name, single("value", str) or "")),
         unassigned=bool({"1", "true"} & set(choices("unassigned", ("0", "1", "false", "true")))),
     )
+
+
+def past_of(as_of: date | None, known_on: date | None) -> Past | None:
+    """Either day alone will do. None where the two ask for the present."""
+    today = clock.today()
+    # The calendar's very first days have no instant in some zones.
+    past = Past(*(min(max(day or today, date(1, 1, 3)), today) for day in (as_of or known_on, known_on)))
+    return None if min(past) == today else past
 
 
 def _user_id(caller: Caller, name: str) -> int:
@@ -116,7 +126,7 @@ def _parse_metres(text: str) -> float:
     return metres
 
 
-def _parse_day(text: str) -> date:
+def parse_day(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
+from geohazard.features.register.services.past import past_ranking
 from geohazard.features.register.store import ranking, sorted_ranking
 from geohazard.features.register.store.ranking import RankedPoint, RankKey
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
@@ -31,8 +33,13 @@ class Page(NamedTuple):
 def rank_page(caller: Caller, selection: Selection, limit: int, cursor: str | None = None) -> Page:
     caller.require("viewer")
     after = _decode(cursor) if cursor else None
-    with caller.store.read() as connection:
-        points = ranking.page(connection, narrow_to_visible(caller, connection, selection), limit + 1, after)
+    if selection.past:
+        points = _below(past_ranking.ranked(caller, selection), after)[: limit + 1]
+    else:
+        with caller.store.read() as connection:
+            points = ranking.page(
+                connection, narrow_to_visible(caller, connection, selection), limit + 1, after
+            )
     return Page(points[:limit], cursor_at(points[limit - 1].key) if len(points) > limit else None)
 
 
@@ -43,6 +50,9 @@ def sorted_page(
     caller.require("viewer")
     column = sort.removeprefix("-")
     check_choice("sort", column, sorted_ranking.COLUMNS)
+    if selection.past:
+        found = past_ranking.in_order_of(past_ranking.ranked(caller, selection), column, sort != column)
+        return found[skipped : skipped + limit]
     with caller.store.read() as connection:
         in_sight = narrow_to_visible(caller, connection, selection)
         return sorted_ranking.page(connection, in_sight, column, sort != column, limit, min(skipped, MAX_ID))
@@ -51,6 +61,10 @@ def sorted_page(
 def previous_cursor(caller: Caller, selection: Selection, limit: int, cursor: str) -> str | None:
     """Of the page before the one that `cursor` opens. None opens the first page."""
     caller.require("viewer")
+    if selection.past:
+        found = past_ranking.ranked(caller, selection)
+        place = len(found) - len(_below(found, _decode(cursor))) - limit - 1
+        return cursor_at(found[place].key) if place >= 0 else None
     with caller.store.read() as connection:
         in_sight = narrow_to_visible(caller, connection, selection)
         key = ranking.key_above(connection, in_sight, _decode(cursor), limit)
@@ -58,13 +72,20 @@ def previous_cursor(caller: Caller, selection: Selection, limit: int, cursor: st
 
 
 def rank_all(caller: Caller, selection: Selection) -> Iterator[RankedPoint]:
-    """Every selected point, from one state of the store, in flat memory."""
+    """Every selected point, from one state of the store, in flat memory unless it is of an earlier day."""
     caller.require("viewer")
+    if selection.past:
+        yield from past_ranking.ranked(caller, selection)
+        return
     with caller.store.read() as connection:
         selection, after = narrow_to_visible(caller, connection, selection), None
         while points := ranking.page(connection, selection, _CHUNK_ROWS, after):
             yield from points
             after = points[-1].key
+
+
+def _below(found: list[RankedPoint], key: RankKey | None) -> list[RankedPoint]:
+    return found[bisect_right(found, key, key=lambda point: point.key) :] if key else found
 
 
 def cursor_at(key: RankKey) -> str:

@@ -108,6 +108,7 @@ async function refresh() {
   query.set("bbox", map.getBounds().toBBoxString());
   const view = await fetchJson(page.address("map/view", `${query}&zoom=${map.getZoom()}`), { signal: request.signal });
   fault.hidden = true;
+  document.getElementById("map-past").hidden = !query.has("as_of") && !query.has("known_on");
   map.fire("view", { view, query });
   markReady(map);
 }

@@ -1,0 +1,109 @@
+"""Scoring points as they stood on an earlier day, by the same steps as today's scores."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from geohazard.common import clock
+from geohazard.features.register.model.floors import Floor
+from geohazard.features.register.model.selection import Past
+from geohazard.features.register.services.past import rewinding
+from geohazard.features.register.services.past.rewinding import Cut
+from geohazard.features.register.services.scores import deadlines, score_rows
+from geohazard.features.register.store import floor_history, inspections, overrides, points, scores
+from geohazard.features.register.store.floor_history import PastFloor
+from geohazard.features.register.store.past_merges import partners_of
+from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.rules.services.rules import Rules
+from geohazard.store import audit
+from geohazard.store.audit import AuditRow
+
+
+class _Then(NamedTuple):
+    point: PointRow
+    visits: list[InspectionRow]
+    decider: InspectionRow | None
+    floors: list[Floor]
+    lowering: Floor | None
+
+
+def replay(
+    connection: Connection, rules: Rules, point_ids: Sequence[int], past: Past
+) -> Iterator[tuple[PointRow, ScoreRow]]:
+    """Those of these points that were in the register, under the rules in force on the day of knowledge."""
+    found = list(_rewound(connection, point_ids, past))
+    answers = [each.decider.answers if each.decider else {} for each in found]
+    results = rules.scorer.score_many([each.point.kind for each in found], answers)
+    rows = [
+        score_rows.score_row(rules, point, visits, decider, score, past.as_of, None, None, floors, lowering)
+        for (point, visits, decider, floors, lowering), score in zip(found, results, strict=True)
+    ]
+    today = scores.of_points(connection, [row.point_id for row in rows if row.high_since])
+    for then, row in zip(found, rows, strict=True):
+        yield then.point, _with_deadline(rules, then, row, today.get(row.point_id), past)
+
+
+def _rewound(connection: Connection, point_ids: Sequence[int], past: Past) -> Iterator[_Then]:
+    cut = Cut.of(past)
+    related = points.by_ids(connection, {*point_ids, *partners_of(connection, point_ids)})
+    related_ids = [point.id for point in related]
+    histories = inspections.of_points(connection, related_ids)
+    changes = audit.of_subjects(connection, "point", related_ids)
+    _take_back_merges(related, histories, [each for each in changes if each.at > cut.known_at])
+    trails: defaultdict[int | None, list[AuditRow]] = defaultdict(list)
+    for change in changes:
+        trails[change.subject_id].append(change)
+    past_floors: defaultdict[int, list[PastFloor]] = defaultdict(list)
+    for floor in floor_history.of_points(connection, point_ids):
+        past_floors[floor.point_id].append(floor)
+    lowered_ids = [point_id for point_id, some in past_floors.items() if any(each.lowers for each in some)]
+    judged = {str(each.id): each.inspection_id for each in overrides.of_points(connection, lowered_ids)}
+    wanted = set(point_ids)
+    for now in related:
+        history, trail = histories[now.id], trails[now.id]
+        point = rewinding.point_then(now, trail, cut) if now.id in wanted else None
+        if point is None:
+            continue
+        visits = rewinding.visits_then(history, trail, cut)
+        floors, lowering = rewinding.floors_then(past_floors.get(now.id, ()), cut)
+        registered_on = rewinding.registered_on(now, history, trail)
+        if visits or floors or registered_on <= min(past):
+            decider = score_rows.scoring_inspection(point, visits)
+            if lowering and judged.get(lowering.key) != (decider and decider.id):
+                lowering = None  # an inspection that arrived late has overtaken it
+            if point.visit_asked_on > past.as_of:
+                point = point._replace(visit_asked_on=min(registered_on, past.as_of))
+            yield _Then(point, visits, decider, floors, lowering)
+
+
+def _take_back_merges(
+    related: Collection[PointRow], histories: dict[int, list[InspectionRow]], later: Sequence[AuditRow]
+) -> None:
+    """Inspections return to the duplicates that were merged later, the newest merge first."""
+    by_id = {point.id: point for point in related}
+    by_code = {(point.pipeline_id, point.code): point for point in related}
+    for change in later:
+        if change.action == "merge" and change.subject_id:
+            kept = by_id[change.subject_id]
+            if duplicate := by_code.get((kept.pipeline_id, change.details["duplicate"])):
+                moved = [each for each in histories[kept.id] if each.id in change.details["inspection_ids"]]
+                histories[kept.id] = [each for each in histories[kept.id] if each not in moved]
+                histories[duplicate.id] += moved
+
+
+def _with_deadline(rules: Rules, then: _Then, row: ScoreRow, today: ScoreRow | None, past: Past) -> ScoreRow:
+    """One that still runs is as stored. Another starts with the unbroken run of high inspections."""
+    if row.high_since is None:
+        return row
+    since = row.high_since
+    if len(then.visits) > 1:
+        usable = sorted(score_rows.usable_inspections(then.point, then.visits), key=recency, reverse=True)
+        unbroken = deadlines.unbroken_highs(rules, then.point.kind, usable)
+        since = min([since, *(each.inspected_on for each in unbroken if each.inspected_on)])
+    if today and today.high_since and today.high_since <= past.as_of:
+        was_known = past.known_on >= clock.today() or today.high_since >= since
+        if was_known:
+            return row._replace(high_since=today.high_since, mitigate_by=today.mitigate_by)
+    return row._replace(high_since=since, mitigate_by=rules.standard.mitigate_by(since))
