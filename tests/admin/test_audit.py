@@ -20,10 +20,10 @@ from geohazard.core.audit_labels import labels_of
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import accounts, sign_in, tokens
 from geohazard.features.admin.services import audit_trail
-from geohazard.features.events.services import earthquake_feed
+from geohazard.features.events.services import earthquake_feed, earthquakes
 from geohazard.features.notices.services import notice_channels
 from geohazard.refusal import Forbidden
-from tests.support import used_store
+from tests.support import quakes, used_store
 from tests.support.web import PASSWORD, on_sqlite
 
 
@@ -166,3 +166,20 @@ def test_the_details_of_a_used_store_have_labels_and_words(store, client_as):
     events = {row[3] for row in cells(client.get("/audit?subject=event&action=add"))}
     assert events == {"Source Declared by hand", "Source Rain gauge"}
     assert "Status Pending review" in cells(client.get("/audit?action=inspect&actor=测试 inspector"))[0][3]
+
+
+def test_events_are_found_by_name_or_point_and_far_earthquakes_keep_quiet(client_as, store, admin, register):
+    register.rows({"code": "007", "lon": 109, "lat": 38, "kind": "rockfall"})
+    far = [quakes.feature(f"far{n}", lon=-70, lat=-30, mag=6, place="Andes") for n in range(3)]
+    earthquakes.import_feed(admin, quakes.feed(*far, quakes.feature(mag=6, place="Yulin")))
+    earthquakes.import_feed(admin, quakes.feed(quakes.feature(mag=7, place="Yulin", updated=2)))
+    client = client_as("admin")
+    rows = downloaded(client, subject="event")
+    assert [row["action"] for row in rows] == ["revise", "add"]
+    assert downloaded(client, name="yulin") == downloaded(client, name="007", subject="event") == rows
+    assert len(downloaded(client, name="Andes")) == 3
+    as_first_released = {"details": ["{'magnitude': 6.0, 'felt': None}", "{'magnitude': 6.5, 'felt': True}"]}
+    record(store, "Bo", "revise", "event", int(rows[0]["subject_id"]), **as_first_released)
+    for *_, details in cells(client.get("/audit?action=revise")):
+        assert ": 6" in details
+        assert not re.search(r"[{}\[\]']|None|True", details)

@@ -11,6 +11,9 @@ import geohazard
 from geohazard.common.geodesy import ELLIPSOID
 from geohazard.common.route import Route
 from geohazard.features.pipelines.services.line_drawing import measured_path
+from geohazard.features.register.model.floors import flag_floor
+from geohazard.features.register.services.scores import standing_flags
+from geohazard.features.register.store.rows import InspectionRow
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.files.starting_standard import starting_standard
 from geohazard.features.rules.model.catalogue import PARTS
@@ -86,6 +89,29 @@ def test_the_phone_scores_exactly_as_the_server_does(on_phone):
         names = ("p_r", "p_r_min", "e", "grade", "provisional")
         assert {floor["key"] for floor in phone.pop("raised_by")} == {flag.id for flag in server.flags}, case
         assert phone == {name: getattr(server, name) for name in names}, case
+
+
+def test_the_phone_keeps_the_flags_that_the_server_keeps(on_phone):
+    draw, scorer, cases, kept = random.Random(5), Scorer(CATALOGUE, STANDARD), [], []
+    for kind in [*CATALOGUE.kinds_by_id] * 60:
+        before, now = random_answers(draw, kind), random_answers(draw, kind)
+        standing = [flag_floor(flag, None).entry() for flag in scorer.score(kind, before).flags]
+        earlier = InspectionRow._make(None for _ in InspectionRow._fields)._replace(answers=before)
+        kept.append(standing_flags.carried_over(scorer, kind, [earlier], now))
+        cases.append((kind, now, standing))
+    rules = {"catalogue": CATALOGUE.model_dump(mode="json"), "standard": STANDARD.model_dump(mode="json")}
+
+    phones = on_phone(
+        "scoring", "(m, [rules, cases]) => cases.map((each) => m.score(rules, ...each))", [rules, cases]
+    )
+
+    assert sum(map(bool, kept)) > 20
+    for (kind, now, _), carried, phone in zip(cases, kept, phones, strict=True):
+        server = standing_flags.on_flags(scorer.score(kind, now), carried)
+        assert phone["grade"] == server.grade
+        assert sorted(floor["key"] for floor in phone["raised_by"]) == sorted(
+            flag.id for flag in server.flags
+        )
 
 
 @pytest.mark.parametrize("start", [(109, 38), (179.9, 65), (-70, -33)])

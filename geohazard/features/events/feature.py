@@ -43,6 +43,7 @@ FEATURE = Feature(
     notice_topics={"call_out": msg("Call-out")},
     hooks={
         "inspection_form_check": "events.services.call_outs:check_answerable",
+        "timeline_entries": "events.services.timeline:timeline_entries",
         "hand_assignments": "events.store.event_lists:hand_assignments",
     },
 )

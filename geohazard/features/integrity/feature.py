@@ -18,6 +18,7 @@ FEATURE = Feature(
     score_followers=("integrity.services.floors:PipeFollower",),
     audit_labels="integrity.audit_labels:AUDIT_LABELS",
     hooks={
+        "timeline_entries": "integrity.services.timeline:timeline_entries",
         "route_follower": "integrity.services.section_import:follow_route",
         "readings_follower": "integrity.services.floors:follow_readings",
         "stretch_additions": "integrity.services.spans:for_the_phone",

@@ -4,7 +4,7 @@ from geohazard.feature import Chore, Feature, MenuEntry, Panel
 from geohazard.refusal import msg
 
 FEATURE = Feature(
-    blueprints=("reports.pages.overview", "reports.pages.reports"),
+    blueprints=("reports.pages.overview", "reports.pages.reports", "reports.pages.timeline"),
     commands={"report": "reports.cli.report:report"},
     menu=(MenuEntry("planning", 10, msg("Overview"), "/overview"),),
     panels=(Panel("point.actions", "reports/card_link.html"),),

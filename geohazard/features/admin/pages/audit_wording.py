@@ -100,9 +100,11 @@ def _text(subject: str, key: str, value: Any) -> str:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if isinstance(value, dict):
-        return "(" + ", ".join(f"{name}: {_text('', '', each)}" for name, each in value.items()) + ")"
+        filled = ((name, each) for name, each in value.items() if each not in (None, "", {}, []))
+        return "; ".join(f"{_label('', name)}: {_text('', name, each)}" for name, each in filled) or UNKNOWN
     if isinstance(value, list):
-        return "[" + ", ".join(_text("", "", each) for each in value) + "]"
+        between = "; " if any(isinstance(each, dict | list) for each in value) else ", "
+        return between.join(_text("", "", each) for each in value) or UNKNOWN
     if isinstance(value, float):
         return f"{value:.3f}" if key.endswith("_km") else f"{value:.12g}"
     if isinstance(value, str):

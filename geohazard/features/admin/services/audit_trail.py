@@ -1,5 +1,6 @@
 """Reading the audit trail: a page of it, or all that a search finds as a file."""
 
+import ast
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -68,8 +69,23 @@ def _entries(connection: Connection, search: Search, before_id: int | None, most
     rows = audit_search.matching(connection, search, credentials.name_key(search.name), before_id, most)
     names = audit_search.subject_names(connection, rows)
     removals = audit_search.last_removals(connection, rows)
-    keyed = ((row, (row.subject, row.subject_id)) for row in rows)
+    keyed = ((_as_data(row), (row.subject, row.subject_id)) for row in rows)
     return [Entry(row, names.get(key), row.id <= removals.get(key, 0)) for row, key in keyed]
+
+
+def _as_data(row: AuditRow) -> AuditRow:
+    """Release 0.1 kept an event's revision as pairs of texts in Python's notation."""
+    if (row.subject, row.action) != ("event", "revise") or "after" in row.details:
+        return row
+    sides = ({name: _literal(pair[side]) for name, pair in row.details.items()} for side in (0, 1))
+    return row._replace(details=dict(zip(("before", "after"), sides, strict=True)))
+
+
+def _literal(text: str) -> object:
+    try:
+        return json.loads(json.dumps(ast.literal_eval(text)))
+    except (ValueError, SyntaxError, TypeError):
+        return text
 
 
 def _check(search: Search) -> None:

@@ -7,22 +7,29 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from sqlalchemy import ColumnElement, Connection, Text, and_, cast, false, or_, select
+from sqlalchemy import ColumnElement, Connection, Text, and_, cast, false, func, or_, select
 
 from geohazard.common import clock
+from geohazard.features.analyses.store.analysis_tables import analyses
+from geohazard.features.events.store.event_tables import event_points, events
+from geohazard.features.integrity.store.tables import pipe_checks
 from geohazard.features.register.store.tables import points
+from geohazard.features.remediation.store.work_tables import work_orders
 from geohazard.store.audit import AuditRow
 from geohazard.store.dialects import among, contains
 from geohazard.store.engines import compact_json
 from geohazard.store.tables import audit, pipelines, users
 
 _ABOUT_A_POINT = ("point", "acceptance")  # an acceptance goes by its point's id
+_OF_A_POINT = {"analysis": analyses, "pipe_check": pipe_checks, "work_order": work_orders}
 _REMOVABLE = ("plan", "study")
+_EVENT_NAME = func.coalesce(events.c.name, events.c.details["place"].as_string())
 
 _NAMES = {
     **dict.fromkeys(
         _ABOUT_A_POINT, select(points.c.id, pipelines.c.name + " · " + points.c.code).join(pipelines)
     ),
+    "event": select(events.c.id, _EVENT_NAME),
     "pipeline": select(pipelines.c.id, pipelines.c.name),
     "user": select(users.c.id, users.c.name),
 }
@@ -35,7 +42,7 @@ class Search:
     actor: str = ""
     action: str = ""
     subject: str = ""
-    name: str = ""  # a point's code, or the name of a pipeline or a user
+    name: str = ""  # a point's code, the name of a pipeline or a user, or part of an event's
     text: str = ""
     first_day: date | None = None
     last_day: date | None = None
@@ -48,13 +55,15 @@ def matching(
     query = select(audit).where(*_conditions(connection, search))
     if search.name:
         query = query.where(_about(connection, search.name, name_key))
+    else:
+        query = query.where(~_is_of_a_far_earthquake())
     if before_id is not None:
         query = query.where(audit.c.id < before_id)
     return [AuditRow(*row) for row in connection.execute(query.order_by(audit.c.id.desc()).limit(most))]
 
 
 def subject_names(connection: Connection, rows: Collection[AuditRow]) -> dict[tuple[str, int | None], str]:
-    """Today's names of the points, pipelines and users that the rows are about."""
+    """Today's names of the points, events, pipelines and users that the rows are about."""
     names: dict[tuple[str, int | None], str] = {}
     for subject, query in _NAMES.items():
         if ids := {row.subject_id for row in rows if row.subject == subject}:
@@ -92,17 +101,37 @@ def _conditions(connection: Connection, search: Search) -> Iterator[ColumnElemen
         yield audit.c.at <= _in_range(search.last_day, time.max)
 
 
+def _is_of_a_far_earthquake() -> ColumnElement[bool]:
+    """A feed brings thousands that reach no point. Its own row counts them, and a name still finds one."""
+    reaches = select(event_points.c.point_id).where(event_points.c.event_id == events.c.id).exists()
+    far = select(events.c.id).where(
+        events.c.id == audit.c.subject_id, events.c.kind == "earthquake", ~reaches
+    )
+    return and_(audit.c.subject == "event", audit.c.action.in_(("add", "revise", "withdraw")), far.exists())
+
+
 def _about(connection: Connection, name: str, name_key: str) -> ColumnElement[bool]:
     # Naming the pipelines lets the index on (pipeline_id, code) find the code.
     coded = select(points.c.id).where(points.c.pipeline_id.in_(select(pipelines.c.id)), points.c.code == name)
     named = {
         **dict.fromkeys(_ABOUT_A_POINT, coded),
+        **{
+            subject: select(table.c.id).where(table.c.point_id.in_(coded))
+            for subject, table in _OF_A_POINT.items()
+        },
+        "event": select(events.c.id).where(
+            contains(connection, _EVENT_NAME, name)
+            | (events.c.source_id == name)
+            | events.c.id.in_(select(event_points.c.event_id).where(event_points.c.point_id.in_(coded)))
+        ),
         "pipeline": select(pipelines.c.id).where(pipelines.c.name == name),
         "user": select(users.c.id).where(users.c.name_key == name_key),
     }
     found = {subject: connection.scalars(query).all() for subject, query in named.items()}
     each = [
-        and_(audit.c.subject == subject, audit.c.subject_id.in_(ids)) for subject, ids in found.items() if ids
+        and_(audit.c.subject == subject, among(connection, audit.c.subject_id, ids))
+        for subject, ids in found.items()
+        if ids
     ]
     return or_(false(), *each)
 

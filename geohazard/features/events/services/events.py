@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
+from pydantic_core import to_jsonable_python
 from sqlalchemy import Connection
 
 from geohazard.common import clock
@@ -201,7 +202,8 @@ def _revise(
 ) -> EventRow:
     before = _locked(connection, event_id)
     old = _facts(closed_revisions.latest(before))
-    changes = {name: [str(old[name]), str(new)] for name, new in _facts(row).items() if new != old[name]}
+    changed = {name: new for name, new in _facts(row).items() if new != old[name]}
+    changes = to_jsonable_python({"before": {name: old[name] for name in changed}, "after": changed})
     caller.audit(connection, "revise", SUBJECT, event_id, **changes)
     after = before._replace(**_facts(row), version=before.version + 1, due_on=row.due_on)
     if before.state == "closed":

@@ -150,3 +150,9 @@ def freeze(connection: Connection, event_id: int, assignee: Any) -> None:
     connection.execute(own.where(points.c.id == _called.point_id).values(**named, assignee_id=assignee))
     scored = {name: scores.c[name] for name in ("grade_rank", "minus_risk", "p_r")}
     connection.execute(own.where(scores.c.point_id == _called.point_id).values(scored))
+
+
+def visits_by_event(connection: Connection, point_id: int) -> dict[int, int | None]:
+    """The events that reached this point, each with the inspection that cleared it."""
+    query = select(_called.event_id, _called.inspection_id).where(_called.point_id == point_id)
+    return {row.event_id: row.inspection_id for row in connection.execute(query)}

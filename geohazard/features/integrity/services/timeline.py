@@ -35,7 +35,9 @@ def _checks(connection: Connection, point_id: int) -> Iterator[Entry]:
     for check in every:
         what = msg("Span checked") if check.sort == "span" else msg("Strain checked")
         path = f"/pipe-checks/{check.id}"
-        yield Entry(what, check.created_at, check.author, False, check.holds_on, notes=(check.name,), path=path)
+        yield Entry(
+            what, check.created_at, check.author, False, check.holds_on, notes=(check.name,), path=path
+        )
         if check.withdrawn_at:
             what, notes = msg("Check of the pipe withdrawn"), (check.name, check.withdrawn_because)
             yield Entry(what, check.withdrawn_at, withdrawers.get(check.id), True, notes=notes, path=path)
@@ -60,7 +62,9 @@ def _runs(caller: Caller, connection: Connection, card: PointCard) -> Iterator[E
         if "id" not in change.details or (change.subject_id, change.details["id"]) in rows:
             what = msg("In-line run: %(step)s", step=labels.get(change.action, change.action))
             told = change.details.get("code"), change.details.get("reason")
-            yield Entry(what, change.at, change.actor, True, notes=told, path=f"/pipe/runs/{change.subject_id}")
+            yield Entry(
+                what, change.at, change.actor, True, notes=told, path=f"/pipe/runs/{change.subject_id}"
+            )
 
 
 def _worded(feature: FeatureRow) -> str:

@@ -39,6 +39,8 @@ class PointsQuery(BaseModel):
     q: str | None = Field(None, description="Text in the code or the name.")
     due: str | None = Field(None, description="Only points due on this day (YYYY-MM-DD) or earlier.")
     status: str | None = Field(None, description="candidate, active or screened_out, with commas between.")
+    as_of: str | None = Field(None, description="As they stood on this day, by the dates of the inspections.")
+    known_on: str | None = Field(None, description="Only from what had arrived by this day, under its rules.")
     updated_since: str | None = Field(None, description=SINCE_HELP)
     limit: int = Field(100, ge=1, description=f"A page holds {MAX_PER_PAGE} at most.")
     cursor: str | None = Field(None, description="As given in `next`.")

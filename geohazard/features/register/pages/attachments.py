@@ -1,5 +1,6 @@
 """A point's photos and documents, and two of its visits side by side."""
 
+from datetime import date
 from functools import partial
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
@@ -13,6 +14,9 @@ from geohazard.web.language import _
 
 blueprint = Blueprint("attachments", __name__)
 blueprint.add_app_template_global(attachments.distance_m, "photo_distance_m")
+blueprint.add_app_template_global(
+    lambda file, day: abs((date.fromisoformat(file.taken_at[:10]) - day).days), "photo_days_apart"
+)
 blueprint.add_app_template_global(lambda: attachments.MAX_MB, "most_attachment_mb")
 
 

@@ -7,6 +7,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.common import clock
+from geohazard.core.audit_labels import labels_of
 from geohazard.features.register.pages import history_chart
 from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.inspections import review as review_service
@@ -15,10 +16,15 @@ from geohazard.features.register.services.points.points import PointCard
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import flash_cause, refused_form
-from geohazard.web.language import _
+from geohazard.web.language import _, translate
 from geohazard.web.panels import load_panels
 
 blueprint = Blueprint("point", __name__)
+
+
+@blueprint.app_template_global()
+def audit_action(action: str) -> str:
+    return translate(labels_of(current_caller().store.features).actions.get(action, action))
 
 
 @blueprint.get("/points/<int:point_id>")

@@ -21,7 +21,9 @@ def show(point_id: int) -> ResponseReturnValue:
     timeline = timeline_of(caller, point_id, past)
     return render_template(
         "reports/timeline.html",
-        sheet=sheet_context(timeline.rules, current_language(), timeline.card.pipeline.synthetic, csp_nonce()),
+        sheet=sheet_context(
+            timeline.rules, current_language(), timeline.card.pipeline.synthetic, csp_nonce()
+        ),
         back=url_for("point.show", point_id=point_id),
         root=request.script_root,
         timeline=timeline,

@@ -70,7 +70,12 @@ def point_then(point: PointRow, trail: Sequence[AuditRow], cut: Cut) -> PointRow
                 point = point._replace(**{name: value})
     if is_out:
         return None
-    reason = point.status_reason if point.status == status else None
+    given = (
+        each.details.get("reason")
+        for each in trail
+        if each.action == "triage" and each.at <= cut.decided_at and "status" in each.details["after"]
+    )
+    reason = next(given, point.status_reason if point.status == status else None)
     return point._replace(retired_at=None, status_reason=reason)
 
 

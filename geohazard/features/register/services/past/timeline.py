@@ -25,7 +25,11 @@ from geohazard.features.rules.store import rule_versions
 from geohazard.refusal import msg
 
 _VISITS = {"patrol": msg("Patrol"), "desk_review": msg("Desk review")}
-_STATUSES = {"candidate": msg("Candidate"), "active": msg("Active point"), "screened_out": msg("Screened out")}
+_STATUSES = {
+    "candidate": msg("Candidate"),
+    "active": msg("Active point"),
+    "screened_out": msg("Screened out"),
+}
 # Of the point's own audit trail. Its inspections, its floors and other features tell the rest.
 _DECISIONS = (
     *("add", "correct", "retire", "restore", "triage", "reactivate", "merge", "merge_away", "unmerge"),
@@ -57,11 +61,15 @@ def timeline_of(caller: Caller, point_id: int, past: Past | None = None) -> Time
     every.sort(key=lambda entry: entry.recorded_at)
     end = clock.moment_on(day, time.max)
     entries = [
-        each._replace(accepted_at=None, accepted_by=None) if each.accepted_at and each.accepted_at > end else each
+        each._replace(accepted_at=None, accepted_by=None)
+        if each.accepted_at and each.accepted_at > end
+        else each
         for each in every
         if each.recorded_at <= end
     ]
-    later = [each for each in every if each.recorded_at > end and each.observed_on and each.observed_on <= day]
+    later = [
+        each for each in every if each.recorded_at > end and each.observed_on and each.observed_on <= day
+    ]
     return Timeline(card, day, then, score, entries, later)
 
 
@@ -111,7 +119,16 @@ def _floors(connection: Connection, card: PointCard) -> Iterator[Entry]:
         if (past.cause, past.key, past.grade, past.recorded_at) not in ended:
             what = msg("Red flag raised") if is_flag else msg("Least grade set by a measurement")
             notes = floor.reason, floor.action
-            yield Entry(what, past.recorded_at, None, False, past.observed_on, grade=past.grade, notes=notes, path=floor.path)
+            yield Entry(
+                what,
+                past.recorded_at,
+                None,
+                False,
+                past.observed_on,
+                grade=past.grade,
+                notes=notes,
+                path=floor.path,
+            )
         if past.ended_at and (past.cause, past.key, past.grade, past.ended_at) not in begun:
             what = msg("Red flag ended") if is_flag else msg("Least grade lifted")
             yield Entry(what, past.ended_at, notes=(floor.reason,), path=floor.path)
@@ -120,7 +137,9 @@ def _floors(connection: Connection, card: PointCard) -> Iterator[Entry]:
 def _regradings(caller: Caller, connection: Connection, card: PointCard) -> Iterator[Entry]:
     """New rules under which the answers of that day gave another grade."""
     names: tuple[rules.Name, ...] = ("catalogue", "standard")
-    published = [(row, name) for name in names for row in rule_versions.listed(connection, name) if row.version > 1]
+    published = [
+        (row, name) for name in names for row in rule_versions.listed(connection, name) if row.version > 1
+    ]
     versions = dict.fromkeys(names, 1)
     for row, name in sorted(published, key=lambda each: each[0].published_at):
         cut = rewinding.Cut(date.max, row.published_at, row.published_at)

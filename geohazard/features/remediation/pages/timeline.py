@@ -11,8 +11,9 @@ from geohazard.features.register.model.timeline import Entry
 from geohazard.features.register.services.past.rewinding import registered_on
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.remediation.model.plan_model import Choices, Details
-from geohazard.features.remediation.model.wording import ACCEPTANCE_ENDINGS, REASONS
 from geohazard.features.remediation.model.work import STATES
+from geohazard.features.remediation.pages.plan_sheets import REASONS
+from geohazard.features.remediation.pages.work_labels import ending_of
 from geohazard.features.remediation.store import acceptances, plans, work
 from geohazard.features.remediation.store.plans import PlanRow
 from geohazard.features.rules.model.catalogue import Text
@@ -23,10 +24,11 @@ from geohazard.store import audit
 def timeline_entries(caller: Caller, connection: Connection, card: PointCard) -> Iterator[Entry]:
     point = card.point
     known_from = registered_on(point, sorted(card.inspections, key=lambda each: each.id), card.changes)
-    for plan, details in plans.approved_with_figures(connection, point.pipeline_id):
+    for plan in plans.of_pipelines(connection, [point.pipeline_id]):
         was_retired = point.retired_at is not None and point.retired_at < plan.changed_at
-        if known_from <= clock.on_site(plan.changed_at).date() and not was_retired:
-            yield _plan_entry(plan, Details.read(details), point.id)
+        could_take = known_from <= clock.on_site(plan.changed_at).date() and not was_retired
+        if plan.approved_at and could_take and (figures := plans.figures_of(connection, plan.id)):
+            yield _plan_entry(plan, Details.read(figures[1]), point.id)
     yield from _orders(caller, connection, point.id)
     yield from _acceptances(connection, point.id)
 
@@ -45,7 +47,7 @@ def _plan_entry(plan: PlanRow, details: Details, point_id: int) -> Entry:
     why = Choices.read(plan.choices).why_excluded.get(point_id)
     for site, reason in details.apart:
         if site.id == point_id:
-            notes = REASONS[reason], why and f"{why.reason} ({why.author})"
+            notes = REASONS[reason], f"{why.reason} ({why.author})" if why else None
             return left._replace(grade=site.before.grade, notes=notes)
     return left
 
@@ -59,7 +61,7 @@ def _orders(caller: Caller, connection: Connection, point_id: int) -> Iterator[E
         order, after = orders[change.subject_id], change.details.get("after") or {}
         step = labels.get(change.action, change.action)
         notes = (
-            Text.model_construct(**order.label),
+            Text.model_construct(en=order.label["en"], zh=order.label["zh"]),
             after.get("started_on") and msg("Started on %(day)s", day=after["started_on"]),
             after.get("done_on") and msg("Finished on %(day)s", day=after["done_on"]),
             after.get("deadline") and msg("Deadline: %(day)s", day=after["deadline"]),
@@ -76,5 +78,5 @@ def _acceptances(connection: Connection, point_id: int) -> Iterator[Entry]:
         yield Entry(what, each.at, each.author, True, grade=each.grade, notes=(until, each.reason))
         if each.confirmed_at:
             yield Entry(msg("Acceptance confirmed"), each.confirmed_at, each.confirmer, True)
-        if each.withdrawn_at and each.ending:
-            yield Entry(ACCEPTANCE_ENDINGS[each.ending], each.withdrawn_at, each.ended_by, True)
+        if each.withdrawn_at:
+            yield Entry(ending_of(each), each.withdrawn_at, each.ended_by, True)
