@@ -135,6 +135,9 @@ STATUSES: dict[str, Message] = {
     "pending": msg("Pending review"),
     "accepted": msg("Inspection accepted"),
     "returned": msg("Inspection returned"),
+    "candidate": msg("Candidate"),
+    "active": msg("Active point"),
+    "screened_out": msg("Screened out"),
 }
 
 EVENT_SOURCES: dict[str, Message] = {

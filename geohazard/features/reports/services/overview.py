@@ -100,6 +100,9 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
     for pipeline_id, kind, grade, points in kinds:
         for total in (counts, by_pipeline[names[pipeline_id]], by_kind[kind]):
             total[grade] += points
+    trend = [_month(number, day, spells) for number, day in enumerate(days)]
+    # Earlier months know only the inspections' own grades. This one has floors and overrides too.
+    trend[-1] = trend[-1]._replace(counts=counts | {UNASSESSED: 0})
     return Overview(
         today,
         lines,
@@ -110,7 +113,7 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
         _stretches(names, kilometres),
         sum(counts.values()) - sum(points for *_, points in kilometres),
         attention,
-        [_month(number, day, spells) for number, day in enumerate(days)],
+        trend,
         work_orders.work_figures(caller, list(names)),
         currency(caller.store),
         accepted,

@@ -74,7 +74,7 @@ def _floor(override: OverrideRow, every: list[OverrideRow]) -> Floor:
         override.grade,
         msg("Override by %(name)s: %(reason)s", name=override.author, reason=override.reason),
         msg("It holds until %(day)s. Review it before then.", day=override.expires_on.isoformat()),
-        first_made_at.astimezone().date(),
+        clock.on_site(first_made_at).date(),
         str(override.id),
         f"/points/{override.point_id}/override",
         {
