@@ -102,7 +102,8 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
             total[grade] += points
     trend = [_month(number, day, spells) for number, day in enumerate(days)]
     # Earlier months know only the inspections' own grades. This one has floors and overrides too.
-    trend[-1] = trend[-1]._replace(counts=counts | {UNASSESSED: 0})
+    versions = [(in_force.catalogue_version, in_force.standard_version)] if trend[-1].versions else []
+    trend[-1] = Month(today, counts | {UNASSESSED: 0}, versions)
     return Overview(
         today,
         lines,

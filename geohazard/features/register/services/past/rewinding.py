@@ -73,7 +73,9 @@ def point_then(point: PointRow, trail: Sequence[AuditRow], cut: Cut) -> PointRow
     given = (
         each.details.get("reason")
         for each in trail
-        if each.action in ("triage", "reactivate") and each.at <= cut.decided_at and "status" in each.details["after"]
+        if each.action in ("triage", "reactivate")
+        and each.at <= cut.decided_at
+        and "status" in each.details["after"]
     )
     reason = next(given, point.status_reason if point.status == status else None)
     return point._replace(retired_at=None, status_reason=reason)
