@@ -73,8 +73,5 @@ FEATURE = Feature(
     ),
     notice_topics={"acceptance": msg("Accepted risks")},
     audit_labels="remediation.audit_labels:AUDIT_LABELS",
-    hooks={
-        "first_use": "remediation.services.measures:publish_starting_measures",
-        "timeline_entries": "remediation.pages.timeline:timeline_entries",
-    },
+    hooks={"first_use": "remediation.services.measures:publish_starting_measures"},
 )
