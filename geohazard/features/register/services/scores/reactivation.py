@@ -6,6 +6,7 @@ from sqlalchemy import Connection
 
 from geohazard.common import clock
 from geohazard.features.notices.services.notices import notify
+from geohazard.features.register.model.floors import RED_FLAG
 from geohazard.features.register.store import points
 from geohazard.features.register.store.rows import PointRow, ScoreRow
 from geohazard.features.rules.model.standard import GRADES
@@ -16,10 +17,11 @@ _MOST_NAMED = 10
 
 
 def is_called_for(score: ScoreRow) -> bool:
-    """For a point that is not active. A candidate may be high on a desk's guess, and stays a candidate."""
-    if score.raised_by and score.raised_by[0]["grade"] in GRADES[:2]:
-        return True
-    return score.status == "screened_out" and score.grade == "high"
+    """For a point that is not active. Remote evidence proposes candidates, so only a red flag confirms one."""
+    serious = {floor["cause"] for floor in score.raised_by or () if floor["grade"] in GRADES[:2]}
+    if score.status == "candidate":
+        return RED_FLAG in serious
+    return bool(serious) or score.grade == "high"
 
 
 def activate(connection: Connection, locked: Sequence[PointRow]) -> list[PointRow]:
