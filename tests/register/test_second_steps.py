@@ -165,3 +165,23 @@ def test_of_two_planners_at_once_one_overrides_and_one_moves_an_inspection(plann
     )
     assert len(points.show_point(planner, register["b"].id).inspections) == 2
     assert not list(recount_faults(planner.store))
+
+
+def test_an_imported_candidate_with_a_wrinkle_falls_due(register):
+    register.rows(cells("wrinkled", WRINKLED, CLAY), cells("sound", UNSTRAINED, CLAY), as_candidates=True)
+    assert [(each.status, bool(each.next_due)) for each in register.ranking()] == [
+        ("active", True),
+        ("candidate", False),
+    ]
+
+
+@on_sqlite
+def test_planners_hear_of_a_candidate_that_gains_a_floor(planner, register):
+    register.rows(scored_row("a", 0.01), as_candidates=True)
+    point = register["a"]
+    overrides.override_grade(
+        planner, point.id, "relatively_high", "Moves", clock.today(), point.inspection_id
+    )
+    visit(planner, "2026-06-01", {})
+    with planner.store.read() as connection:
+        assert str(connection.execute(notices.select()).all()).count("has new serious evidence") == 1

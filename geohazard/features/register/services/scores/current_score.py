@@ -153,6 +153,7 @@ def _write(
         [row for point_id, row in new.items() if old.get(point_id) != row],
     )
     floor_history.note(connection, old, new)
+    reactivation.ask_about_candidates(connection, old, new)
     for follower in followers:
         tell = partial(follower.after_write, connection, WrittenScores(old, new))
         if batch.are_new:

@@ -1,6 +1,6 @@
 """A point that was set aside becomes active when evidence makes it serious, and planners are told."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sqlalchemy import Connection
 
@@ -18,10 +18,28 @@ _MOST_NAMED = 10
 
 def is_called_for(score: ScoreRow) -> bool:
     """For a point that is not active. Remote evidence proposes candidates, so only a red flag confirms one."""
-    serious = {floor["cause"] for floor in score.raised_by or () if floor["grade"] in GRADES[:2]}
+    serious = _serious_causes(score)
     if score.status == "candidate":
         return RED_FLAG in serious
     return bool(serious) or score.grade == "high"
+
+
+def _serious_causes(score: ScoreRow) -> set[str]:
+    return {floor["cause"] for floor in score.raised_by or () if floor["grade"] in GRADES[:2]}
+
+
+def ask_about_candidates(
+    connection: Connection, old: Mapping[int, ScoreRow], new: Mapping[int, ScoreRow]
+) -> None:
+    """One that stays a candidate on a new serious floor is still not due, so a planner must decide."""
+    for point_id, before in old.items():
+        score = new.get(point_id)
+        if score and score.status == "candidate" and _serious_causes(score) - _serious_causes(before):
+            text = msg(
+                "Candidate %(code)s has new serious evidence. It is not due until you make it active.",
+                code=score.code,
+            )
+            notify(connection, "high_point", text, f"/points/{point_id}", pipeline_id=score.pipeline_id)
 
 
 def activate(connection: Connection, locked: Sequence[PointRow]) -> list[PointRow]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from geohazard.features.register.store.rows import InspectionRow, recency
+from geohazard.features.register.model.floors import RED_FLAG
+from geohazard.features.register.store.rows import FloorEntry, InspectionRow, recency
 from geohazard.features.rules.model.records import Answers
 from geohazard.features.rules.model.red_flags import RedFlag
 from geohazard.features.rules.model.scoring import Score, Scorer
@@ -38,6 +39,23 @@ def among(scorer: Scorer, kind: str, usable: Sequence[InspectionRow]) -> list[Ca
 
 
 def on_flags(score: Score, carried: Iterable[Carried]) -> Score:
-    for flag, _ in carried:
+    return _on(score, (each.flag for each in carried))
+
+
+def in_forecast(
+    scorer: Scorer, kind: str, answers: Answers, score: Score, raised_by: list[FloorEntry] | None
+) -> Score:
+    """The score of these answers, on those of the point's flags that they would leave open."""
+    standing = {each["key"] for each in raised_by or () if each["cause"] == RED_FLAG}
+    if not standing:
+        return score
+    return _on(
+        score,
+        (flag for flag in scorer.flags_of(kind) if flag.id in standing and flag.open_questions(answers)),
+    )
+
+
+def _on(score: Score, flags: Iterable[RedFlag]) -> Score:
+    for flag in flags:
         score = score._replace(grade=worst(score.grade, flag.grade), flags=(*score.flags, flag))
     return score
