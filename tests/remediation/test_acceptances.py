@@ -9,6 +9,7 @@ from geohazard.common import clock
 from geohazard.features.remediation.services import (
     acceptance_endings,
     acceptances,
+    plan_approval,
     plan_views,
     plans,
     work_orders,
@@ -113,7 +114,7 @@ def test_leaving_a_high_point_out_of_a_plan_needs_a_reason(register, high, plann
     plans.choose(planner, plan_id, 2, later_high, "exclude")
     register.rows(scored_row("002", 0.6, inspected_on=day(-1)))
     with pytest.raises(Conflict, match=r"give a reason .* 002"):
-        plans.approve_plan(planner, plan_id, 3)
+        plan_approval.approve_plan(planner, plan_id, 3)
     plans.choose(planner, plan_id, 3, later_high, "exclude", "To be rerouted")
-    plans.approve_plan(planner, plan_id, 4)
+    plan_approval.approve_plan(planner, plan_id, 4)
     assert plan_views.show_plan(planner, plan_id).choices.why_excluded[later_high].author == planner.name

@@ -7,6 +7,7 @@ from geohazard.features.remediation.services import measures
 from geohazard.features.remediation.services.currency import currency, set_currency
 from geohazard.features.remediation.services.measures import Draft
 from geohazard.features.remediation.services.options import options_for_point, options_of
+from geohazard.features.remediation.services.starting_measures import publish_starting_measures
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.refusal import Conflict, Forbidden, Refusal
@@ -107,7 +108,7 @@ def test_an_edit_is_audited_and_a_stale_one_conflicts(register, planner, inspect
     assert (row.details["before"]["cost"], row.details["after"]["cost"]) == (180_000, 1000)
 
     measures.set_retired(planner, nets.id, 2, True)
-    measures.publish_starting_measures(store)
+    publish_starting_measures(store)
     assert nets.key not in options(register, "A")
     measures.set_retired(planner, nets.id, 3, False)
     assert options(register, "A")[nets.key] == option

@@ -2,7 +2,13 @@ import pytest
 
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.remediation.model.plan_model import Choices
-from geohazard.features.remediation.services import plan_solving, plan_views, plans, work_orders
+from geohazard.features.remediation.services import (
+    plan_approval,
+    plan_solving,
+    plan_views,
+    plans,
+    work_orders,
+)
 from geohazard.refusal import Conflict, Forbidden
 from tests.support.register import scored_row
 
@@ -18,8 +24,8 @@ def test_an_approved_plan_keeps_its_figures_and_is_not_planned_twice(register, p
     first = plan_views.show_plan(viewer, plan_id).solved
     assert [(site.code, why) for site, why in first.details.apart] == [("C", "unanswered")]
     with pytest.raises(Forbidden):
-        plans.approve_plan(viewer, plan_id, 1)
-    plans.approve_plan(planner, plan_id, 1)
+        plan_approval.approve_plan(viewer, plan_id, 1)
+    plan_approval.approve_plan(planner, plan_id, 1)
     assert len(work_orders.orders_of_plan(planner, plan_id)) == 3
     with pytest.raises(Conflict, match="is approved"):
         plans.revise_plan(planner, plan_id, 2, "First", 1)
@@ -34,10 +40,10 @@ def test_a_draft_that_the_register_has_overtaken_is_solved_again_first(register,
     plan_id = plans.add_plan(planner, line, "First", 1e9)
     register.rows(scored_row(code, 0.9, inspected_on="2026-06-01"))
     with pytest.raises(Conflict, match=f"of {code} have changed"):
-        plans.approve_plan(planner, plan_id, 1)
+        plan_approval.approve_plan(planner, plan_id, 1)
     assert not work_orders.orders_of_plan(planner, plan_id)
     plans.revise_plan(planner, plan_id, 1, "First", 1e9)
-    plans.approve_plan(planner, plan_id, 2)
+    plan_approval.approve_plan(planner, plan_id, 2)
 
 
 def test_a_long_solve_is_a_job_and_one_cut_short_is_not_optimal(register, line, run_jobs, monkeypatch):
@@ -49,7 +55,7 @@ def test_a_long_solve_is_a_job_and_one_cut_short_is_not_optimal(register, line, 
     plan_id = plans.add_plan(planner, line, "Slow", everything / 3 + 1)
     assert plan_views.show_plan(planner, plan_id).job.state == "queued"
     with pytest.raises(Conflict, match="not solved yet"):
-        plans.approve_plan(planner, plan_id, 1)
+        plan_approval.approve_plan(planner, plan_id, 1)
     run_jobs()
     solved = plan_views.show_plan(planner, plan_id).solved
     assert not solved.totals.is_optimal

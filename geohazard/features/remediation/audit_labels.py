@@ -37,6 +37,7 @@ AUDIT_LABELS = AuditLabels(
         "description": msg("Scope of work"),
         "done_on": msg("Finished on"),
         "expires_on": msg("Expires on"),
+        "external_id": msg("Number in your own system"),
         "grades_after": msg("Grades after"),
         "grades_before": msg("Grades before"),
         "is_monitoring": msg("Monitoring"),
@@ -46,6 +47,8 @@ AUDIT_LABELS = AuditLabels(
         "label_zh": msg("Name in Chinese"),
         "marked_done_at": msg("Marked as done at"),
         "measures": msg("Measures"),
+        "mends": msg("Mends"),
+        "needs": msg("Offered only where"),
         "parts": msg("Parts"),
         "plan_id": msg("Plan number"),
         "planned_cost": msg("Planned cost"),
@@ -54,5 +57,6 @@ AUDIT_LABELS = AuditLabels(
         "risk_removed": msg("Risk removed"),
         "shortfall": msg("Shortfall"),
         "started_on": msg("Started on"),
+        "yearly_cost": msg("Yearly cost"),
     },
 )

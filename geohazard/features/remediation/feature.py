@@ -1,6 +1,7 @@
 """What the remediation feature adds to the product."""
 
 from geohazard.feature import Badge, Chore, Feature, Job, MenuEntry, Panel
+from geohazard.features.remediation.model.work_topics import TOPICS
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -16,6 +17,8 @@ FEATURE = Feature(
         "acceptances.point_id": False,  # nobody accepted the risk of the two together
     },
     blueprints=(
+        "remediation.api.plans",
+        "remediation.api.work_orders",
         "remediation.pages.acceptances",
         "remediation.pages.measures",
         "remediation.pages.plans",
@@ -71,7 +74,10 @@ FEATURE = Feature(
         "remediation.services.work_verification:WorkFollower",
         "remediation.services.acceptance_endings:AcceptanceFollower",
     ),
-    notice_topics={"acceptance": msg("Accepted risks")},
+    notice_topics={"acceptance": msg("Accepted risks"), **dict(TOPICS.values())},
     audit_labels="remediation.audit_labels:AUDIT_LABELS",
-    hooks={"first_use": "remediation.services.measures:publish_starting_measures"},
+    hooks={
+        "first_use": "remediation.services.starting_measures:publish_starting_measures",
+        "work_columns": "remediation.store.work_columns:work_columns",
+    },
 )

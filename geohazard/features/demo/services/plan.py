@@ -4,7 +4,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.remediation.model.plan_model import Choices
 from geohazard.features.remediation.model.plan_solver import make_plan
-from geohazard.features.remediation.services import plan_solving, plans
+from geohazard.features.remediation.services import plan_approval, plan_solving, plans
 from geohazard.features.remediation.store import plans as plan_table
 
 _FURTHER_POINTS = 12  # paid for beyond the high ones, so that there is an order for every state
@@ -24,4 +24,4 @@ def add_plan(caller: Caller, pipeline: PipelineRow) -> None:
     with caller.store.read() as connection:
         row = plans.with_id(caller, connection, plan_id)
     if row.totals and row.totals["points_treated"]:
-        plans.approve_plan(caller, plan_id, row.version)
+        plan_approval.approve_plan(caller, plan_id, row.version)

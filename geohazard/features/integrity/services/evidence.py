@@ -17,6 +17,7 @@ from geohazard.features.integrity.store import checks, runs
 from geohazard.features.integrity.store.checks import CheckRow, ReliefRow
 from geohazard.features.integrity.store.runs import StandingFeature
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.remediation.store import work
 from geohazard.methods.free_span import free_span
 from geohazard.refusal import Refusal
 from geohazard.store.transaction import transaction_of
@@ -78,9 +79,24 @@ def of_points(
             each for each in own.features if each.feature.type == "wrinkle" or each.run_on >= relieved_on
         ]
     pipe_data: dict[int, PipeData] = {}
+    spans = {
+        point.id: measured
+        for point in points
+        if (
+            measured := _measured_span(
+                histories[point.id], found[point.id].span_checks if point.id in found else []
+            )
+        )
+    }
+    for order in work.of_points(connection, spans, ["verified"]) if spans else ():
+        # A span that was measured before its verified repair is no longer there.
+        if "span" in (order.mends or ()) and spans.get(order.point_id, (0, date.max))[1] < (
+            order.done_on or date.min
+        ):
+            del spans[order.point_id]
     for point in points:
         span_checks = found[point.id].span_checks if point.id in found else []
-        if measured := _measured_span(histories[point.id], span_checks):
+        if measured := spans.get(point.id):
             if point.pipeline_id not in pipe_data:
                 pipe_data[point.pipeline_id] = PipeData.read(
                     connection, settling.pipeline_of(connection, point.pipeline_id)

@@ -9,6 +9,8 @@ from geohazard.common.frozen_model import Document, Number
 from geohazard.features.rules.model.catalogue import Text
 from geohazard.resources import SEED
 
+EDITION = 2
+
 
 class StartingMeasure(Document):
     id: str
@@ -18,6 +20,9 @@ class StartingMeasure(Document):
     answers: dict[str, str] = Field(default_factory=dict)
     parts: dict[str, Number] = Field(default_factory=dict)
     is_monitoring: bool = False
+    yearly_cost: Number = 0
+    needs: dict[str, list[str]] = Field(default_factory=dict)
+    mends: tuple[str, ...] = ()
 
 
 @cache

@@ -24,4 +24,9 @@ def draft() -> Draft:
         parts={part: given for part in MOVABLE_PARTS if (given := number(f"parts.{part}")) is not None},
         is_example_cost="is_example_cost" in form,
         is_monitoring="is_monitoring" in form,
+        yearly_cost=amount("yearly_cost") or 0.0,
+        needs={
+            field.removeprefix("needs."): form.getlist(field) for field in form if field.startswith("needs.")
+        },
+        mends=form.getlist("mends"),
     )

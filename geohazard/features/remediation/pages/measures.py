@@ -6,21 +6,27 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.features.register.services.points import points
-from geohazard.features.remediation.model.measures import MOVABLE_PARTS, is_movable, targets_of
+from geohazard.features.remediation.model.measures import MENDS, MOVABLE_PARTS, is_movable, targets_of
 from geohazard.features.remediation.pages import measure_forms
 from geohazard.features.remediation.services import measures, options
-from geohazard.features.remediation.services.currency import currency, set_currency
+from geohazard.features.remediation.services.currency import (
+    convert_costs,
+    currency,
+    other_currencies,
+    set_currency,
+)
 from geohazard.features.remediation.store.measures import MeasureRow
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.refusal import Forbidden, NotFound, Refusal, msg
 from geohazard.web.access import allow, current_caller
-from geohazard.web.form_fields import amount, sent_version
+from geohazard.web.form_fields import amount, number, sent_version
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _
 
 blueprint = Blueprint("measures", __name__)
 blueprint.add_app_template_global(targets_of, "measure_targets")
+blueprint.add_app_template_global(lambda: MENDS, "floor_causes")
 blueprint.add_app_template_global(is_movable, "is_movable_answer")
 blueprint.add_app_template_global(options.label_of, "measure_label")
 
@@ -34,11 +40,15 @@ def index() -> ResponseReturnValue:
 @blueprint.post("/measures/currency")
 @allow("admin")
 def change_currency() -> ResponseReturnValue:
+    source, was = request.form.get("source"), request.form.get("was", "")
     try:
-        set_currency(current_caller(), request.form.get("currency"), was=request.form.get("was", ""))
+        if source:
+            convert_costs(current_caller(), source, number("rate"), into=was)
+        else:
+            set_currency(current_caller(), request.form.get("currency"), was=was)
     except Refusal as refusal:
         return refused_form("remediation/measures/list.html", refusal, **_list_context())
-    flash(_("The currency is saved. No amount was converted."))
+    flash(_("The costs are converted.") if source else _("The currency is saved. No amount was converted."))
     return redirect(url_for(".index", kind=request.args.get("kind")))
 
 
@@ -154,6 +164,7 @@ def _list_context() -> dict[str, Any]:
     shown = [each for each in listed if each.kind == kind_id]
     return {
         "kind_ids": kind_ids,
+        "other_currencies": other_currencies(caller.store),
         "kind_id": kind_id,
         "kind": catalogue.kinds_by_id.get(kind_id),
         "measures": sorted(shown, key=lambda each: (each.retired_at is not None, each.cost)),

@@ -3,7 +3,6 @@
 from sqlalchemy import Connection
 
 from geohazard.core.caller import Caller
-from geohazard.features.register.services.points.point_explanation import explain_point
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.remediation.model.work import OPEN
 from geohazard.features.remediation.services import options, work_views
@@ -19,7 +18,7 @@ def work_on_point(caller: Caller, connection: Connection, card: PointCard) -> Pa
 
 
 def options_on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelValues | None:
-    if card.point.retired_at or explain_point(card).score.grade == "unassessed":
+    if card.point.retired_at or card.score is None or card.score.grade == "unassessed":
         return None
     return {"trials": options.trials_of(connection, card.rules, [card.point.id])}
 

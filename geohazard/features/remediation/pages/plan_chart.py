@@ -1,4 +1,4 @@
-"""The curve of risk against budget, laid out for an SVG."""
+"""Risk against budget and risk by year, laid out for an SVG."""
 
 import math
 from typing import NamedTuple
@@ -37,6 +37,32 @@ def chart_of(budget: float, totals: Totals, details: Details) -> Chart:
         spot(budget, totals.risk_after),
         spot(budget, totals.risk_before - totals.removed_down_the_ranking),
         [(spot(money, 0)[0], money) for money in budgets],
+        [(spot(0, risk)[1], risk) for risk in risks],
+    )
+
+
+class YearChart(NamedTuple):
+    lines: list[tuple[float, list[Spot]]]  # by the share of the budgets: 0 is doing nothing, and 1 this plan
+    year_ticks: list[tuple[float, int]]
+    risk_ticks: list[tuple[float, float]]
+    frame: tuple[int, int, int, int] = (_LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX)
+
+
+def year_chart_of(totals: Totals, details: Details) -> YearChart:
+    risks, count = _ticks(totals.risk_before), len(totals.years)
+
+    def spot(year: int, risk: float) -> Spot:
+        x = _LEFT_PX + (_RIGHT_PX - _LEFT_PX) * year / count
+        return round(x, 1), round(_BOTTOM_PX - (_BOTTOM_PX - _TOP_PX) * risk / risks[-1], 1)
+
+    nothing = [totals.risk_before - totals.removed_by_open_work] * count
+    lines = [(0.0, nothing), *details.other_budgets, (1.0, [year.risk_after for year in totals.years])]
+    return YearChart(
+        [
+            (share, [spot(*each) for each in enumerate([totals.risk_before, *left])])
+            for share, left in sorted(lines)
+        ],
+        [(spot(year, 0)[0], year) for year in range(count + 1)],
         [(spot(0, risk)[1], risk) for risk in risks],
     )
 

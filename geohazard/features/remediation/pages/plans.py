@@ -9,11 +9,12 @@ from flask.typing import ResponseReturnValue
 
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.points import points
-from geohazard.features.remediation.pages.plan_chart import chart_of
-from geohazard.features.remediation.pages.plan_sheets import REASONS, sheets_of
-from geohazard.features.remediation.services import plan_views, plans
+from geohazard.features.remediation.model.plan_model import Choices, Terms
+from geohazard.features.remediation.pages import plan_forms
+from geohazard.features.remediation.pages.plan_chart import chart_of, year_chart_of
+from geohazard.features.remediation.pages.plan_sheets import REASONS, missed_text, sheets_of, why_text
+from geohazard.features.remediation.services import plan_approval, plan_views, plans
 from geohazard.features.remediation.services.currency import currency
-from geohazard.features.remediation.services.plan_solving import parse_budget
 from geohazard.files.plain_xlsx import write_xlsx
 from geohazard.refusal import Conflict, Refusal, msg
 from geohazard.web.access import allow, current_caller
@@ -27,11 +28,14 @@ MAX_PRINTED_ITEMS = 2000
 MAX_MARKS = 1000
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plans")
+blueprint.add_app_template_global(why_text, "why_planned")
+blueprint.add_app_template_global(missed_text)
 
 
 def _list_context() -> dict[str, Any]:
     caller = current_caller()
     return {
+        "usual_terms": Terms(),
         "plans": plan_views.list_plans(caller),
         "pipelines": [(each.id, each.name) for each in pipelines.list_pipelines(caller)],
         "currency": currency(caller.store),
@@ -53,7 +57,8 @@ def _plan_context(plan_id: int) -> dict[str, Any]:
     last_page = max(1, -(-len(details.items) // page_items))
     page = page_asked(last_page)
     return context | {
-        "chart": chart_of(plan.row.budget, totals, details),
+        "chart": chart_of(plan.row.budget, totals, details) if totals.is_plain else None,
+        "year_chart": year_chart_of(totals, details) if len(totals.years) > 1 else None,
         "cells": [{(p, c): n for p, c, n in cells} for cells in (details.cells_before, details.cells_after)],
         "items": details.items[(page - 1) * page_items : page * page_items],
         "first_item": (page - 1) * page_items + 1,
@@ -62,10 +67,6 @@ def _plan_context(plan_id: int) -> dict[str, Any]:
         "apart": {label: [s for s, why in details.apart if why == key] for key, label in REASONS.items()},
         "marks": details.items[:MAX_MARKS],
     }
-
-
-def _name_and_budget() -> tuple[str, float]:
-    return request.form.get("name", ""), parse_budget(request.form.get("budget", ""))
 
 
 def _act(plan_id: int, action: Callable[[], int | None], done: str) -> ResponseReturnValue:
@@ -89,7 +90,10 @@ def index() -> ResponseReturnValue:
 def add() -> ResponseReturnValue:
     try:
         plan_id = plans.add_plan(
-            current_caller(), request.form.get("pipeline", 0, type=int), *_name_and_budget()
+            current_caller(),
+            request.form.get("pipeline", 0, type=int),
+            *plan_forms.name_and_budget(),
+            Choices(terms=plan_forms.terms() or Terms()),
         )
     except Refusal as refusal:
         return refused_form("remediation/plans/index.html", refusal, **_list_context())
@@ -116,13 +120,19 @@ def show(plan_id: int) -> ResponseReturnValue:
 @allow("planner")
 def revise(plan_id: int) -> ResponseReturnValue:
     caller = current_caller()
+    if "later_years" in request.form:
+        return _act(plan_id, lambda: plans.plan_later_years(caller, plan_id), _("The plan is saved."))
     if "as_copy" in request.form:
         return _act(
-            plan_id, lambda: plans.copy_plan(caller, plan_id, *_name_and_budget()), _("This is the copy.")
+            plan_id,
+            lambda: plans.copy_plan(caller, plan_id, *plan_forms.name_and_budget(), plan_forms.terms()),
+            _("This is the copy."),
         )
     return _act(
         plan_id,
-        lambda: plans.revise_plan(caller, plan_id, sent_version(), *_name_and_budget()),
+        lambda: plans.revise_plan(
+            caller, plan_id, sent_version(), *plan_forms.name_and_budget(), plan_forms.terms()
+        ),
         _("The plan is saved."),
     )
 
@@ -139,9 +149,15 @@ def point(plan_id: int) -> ResponseReturnValue:
 
 def _point_context(plan_id: int, code: str) -> dict[str, Any]:
     caller = current_caller()
-    site, offers = plan_views.offers_at(caller, plan_id, code)
+    site, offers, watches = plan_views.offers_at(caller, plan_id, code)
     plan = plan_views.show_plan(caller, plan_id)
-    return {"plan": plan, "site": site, "offers": offers, "currency": currency(caller.store)}
+    return {
+        "plan": plan,
+        "site": site,
+        "offers": offers,
+        "watches": watches,
+        "currency": currency(caller.store),
+    }
 
 
 @blueprint.post("/<int:plan_id>/points/<int:point_id>")
@@ -149,7 +165,10 @@ def _point_context(plan_id: int, code: str) -> dict[str, Any]:
 def choose(plan_id: int, point_id: int) -> ResponseReturnValue:
     caller, form = current_caller(), request.form
     try:
-        plans.choose(caller, plan_id, sent_version(), point_id, form.get("choice", ""), form.get("reason"))
+        funded = form.getlist("funded") if "funds" in form else None
+        plans.choose(
+            caller, plan_id, sent_version(), point_id, form.get("choice", ""), form.get("reason"), funded
+        )
     except Refusal as refusal:
         if any(problem.column == "reason" for problem in refusal.problems):
             code = points.show_point(caller, point_id).point.code
@@ -163,7 +182,13 @@ def choose(plan_id: int, point_id: int) -> ResponseReturnValue:
 @allow("planner")
 def approve(plan_id: int) -> ResponseReturnValue:
     done = _("The plan is approved, and its work orders are open.")
-    return _act(plan_id, lambda: plans.approve_plan(current_caller(), plan_id, sent_version()), done)
+    return _act(
+        plan_id,
+        lambda: plan_approval.approve_plan(
+            current_caller(), plan_id, sent_version(), request.form.get("owner")
+        ),
+        done,
+    )
 
 
 @blueprint.post("/<int:plan_id>/remove")

@@ -1,5 +1,6 @@
 """The lists of work, and the roles for its steps."""
 
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
@@ -11,12 +12,22 @@ from geohazard.features.pipelines.pages.pipeline_choice import pipeline_asked
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.remediation.model.work import OPEN, STATES, is_late
 from geohazard.features.remediation.pages import work_labels
-from geohazard.features.remediation.services import acceptances, work_orders, work_roles, work_views
+from geohazard.features.remediation.pages.work_sheet import sheet_of
+from geohazard.features.remediation.services import (
+    acceptances,
+    plan_spending,
+    work_orders,
+    work_roles,
+    work_views,
+)
 from geohazard.features.remediation.store.work import OrderRow
 from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.features.rules.services import rules
+from geohazard.files.plain_xlsx import write_xlsx
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
+from geohazard.web.downloads import XLSX_TYPE, download
 from geohazard.web.form_fields import page_asked
 from geohazard.web.forms import refused_form
 from geohazard.web.language import _, current_language
@@ -42,17 +53,36 @@ def _is_late(order: OrderRow) -> bool:
 @blueprint.get("/work")
 @allow("viewer")
 def orders() -> ResponseReturnValue:
-    context, state, plan_id = _list_context(), request.args.get("state"), request.args.get("plan", type=int)
+    caller, context = current_caller(), _list_context()
+    rows = work_views.list_orders(caller, _wanted(context["pipeline_ids"]), context["page"])
+    quarters = plan_spending.by_quarter(caller, context["pipeline_ids"])
+    return render_template("remediation/work/orders.html", rows=rows, quarters=quarters, **context)
+
+
+@blueprint.get("/work.xlsx")
+@allow("viewer")
+def workbook() -> ResponseReturnValue:
+    caller, pipeline = current_caller(), pipeline_asked()
+    rows = work_views.list_orders(caller, _wanted(None if pipeline is None else [pipeline.id]), None)
+    sheet = sheet_of(rows, {each.id: each for each in pipelines.list_pipelines(caller)})
+
+    def write(path: Path) -> str:
+        write_xlsx(path, sheet)
+        return f"{sheet.name} {clock.today()}"
+
+    return download("xlsx", XLSX_TYPE, write)
+
+
+def _wanted(pipeline_ids: list[int] | None) -> WorkFilter:
+    state, plan_id = request.args.get("state"), request.args.get("plan", type=int)
     named = [each for each in STATES if each in request.args.getlist("state")]
-    wanted = WorkFilter(
-        context["pipeline_ids"],
+    return WorkFilter(
+        pipeline_ids,
         states=named or (OPEN if state == "open" else STATES),
         late_only=state == "late",
         text=optional_text("q", request.args.get("q"), _MAX_SEARCH_LENGTH),
         plan_id=None if plan_id is None else max(0, min(plan_id, _LARGEST_ID)),
     )
-    rows = work_views.list_orders(current_caller(), wanted, context["page"])
-    return render_template("remediation/work/orders.html", rows=rows, **context)
 
 
 @blueprint.get("/work/unattended")

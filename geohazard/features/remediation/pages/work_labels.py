@@ -38,6 +38,7 @@ ACTIONS = {
 }
 
 FIELDS = {
+    "external_id": msg("Number in your own system"),
     "owner": msg("Owner"),
     "deadline": msg("Deadline"),
     "planned_cost": msg("Planned cost"),

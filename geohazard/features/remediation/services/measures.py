@@ -7,25 +7,21 @@ from sqlalchemy import Connection
 
 from geohazard.common import clock
 from geohazard.common.text import optional_text
-from geohazard.core.caller import FIRST_USE, Caller
+from geohazard.core.caller import Caller
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store.rows import PointRow
-from geohazard.features.remediation.files.starting_measures import starting_measures
-from geohazard.features.remediation.model.measures import check_cost, check_effect, list_of
+from geohazard.features.remediation.model.measures import check_cost, check_effect, check_needs, list_of
+from geohazard.features.remediation.services.currency import currency_in
 from geohazard.features.remediation.store import measures
 from geohazard.features.remediation.store.measures import MeasureRow
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import in_force
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
-from geohazard.store import audit, site_values
 from geohazard.store.columns import MAX_ID
-from geohazard.store.database import Store
-from geohazard.store.dialects import lock
 
 MAX_LABEL_CHARACTERS = 120
 MAX_NOTE_CHARACTERS = 500
-_PUBLISHED = "starting_measures_published"
 
 
 class Draft(NamedTuple):
@@ -37,27 +33,10 @@ class Draft(NamedTuple):
     answers: dict[str, str]
     parts: dict[str, float]
     is_example_cost: bool = False
-    is_monitoring: bool = False
-
-
-def publish_starting_measures(store: Store) -> None:
-    with store.read() as connection:
-        if site_values.get(connection, _PUBLISHED):
-            return
-    rows = [
-        Draft(
-            each.label.en, each.label.zh, each.cost, each.answers, each.parts, True, each.is_monitoring
-        )._asdict()
-        | {"key": f"{kind}.{each.id}", "kind": kind}
-        for each in starting_measures()
-        for kind in each.kinds
-    ]
-    with store.write() as connection:
-        lock(connection, "measures")
-        if not site_values.get(connection, _PUBLISHED):
-            measures.add_many(connection, rows)
-            site_values.put(connection, _PUBLISHED, True)
-            audit.record(connection, FIRST_USE, "publish", "measures", {None: {"measures": len(rows)}})
+    is_monitoring: bool = False  # or an investigation or inspections: whatever removes no risk
+    yearly_cost: float = 0.0
+    needs: dict[str, list[str]] | None = None
+    mends: list[str] | None = None
 
 
 def list_measures(caller: Caller) -> list[MeasureRow]:
@@ -94,13 +73,15 @@ def edit_measure(caller: Caller, measure_id: int, version: int, draft: Draft) ->
     caller.require("planner")
     with caller.store.write() as connection:
         measure = _to_change(caller, connection, measure_id)
-        if draft.cost != measure.cost:
+        currency = currency_in(connection)
+        if (draft.cost, currency) != (measure.cost, measure.currency):
             draft = draft._replace(is_example_cost=False)
         # An own option follows its point, whose kind may have changed.
         kind_id = (
             points.with_id(caller, connection, measure.point_id).kind if measure.point_id else measure.kind
         )
         values = _checked(in_force(caller.store, connection).catalogue, kind_id, draft) | {"kind": kind_id}
+        values["currency"] = currency
         _change(connection, measure, version, values)
         after = {field: value for field, value in values.items() if value != getattr(measure, field)}
         before = {field: getattr(measure, field) for field in after}
@@ -146,6 +127,7 @@ def set_quote(
         latest = measures.latest_quotes(connection, [point_id]).get((point_id, measure_id))
         if (latest.id if latest else 0) != replaces:
             raise Conflict(msg("someone else has changed this quote; open it again to see their change"))
+        values["currency"] = currency_in(connection)
         measures.add_quote(connection, point_id, measure_id, values)
         caller.audit(connection, "quote", "measure", measure_id, point_id=point_id, **values)
 
@@ -177,11 +159,16 @@ def _checked(catalogue: Catalogue, kind_id: str, draft: Draft) -> dict[str, Any]
     if not label_en and not label_zh:
         raise Refusal.at("label_en", msg("give a name in at least one language"))
     cost = check_cost(draft.cost)
-    check_effect(catalogue.kinds_by_id.get(kind_id), draft.answers, draft.parts, draft.is_monitoring)
+    kind = catalogue.kinds_by_id.get(kind_id)
+    check_effect(kind, draft.answers, draft.parts, draft.is_monitoring, draft.mends or ())
+    check_needs(kind, draft.needs or {})
+    if check_cost(draft.yearly_cost, "yearly_cost") and not draft.is_monitoring:
+        raise Refusal.at("yearly_cost", msg("is only for monitoring, investigations and inspections"))
     return draft._replace(label_en=label_en, label_zh=label_zh, cost=cost)._asdict()
 
 
 def _add(caller: Caller, connection: Connection, values: dict[str, Any]) -> int:
+    values["currency"] = currency_in(connection)
     measure_id = measures.add(connection, values | {"key": f"m-{secrets.token_hex(6)}"})
     caller.audit(connection, "add", "measure", measure_id, **values)
     return measure_id

@@ -7,10 +7,18 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.core.caller import Caller
-from geohazard.features.register.model.floors import RED_FLAG
+from geohazard.features.register.model.floors import OVERRIDE, RED_FLAG
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import answers as answer_table
-from geohazard.features.remediation.model.measures import Target, improvements, list_of, targets_of
+from geohazard.features.register.store import scores
+from geohazard.features.remediation.model.measures import (
+    MENDS,
+    Target,
+    applies,
+    improvements,
+    list_of,
+    targets_of,
+)
 from geohazard.features.remediation.store import measures
 from geohazard.features.remediation.store.measures import MeasureRow, QuoteRow
 from geohazard.features.rules.model.catalogue import Text
@@ -31,6 +39,12 @@ class Option(NamedTuple):
     after: Score
     reduction: float  # the fall in P_R × E
     is_monitoring: bool
+    currency: str
+    yearly_cost: float
+    mends: tuple[str, ...]  # the causes of floors that it would remove, here or anywhere
+    floors_removed: int
+    floors_left: tuple[str, ...]  # their grades. An override is not among them: only an engineer ends it
+    grade_on_evidence: str  # `after.grade`, but for an override
 
 
 class Trial(NamedTuple):
@@ -41,19 +55,24 @@ class Trial(NamedTuple):
     quote: QuoteRow | None
     changes: Answers
     option: Option
+    applies: bool
 
     @property
     def is_ruled_out(self) -> bool:
         return self.quote is not None and self.quote.is_ruled_out
 
     @property
+    def can_be_built(self) -> bool:
+        return self.applies and not self.is_ruled_out and self.measure.retired_at is None
+
+    @property
     def is_offered(self) -> bool:
-        has_effect = self.option.is_monitoring or self.option.reduction > 0
-        return has_effect and not self.is_ruled_out and self.measure.retired_at is None
+        has_effect = self.option.is_monitoring or self.option.reduction > 0 or self.option.floors_removed > 0
+        return has_effect and self.can_be_built
 
 
 def options_of(connection: Connection, rules: Rules, point_ids: Iterable[int]) -> dict[int, list[Option]]:
-    """Every id is a key, with its options cheapest first. An unassessed or retired point has none."""
+    """Every id is a key, with its options cheapest first. A point without a grade has none."""
     options: dict[int, list[Option]] = {point_id: [] for point_id in point_ids}
     ids = list(options)
     for start in range(0, len(ids), _CHUNK_POINTS):
@@ -79,8 +98,13 @@ def label_of(measure: MeasureRow) -> Text:
 
 
 def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) -> list[Trial]:
-    """Each point's list and its own options, cheapest first, in four queries."""
+    """Each point's list and its own options, cheapest first, in a few queries."""
     answered = answer_table.of_points(connection, point_ids)
+    unanswered = set(point_ids) - {each.point_id for each in answered}
+    answered += [
+        answer_table.AnsweredOnFloors(row.point_id, row.kind, {}, row.raised_by)
+        for row in (scores.of_points(connection, unanswered).values() if unanswered else ())
+    ]
     quotes = measures.latest_quotes(connection, point_ids)
     held: defaultdict[str | int, list[MeasureRow]] = defaultdict(list)  # by kind, or by point
     labels: dict[int, Text] = {}
@@ -92,14 +116,17 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
     befores = rules.scorer.score_many([each.kind for each in answered], [each.answers for each in answered])
     targets: dict[tuple[int, str], list[Target]] = {}
     tried, kinds, improved = [], [], []
-    for (point_id, kind_id, answers, _), before in zip(answered, befores, strict=True):
-        if before.p_r is None:
+    for (point_id, kind_id, answers, floors), before in zip(answered, befores, strict=True):
+        if before.p_r is None and not floors:
             continue
         kind = rules.catalogue.kinds_by_id.get(kind_id)
         for measure in held[list_of(rules.catalogue, kind_id)] + held.get(point_id, []):
             if (measure.id, kind_id) not in targets:
                 targets[measure.id, kind_id] = targets_of(kind, measure.answers, measure.parts)
             changes = improvements(kind, targets[measure.id, kind_id], answers)
+            # Where nothing is known, only taking the pipe away has a score that can be forecast.
+            if before.p_r is None and not _moves_the_pipe(rules, kind_id, changes):
+                changes = {}
             tried.append((point_id, measure, changes, before))
             if changes:
                 kinds.append(kind_id)
@@ -112,7 +139,18 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
         quote = quotes.get((point_id, measure.id))
         quoted = quote.cost if quote else None
         after = next(afters) if changes else before
-        after = _on_floors(after, stood[point_id], _moves_the_pipe(rules, stood[point_id].kind, changes))
+        moves_the_pipe = _moves_the_pipe(rules, stood[point_id].kind, changes)
+        if before.p_r is None or moves_the_pipe:
+            after = before if before.p_r is None else after._replace(grade=after.matrix_grade, flags=())
+        mends = tuple(MENDS if moves_the_pipe else measure.mends or ())
+        others = [
+            each for each in stood[point_id].raised_by or () if each["cause"] not in (RED_FLAG, OVERRIDE)
+        ]
+        left = [each["grade"] for each in others if not moves_the_pipe and each["cause"] not in mends]
+        mended = len(others) - len(left)
+        grade_on_evidence = worst(after.grade, *left)
+        overrides = [each["grade"] for each in stood[point_id].raised_by or () if each["cause"] == OVERRIDE]
+        after = after._replace(grade=worst(grade_on_evidence, *(() if moves_the_pipe else overrides)))
         fall = _risk(before) - _risk(after)
         option = Option(
             key=measure.key,
@@ -122,8 +160,16 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
             after=after,
             reduction=fall if fall > _ROUNDING else 0.0,
             is_monitoring=measure.is_monitoring,
+            currency=measure.currency if quote is None or quoted is None else quote.currency,
+            yearly_cost=measure.yearly_cost,
+            mends=mends,
+            floors_removed=mended + len(before.flags) - len(after.flags),
+            floors_left=(*left, *(flag.grade for flag in after.flags)),
+            grade_on_evidence=grade_on_evidence,
         )
-        trials.append(Trial(point_id, measure, quote, changes, option))
+        # Evidence from the pipe or from instruments outranks an answer that would rule its remedy out.
+        is_apt = mended > 0 or applies(measure.needs or {}, stood[point_id].answers)
+        trials.append(Trial(point_id, measure, quote, changes, option, is_apt))
     return sorted(trials, key=lambda trial: (trial.option.cost, trial.measure.id))
 
 
@@ -133,14 +179,6 @@ def _moves_the_pipe(rules: Rules, kind_id: str, changes: Answers) -> bool:
         return True
     position = kind.indexes_by_id.get(kind.position_index or "") if kind else None
     return position is not None and changes.get(position.id) == position.best_state.id
-
-
-def _on_floors(after: Score, stood: answer_table.AnsweredOnFloors, moves_the_pipe: bool) -> Score:
-    """Works on the ground mend no wrinkle and end no alarm. New pipe out of reach leaves them all behind."""
-    if moves_the_pipe:
-        return after._replace(grade=after.matrix_grade, flags=())
-    floors = [each["grade"] for each in stood.raised_by or () if each["cause"] != RED_FLAG]
-    return after._replace(grade=worst(after.grade, *floors)) if floors else after
 
 
 def _risk(score: Score) -> float:

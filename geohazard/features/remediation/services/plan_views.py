@@ -12,8 +12,9 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.store import points
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.remediation.model.plan_model import Choices, Details, Offer, PlanItem, Site, Totals
-from geohazard.features.remediation.services import plan_solving
-from geohazard.features.remediation.services.plans import why_outdated, with_id
+from geohazard.features.remediation.services import plan_solving, plan_spending
+from geohazard.features.remediation.services.plan_approval import why_outdated
+from geohazard.features.remediation.services.plans import with_id
 from geohazard.features.remediation.store import plans
 from geohazard.features.remediation.store.plans import PlanRow
 from geohazard.features.rules.model.catalogue import Catalogue
@@ -39,13 +40,14 @@ class Solved(NamedTuple):
     standard: Standard
     warnings: list[str]
     outdated: str | None  # why a draft should be solved again
+    spending: list[tuple[float, float]]  # ordered and spent by year, once it is approved
 
 
 class Plan(NamedTuple):
     row: PlanRow
     pipeline: PipelineRow
     choices: Choices
-    chosen_points: list[PointRow]  # those that are pinned or excluded
+    chosen_points: list[PointRow]  # those that are pinned, excluded or watched
     solved: Solved | None
     job: JobRow | None
 
@@ -69,7 +71,7 @@ def show_plan(caller: Caller, plan_id: int) -> Plan:
         row, stored = plans.figures_of(connection, plan_id) or (row, None)
         pipeline = pipelines.with_id(caller, connection, row.pipeline_id)
         choices = Choices.read(row.choices)
-        chosen = points.by_ids(connection, [*choices.pinned, *choices.excluded])
+        chosen = points.by_ids(connection, [*choices.pinned, *choices.excluded, *choices.funded])
         if stored is not None:
             totals, details = Totals.read(row.totals), Details.read(stored)
             then = rules.at_versions(
@@ -82,14 +84,15 @@ def show_plan(caller: Caller, plan_id: int) -> Plan:
                 then.standard,
                 plan_solving.warnings_of(totals, details),
                 None if row.approved_at else why_outdated(caller, connection, row, totals, details),
+                plan_spending.by_year(connection, row, totals) if row.approved_at else [],
             )
             return Plan(row, pipeline, choices, chosen, solved, None)
     job = jobs.show_job(caller, row.job_id) if row.job_id and caller.can("planner") else None
     return Plan(row, pipeline, choices, chosen, None, job)
 
 
-def offers_at(caller: Caller, plan_id: int, code: str) -> tuple[Site, Sequence[Offer]]:
-    """A point of the plan's pipeline as it stands now, with what could be pinned."""
+def offers_at(caller: Caller, plan_id: int, code: str) -> tuple[Site, Sequence[Offer], Sequence[Offer]]:
+    """A point of the plan's pipeline as it stands now, with what could be pinned and what could be funded besides."""
     caller.require("planner")
     code = required_text("code", code, MAX_NAME_LENGTH)
     with caller.store.read() as connection:
@@ -98,7 +101,8 @@ def offers_at(caller: Caller, plan_id: int, code: str) -> tuple[Site, Sequence[O
         problem = plan_solving.problem_of(caller, connection, pipeline_id, ids)
     if not problem.sites:
         raise NotFound(msg("the pipeline has no assessed point with the code %(code)s", code=code))
-    return problem.sites[0], problem.offers[problem.sites[0].id]
+    site = problem.sites[0]
+    return site, problem.offers[site.id], problem.watches[site.id]
 
 
 def compare_plans(caller: Caller, plan_ids: Sequence[int]) -> Comparison:
@@ -112,5 +116,7 @@ def compare_plans(caller: Caller, plan_ids: Sequence[int]) -> Comparison:
     sites = {item.site.id: item.site for each in items for item in each.values()}
     worst_first = sorted(sites.values(), key=lambda site: -site.before.risk)
     rows = [(site, [each.get(site.id) for each in items]) for site in worst_first]
-    differing = [row for row in rows if len({(i.offer.key, i.offer.cost) if i else None for i in row[1]}) > 1]
+    differing = [
+        row for row in rows if len({(i.offer.key, i.cost, i.year) if i else None for i in row[1]}) > 1
+    ]
     return Comparison(shown, len(rows) - len(differing), differing)

@@ -1,6 +1,6 @@
-"""Saving, changing and approving plans. A draft is solved again on each change; an approved plan never is."""
+"""Saving and changing plans. A draft is solved again on each change; an approved plan never is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -12,14 +12,11 @@ from geohazard.core.caller import Caller
 from geohazard.core.checks import stale_edit
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.points import points
-from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store import scores
-from geohazard.features.remediation.model.plan_model import Choices, Details, Exclusion, Totals
-from geohazard.features.remediation.model.plan_solver import forces_a_measure
-from geohazard.features.remediation.services import plan_solving, work_orders
+from geohazard.features.remediation.model.plan_model import Choices, Details, Exclusion, Terms, Totals
+from geohazard.features.remediation.services import plan_solving
 from geohazard.features.remediation.store import plans
 from geohazard.features.remediation.store.plans import PlanRow
-from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
 MAX_NAME_LENGTH = 200
@@ -54,30 +51,79 @@ def add_plan(
     return plan_id
 
 
-def copy_plan(caller: Caller, plan_id: int, name: str, budget: float) -> int:
+def copy_plan(caller: Caller, plan_id: int, name: str, budget: float, terms: Terms | None = None) -> int:
     """A new draft with the same pins and exclusions, solved on today's register."""
     with caller.store.read() as connection:
         row = with_id(caller, connection, plan_id)
-    return add_plan(caller, row.pipeline_id, name, budget, Choices.read(row.choices))
+    return add_plan(caller, row.pipeline_id, name, budget, _on_terms(row, terms))
 
 
-def revise_plan(caller: Caller, plan_id: int, version: int, name: str, budget: float) -> None:
+def plan_later_years(caller: Caller, plan_id: int) -> int:
+    """A draft for what follows an approved year. It takes the open orders as done."""
     with caller.store.read() as connection:
-        row = _draft(caller, connection, plan_id, version)
-    _solve_again(caller, row, name, budget, Choices.read(row.choices))
+        row = with_id(caller, connection, plan_id)
+        stored = plans.figures_of(connection, plan_id)
+    old = Choices.read(row.choices)
+    if not (row.approved_at and old.terms.later_budgets and stored):
+        raise Conflict(msg("only an approved plan of several years has later years to plan again"))
+    details, starts_on = Details.read(stored[1]), Totals.read(row.totals).years[1].starts_on
+    budget, *later = old.terms.later_budgets
+    ordered = {item.site.id for item in details.items if item.year == 1}
+    running: dict[int, tuple[str, ...]] = {}
+    for item in details.watched:
+        if item.year == 2:
+            running[item.site.id] = (*running.get(item.site.id, ()), item.offer.key)
+    terms = {"later_budgets": tuple(later), "starts_on": starts_on, "follows": plan_id}
+    changes = {
+        "pinned": {point_id: key for point_id, key in old.pinned.items() if point_id not in ordered},
+        "funded": running,
+        "running": running,
+        "terms": old.terms.model_copy(update=terms),
+    }
+    name = f"{row.name.split(' → ')[0][: MAX_NAME_LENGTH - 20]} → {starts_on}"
+    return add_plan(caller, row.pipeline_id, name, budget, old.model_copy(update=changes))
+
+
+def _on_terms(row: PlanRow, terms: Terms | None) -> Choices:
+    old = Choices.read(row.choices)
+    return (
+        old.model_copy(update={"terms": terms.model_copy(update={"follows": old.terms.follows})})
+        if terms
+        else old
+    )
+
+
+def revise_plan(
+    caller: Caller, plan_id: int, version: int, name: str, budget: float, terms: Terms | None = None
+) -> None:
+    with caller.store.read() as connection:
+        row = draft_at(caller, connection, plan_id, version)
+    _solve_again(caller, row, name, budget, _on_terms(row, terms))
 
 
 def choose(
-    caller: Caller, plan_id: int, version: int, point_id: int, choice: str, reason: str | None = None
+    caller: Caller,
+    plan_id: int,
+    version: int,
+    point_id: int,
+    choice: str,
+    reason: str | None = None,
+    funded: Sequence[str] | None = None,
 ) -> None:
-    """`choice` is `free`, `exclude`, `pin`, or `pin:` and an option's key. To exclude a high point needs a reason."""
+    """`choice` is `free`, `exclude`, `pin`, or `pin:` and an option's key. To exclude a high point needs a reason.
+
+    `funded`, if given, holds the keys of the monitoring to pay for at the point. `free:all` ends that too.
+    """
     reason = optional_text("reason", reason, MAX_REASON_LENGTH)
     action, _, key = choice.partition(":")
+    funded = () if choice == "free:all" else funded
     if action not in ("free", "exclude", "pin"):
         raise Refusal(msg("must be one of: %(choices)s", choices="free, exclude, pin"))
     with caller.store.read() as connection:
-        row = _draft(caller, connection, plan_id, version)
-        if action != "free" and points.with_id(caller, connection, point_id).pipeline_id != row.pipeline_id:
+        row = draft_at(caller, connection, plan_id, version)
+        if (action != "free" or funded) and points.with_id(
+            caller, connection, point_id
+        ).pipeline_id != row.pipeline_id:
             raise Refusal(msg("the point is on another pipeline"))
         if action == "exclude" and not reason:
             score = scores.of_points(connection, [point_id]).get(point_id)
@@ -97,49 +143,24 @@ def choose(
     why_excluded = {each: why for each, why in old.why_excluded.items() if each != point_id}
     if action == "exclude" and reason:
         why_excluded[point_id] = Exclusion(reason=reason, author=caller.name, at=clock.now())
+    keys = old.funded | ({} if funded is None else {point_id: tuple(dict.fromkeys(funded))})
     new = Choices(
+        terms=old.terms,
+        running=old.running,
+        funded={each: some for each, some in keys.items() if some},
         why_excluded=why_excluded,
         pinned=pinned | {point_id: key or None} if action == "pin" else pinned,
         excluded=(*excluded, point_id) if action == "exclude" else excluded,
     )
     # Releasing one of two faulty pins must work, so the refusal for the other is left for the job to show.
-    _solve_again(caller, row, row.name, row.budget, new, even_if_refused=action != "pin")
+    _solve_again(caller, row, row.name, row.budget, new, even_if_refused=action != "pin" and not funded)
 
 
 def remove_plan(caller: Caller, plan_id: int, version: int) -> None:
     with caller.store.write() as connection:
-        row = _draft(caller, connection, plan_id, version, lock=True)
+        row = draft_at(caller, connection, plan_id, version, lock=True)
         plans.remove(connection, plan_id)
         caller.audit(connection, "remove", "plan", plan_id, name=row.name, budget=row.budget)
-
-
-def approve_plan(caller: Caller, plan_id: int, version: int) -> None:
-    """Freezes the figures that the approver saw, and opens a work order for each item."""
-    with caller.store.write() as connection:
-        rules.held_in_force(caller.store, connection)
-        row = _draft(caller, connection, plan_id, version, lock=True)
-        stored = plans.figures_of(connection, plan_id)
-        if stored is None or stored[1] is None:
-            raise Conflict(msg("the plan is not solved yet"))
-        totals, details = Totals.read(row.totals), Details.read(stored[1])
-        if not details.items:
-            raise Refusal(msg("the plan holds no measure, so there is nothing to approve"))
-        _check_still_true(caller, connection, row, totals, details)
-        items = [
-            work_orders.WorkItem(
-                point_id=site.id,
-                option_key=offer.key,
-                label=offer.label,
-                cost=offer.cost,
-                p_r_after=offer.after.p_r,
-                e_after=offer.after.e,
-                grade_after=offer.after.grade,
-            )
-            for site, offer, _ in details.items
-        ]
-        work_orders.open_for_plan(caller, connection, plan_id, items)
-        plans.change(connection, plan_id, version=version + 1, approver=caller.name, approved_at=clock.now())
-        caller.audit(connection, "approve", "plan", plan_id, **totals.model_dump())
 
 
 def solve_in_job(caller: Caller, _: Callable[[float], None], plan_id: int, version: int) -> None:
@@ -155,10 +176,10 @@ def solve_in_job(caller: Caller, _: Callable[[float], None], plan_id: int, versi
         now = plans.by_id(connection, plan_id, lock=True)
         if now and (now.version, now.changed_at) == (version, row.changed_at):
             plans.change(connection, plan_id, version=version + 1, **_stored(*figures))
-            caller.audit(connection, "solve", "plan", plan_id, **figures[0].model_dump())
+            caller.audit(connection, "solve", "plan", plan_id, **figures[0].for_audit())
 
 
-def _draft(
+def draft_at(
     caller: Caller, connection: Connection, plan_id: int, version: int, *, lock: bool = False
 ) -> PlanRow:
     caller.require("planner")
@@ -186,7 +207,7 @@ def _solved_at_once(caller: Caller, pipeline_id: int, budget: float, choices: Ch
         if len(plans.assessed_ids(connection, pipeline_id)) > MAX_POINTS_AT_ONCE:
             return _UNSOLVED
     totals, details = plan_solving.solve(caller, pipeline_id, budget, choices, SOLVE_AT_ONCE_S)
-    return _stored(totals, details) if totals.is_optimal else _UNSOLVED
+    return _stored(totals, details) if totals.is_close_enough else _UNSOLVED
 
 
 def _solve_again(
@@ -200,7 +221,7 @@ def _solve_again(
             raise
         figures = _UNSOLVED
     with caller.store.write() as connection:
-        _draft(caller, connection, row.id, row.version, lock=True)
+        draft_at(caller, connection, row.id, row.version, lock=True)
         changed = {"version": row.version + 1, "changed_at": clock.now(), "job_id": None}
         plans.change(connection, row.id, **changed, **given, **figures)
         caller.audit(connection, "edit", "plan", row.id, **given)
@@ -214,58 +235,6 @@ def _start_job(caller: Caller, plan_id: int, version: int) -> None:
         row = plans.by_id(connection, plan_id, lock=True)
         if row and row.version == version:
             plans.change(connection, plan_id, job_id=job.id)
-
-
-def why_outdated(
-    caller: Caller, connection: Connection, row: PlanRow, totals: Totals, details: Details
-) -> str | None:
-    """Why a draft may no longer be the best use of its budget."""
-    try:
-        _check_still_true(caller, connection, row, totals, details, lock=False)
-    except Conflict as conflict:
-        return conflict.message
-    if plans.costs_changed_since(connection, row.pipeline_id, row.changed_at):
-        return msg("a measure or a quote has changed: solve the plan again")
-    return None
-
-
-def _check_still_true(
-    caller: Caller,
-    connection: Connection,
-    row: PlanRow,
-    totals: Totals,
-    details: Details,
-    *,
-    lock: bool = True,
-) -> None:
-    """Changes elsewhere on the pipeline do not hold an approval up, unless they make a new high point."""
-    planned = [item.site.id for item in details.items]
-    if lock:
-        point_table.by_ids(connection, planned, lock=True)
-    high = plans.assessed_ids(connection, row.pipeline_id, grade_rank=0)
-    now = plan_solving.problem_of(caller, connection, row.pipeline_id, sorted({*planned, *high}))
-    then = totals.catalogue_version, totals.standard_version, totals.currency
-    if (now.catalogue_version, now.standard_version, now.currency) != then:
-        raise Conflict(msg("the catalogue, the standard or the currency has changed: solve the plan again"))
-    choices = Choices.read(row.choices)
-    unexplained = set(high) & set(choices.excluded) - set(choices.why_excluded)
-    if left_out := [site.code for site in now.sites if site.id in unexplained]:
-        raise Conflict(
-            msg("give a reason for leaving out these high points: %(codes)s", codes=", ".join(left_out))
-        )
-    free = {site.id: site.before for site in now.sites if not site.in_hand}
-    changed = [
-        site.code
-        for site, offer, _ in details.items
-        if free.get(site.id) != site.before or offer not in now.offers[site.id]
-    ]
-    seen = {*planned, *(item.site.id for item in details.unfunded), *choices.excluded}
-    changed += [s.code for s in now.sites if s.id not in seen and forces_a_measure(s, now.offers[s.id])]
-    if changed:
-        codes = ", ".join(changed[:10]) + ("…" if len(changed) > 10 else "")
-        raise Conflict(
-            msg("the score, options or work of %(codes)s have changed: solve the plan again", codes=codes)
-        )
 
 
 def may_see_job(caller: Caller, connection: Connection, plan_id: int, **_: object) -> bool:

@@ -1,6 +1,7 @@
 """Opening work orders, and what other parts ask about them. An order never changes a score."""
 
 from collections.abc import Collection, Sequence
+from datetime import date
 from itertools import starmap
 from typing import Any, Literal, NamedTuple
 
@@ -15,6 +16,7 @@ from geohazard.features.register.store import scores
 from geohazard.features.remediation.model.work import OPEN, STATES
 from geohazard.features.remediation.services import work_roles
 from geohazard.features.remediation.services.currency import currency_in
+from geohazard.features.remediation.services.work_notices import announce
 from geohazard.features.remediation.store import acceptances, work, work_lists
 from geohazard.features.remediation.store.work import SUBJECT, OrderRow
 from geohazard.features.remediation.store.work_lists import ListedOrder, WorkFilter
@@ -37,6 +39,9 @@ class WorkItem(NamedTuple):
     e_after: float | None = None
     grade_after: str | None = None
     is_monitoring: bool = False
+    mends: tuple[str, ...] = ()
+    deadline: date | None = None
+    currency: str | None = None  # of `cost`, where it may not be today's
 
 
 class WorkFigures(NamedTuple):
@@ -63,11 +68,11 @@ class WorkFigures(NamedTuple):
 
 
 def open_for_plan(
-    caller: Caller, connection: Connection, plan_id: int, items: Sequence[WorkItem]
+    caller: Caller, connection: Connection, plan_id: int, items: Sequence[WorkItem], owner: str | None = None
 ) -> list[int]:
     """The orders start approved. Returns their ids."""
     work_roles.require(caller, connection, "approve")
-    return insert(caller, connection, items, state="approved", plan_id=plan_id)
+    return insert(caller, connection, items, state="approved", plan_id=plan_id, owner=owner)
 
 
 def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **given: Any) -> list[int]:
@@ -76,7 +81,7 @@ def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **
         return []
     current = rules.held_in_force(caller.store, connection)
     point_ids = [item.point_id for item in items]
-    _lock_and_check(caller, connection, items)
+    _lock_and_check(caller, connection, items, may_renew="plan_id" in given)
     standing = scores.of_points(connection, point_ids)
     days = work.days_inspected(
         connection, [row.inspection_id for row in standing.values() if row.inspection_id]
@@ -93,9 +98,10 @@ def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **
                 "option_key": item.option_key,
                 "label": item.label.model_dump(mode="json"),
                 "is_monitoring": item.is_monitoring,
-                "deadline": given.get("deadline") or mitigate_by,
+                "deadline": given.get("deadline") or item.deadline or mitigate_by,
                 "planned_cost": item.cost,
-                "currency": currency,
+                "currency": item.currency or currency,
+                "mends": list(item.mends) or None,
                 "assessed_on": days.get(score.inspection_id),
                 "p_r_before": score.p_r,
                 "e_before": score.e,
@@ -116,10 +122,14 @@ def insert(caller: Caller, connection: Connection, items: Sequence[WorkItem], **
     }
     action = "approve" if given["state"] == "approved" else "propose"
     audit.record(connection, caller.name, action, SUBJECT, details)
+    announce(connection, action, order_ids)
     return order_ids
 
 
-def _lock_and_check(caller: Caller, connection: Connection, items: Sequence[WorkItem]) -> None:
+def _lock_and_check(
+    caller: Caller, connection: Connection, items: Sequence[WorkItem], *, may_renew: bool
+) -> None:
+    """A plan may order the next year of monitoring while this year's still runs."""
     point_ids = [item.point_id for item in items]
     seen = set(pipelines.visible_ids(caller, connection))
     locked = {point.id: point for point in point_table.by_ids(connection, point_ids, lock=True)}
@@ -130,7 +140,11 @@ def _lock_and_check(caller: Caller, connection: Connection, items: Sequence[Work
             raise NotFound(msg("there is no such point"))
         if point.retired_at:
             raise Conflict(msg("%(code)s is already retired", code=point.code))
-        if item.option_key and (point.id, item.option_key) in ordered:
+        if (
+            item.option_key
+            and (point.id, item.option_key) in ordered
+            and not (may_renew and item.is_monitoring)
+        ):
             raise Conflict(msg("%(code)s already has an open order for this measure", code=point.code))
 
 

@@ -17,6 +17,7 @@ from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.remediation.model.work import STEPS
 from geohazard.features.remediation.services import options, work_orders, work_roles
+from geohazard.features.remediation.services.work_notices import announce
 from geohazard.features.remediation.services.work_orders import WorkItem
 from geohazard.features.remediation.store import work
 from geohazard.features.remediation.store.work import SUBJECT, OrderRow
@@ -41,45 +42,62 @@ def propose(
     caller: Caller, point_id: int, option_key: str | None, title: str | None, details: Details
 ) -> int:
     """One of the point's options, with its forecast, or else work described by `title`. Returns its id."""
-    given = _checked(details)
-    cost = given.pop("planned_cost")
-    if option_key:
-        item = _item_of_option(caller, point_id, option_key, cost)
-    else:
-        title = required_text("title", title, MAX_TITLE_LENGTH)
-        item = WorkItem(point_id, None, Text(en=title, zh=title), cost)
+    item = item_of(caller, point_id, option_key, title, details.planned_cost)
     with caller.store.write() as connection:
-        work_roles.require(caller, connection, "propose")
-        points.with_id(caller, connection, point_id)
-        return work_orders.insert(caller, connection, [item], state="proposed", **given)[0]
+        return propose_in(caller, connection, item, details)
 
 
-def _item_of_option(caller: Caller, point_id: int, key: str, cost: float | None) -> WorkItem:
+def propose_in(caller: Caller, connection: Connection, item: WorkItem, details: Details, **more: Any) -> int:
+    given = _checked(details)
+    del given["planned_cost"]
+    work_roles.require(caller, connection, "propose")
+    points.with_id(caller, connection, item.point_id)
+    return work_orders.insert(caller, connection, [item], state="proposed", **given, **more)[0]
+
+
+def item_of(
+    caller: Caller, point_id: int, key: str | None, title: str | None, cost: float | None
+) -> WorkItem:
+    if not key:
+        title = required_text("title", title, MAX_TITLE_LENGTH)
+        return WorkItem(point_id, None, Text(en=title, zh=title), cost)
     option = next((each for each in options.options_for_point(caller, point_id) if each.key == key), None)
     if option is None:
         raise Refusal.at("option", msg("this measure is no longer an option for the point"))
-    after = option.after
-    cost = option.cost if cost is None else cost
-    return WorkItem(point_id, key, option.label, cost, after.p_r, after.e, after.grade, option.is_monitoring)
+    forecast = option.after.p_r, option.after.e, option.after.grade
+    item = WorkItem(point_id, key, option.label, cost, *forecast, option.is_monitoring, option.mends)
+    listed = item._replace(cost=option.cost + option.yearly_cost, currency=option.currency)
+    return listed if cost is None else item
 
 
 def edit_order(
     caller: Caller, order_id: int, version: int, details: Details, actual_cost: float | None
 ) -> None:
     """A closed order can be edited too, since invoices come late."""
-    given = _checked(details) | {"actual_cost": _cost("actual_cost", actual_cost)}
     with caller.store.write() as connection:
         work_roles.require(caller, connection, "edit")
-        order, _ = _locked(caller, connection, order_id, version)
-        changes = {name: value for name, value in given.items() if value != getattr(order, name)}
-        if "planned_cost" in changes and order.state != "proposed":
-            work_roles.require(caller, connection, "approve")  # the sum is what was approved
-        if order.done_on and actual_cost is None:
-            raise Refusal.at("actual_cost", msg("must be filled in"))
-        if changes:
-            work.change(connection, order_id, **changes)
-            before = {name: getattr(order, name) for name in changes}
-            caller.audit(connection, "edit", SUBJECT, order_id, before=_plain(before), after=_plain(changes))
+        edit_in(caller, connection, locked(caller, connection, order_id, version)[0], details, actual_cost)
+
+
+def edit_in(
+    caller: Caller,
+    connection: Connection,
+    order: OrderRow,
+    details: Details,
+    actual_cost: float | None,
+    **more: Any,
+) -> None:
+    """For a locked order, and a caller who may edit."""
+    given = _checked(details) | {"actual_cost": _cost("actual_cost", actual_cost)} | more
+    changes = {name: value for name, value in given.items() if value != getattr(order, name)}
+    if "planned_cost" in changes and order.state != "proposed":
+        work_roles.require(caller, connection, "approve")  # the sum is what was approved
+    if order.done_on and actual_cost is None:
+        raise Refusal.at("actual_cost", msg("must be filled in"))
+    if changes:
+        work.change(connection, order.id, **changes)
+        before = {name: getattr(order, name) for name in changes}
+        caller.audit(connection, "edit", SUBJECT, order.id, before=_plain(before), after=_plain(changes))
 
 
 def take_step(
@@ -95,24 +113,37 @@ def take_step(
     """`on` is the day on site that work started or finished, today by default."""
     if step not in STEPS:
         raise NotFound(msg("there is no such step"))
-    note = optional_text("note", note, MAX_NOTE_LENGTH)
     with caller.store.write() as connection:
         work_roles.require(caller, connection, step)
-        current = rules.held_in_force(caller.store, connection)
-        order, point = _locked(caller, connection, order_id, version)
-        if order.state not in STEPS[step].sources:
-            raise Conflict(msg("the order cannot take this step in its present state"))
-        if point.retired_at and step in ("approve", "start"):
-            raise Conflict(msg("%(code)s is already retired", code=point.code))
-        if step in ("cancel", "reopen") and not note:
-            raise Refusal.at("note", msg("must be filled in"))
-        changes = _changes(order, step, on or clock.today(), _cost("actual_cost", actual_cost))
-        work.change(connection, order_id, state=STEPS[step].target, **changes)
-        caller.audit(connection, step, SUBJECT, order_id, note=note, after=_plain(changes))
-        if step in ("finish", "reopen"):
-            current_score.refresh(
-                connection, current, [point]
-            )  # for its date of visit, and a visit already made
+        rules.held_in_force(caller.store, connection)
+        order, point = locked(caller, connection, order_id, version)
+        step_in(caller, connection, order, point, step, on, actual_cost, note)
+
+
+def step_in(
+    caller: Caller,
+    connection: Connection,
+    order: OrderRow,
+    point: PointRow,
+    step: str,
+    on: date | None,
+    actual_cost: float | None,
+    note: str | None,
+) -> None:
+    """For a locked order, under held rules, and a caller who may take the step."""
+    note = optional_text("note", note, MAX_NOTE_LENGTH)
+    if order.state not in STEPS[step].sources:
+        raise Conflict(msg("the order cannot take this step in its present state"))
+    if point.retired_at and step in ("approve", "start"):
+        raise Conflict(msg("%(code)s is already retired", code=point.code))
+    if step in ("cancel", "reopen") and not note:
+        raise Refusal.at("note", msg("must be filled in"))
+    changes = _changes(order, step, on or clock.today(), _cost("actual_cost", actual_cost))
+    work.change(connection, order.id, state=STEPS[step].target, **changes)
+    caller.audit(connection, step, SUBJECT, order.id, note=note, after=_plain(changes))
+    announce(connection, step, [order.id])
+    if step in ("finish", "reopen"):  # for its date of visit, and a visit already made
+        current_score.refresh_points(connection, [point.id])
 
 
 def _changes(order: OrderRow, step: str, on: date, actual_cost: float | None) -> dict[str, Any]:
@@ -137,11 +168,13 @@ def _changes(order: OrderRow, step: str, on: date, actual_cost: float | None) ->
     return {"done_on": _past_day(on), "marked_done_at": clock.now(), "actual_cost": actual_cost}
 
 
-def _locked(caller: Caller, connection: Connection, order_id: int, version: int) -> tuple[OrderRow, PointRow]:
+def locked(
+    caller: Caller, connection: Connection, order_id: int, version: int | None
+) -> tuple[OrderRow, PointRow]:
     point_id = work_orders.with_id(caller, connection, order_id).point_id
     point = merging.survivor(connection, points.with_id(caller, connection, point_id, lock=True))
     order = work_orders.with_id(caller, connection, order_id)  # again, now that nobody else can change it
-    if order.version != version:
+    if version not in (None, order.version):
         raise stale_edit()
     return order, point
 

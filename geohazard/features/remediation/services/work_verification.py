@@ -10,10 +10,12 @@ from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.services.scores.score_followers import Demands, PointsToScore, ScoreFollower
 from geohazard.features.register.store.rows import InspectionRow, recency
 from geohazard.features.remediation.model.work import follows_work
+from geohazard.features.remediation.services.work_notices import announce
 from geohazard.features.remediation.store import work
 from geohazard.features.remediation.store.work import OrderRow
 from geohazard.features.rules.model.standard import UNASSESSED
 from geohazard.store import audit
+from geohazard.store.transaction import transaction_of
 
 
 class WorkFollower(ScoreFollower):
@@ -32,6 +34,24 @@ class WorkFollower(ScoreFollower):
         return Demands(due_by=_verify(connection, done, scoring))
 
 
+class _Repairs:
+    """Those who keep the evidence behind floors hear of a repair at the commit, when they may score again."""
+
+    def __init__(self) -> None:
+        self.actors: dict[int, str] = {}
+
+    def __call__(self, connection: Connection) -> None:
+        for follow in transaction_of(connection).store.features.hooked("repair_follower"):
+            for order_id, actor in self.actors.items():
+                follow(connection, work.by_id(connection, order_id), actor)
+
+
+def _tell(connection: Connection, step: str, order: OrderRow, actor: str) -> None:
+    announce(connection, step, [order.id])
+    if order.mends:
+        transaction_of(connection).before_commit(_Repairs).actors[order.id] = actor
+
+
 def _is_reopened(connection: Connection, order: OrderRow, batch: PointsToScore) -> bool:
     """Work waits for a visit again once the inspection that verified it is voided, or leaves with a merge undone."""
     if any(
@@ -42,7 +62,9 @@ def _is_reopened(connection: Connection, order: OrderRow, batch: PointsToScore) 
     work.change(connection, order.id, state="done", inspection_id=None)
     voided_by = [each.voided_by for each in batch.histories[order.point_id] if each.id == order.inspection_id]
     details = {order.id: {"inspection_id": order.inspection_id}}
-    audit.record(connection, next(filter(None, voided_by), "-"), "unverify", work.SUBJECT, details)
+    actor = next(filter(None, voided_by), "-")
+    audit.record(connection, actor, "unverify", work.SUBJECT, details)
+    _tell(connection, "unverify", order, actor)
     return True
 
 
@@ -71,6 +93,7 @@ def _verify(
                     work.SUBJECT,
                     {order.id: details},
                 )
+                _tell(connection, "verify", order, inspection.reviewer or inspection.author)
                 break
         else:
             waiting[order.point_id] = min(order.done_on, waiting.get(order.point_id, date.max))

@@ -65,11 +65,11 @@ def work_of_point(caller: Caller, connection: Connection, point_id: int) -> Poin
     return PointWork(orders, accepted, work_roles.allowed(caller, connection))
 
 
-def list_orders(caller: Caller, wanted: WorkFilter, page: int = 1) -> list[ListedOrder]:
-    """Like the lists below: one page, and one row more if another page follows."""
+def list_orders(caller: Caller, wanted: WorkFilter, page: int | None = 1) -> list[ListedOrder]:
+    """Like the lists below: one page, and one row more if another page follows. With None, every row."""
     with caller.store.read() as connection:
         wanted = replace(wanted, pipeline_ids=pipelines.visible_ids(caller, connection, wanted.pipeline_ids))
-        return work_lists.orders(connection, wanted, clock.today(), *_window(page))
+        return work_lists.orders(connection, wanted, clock.today(), *(_window(page) if page else (None, 0)))
 
 
 def list_unattended(

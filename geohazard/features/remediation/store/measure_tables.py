@@ -22,6 +22,10 @@ measures = Table(
     Column("parts", Document, nullable=False),
     Column("version", Integer, nullable=False),
     Column("retired_at", Moment),
+    Column("currency", Text, nullable=False, server_default="CNY"),
+    Column("yearly_cost", Double, nullable=False, server_default="0"),
+    Column("needs", Document),  # by index, the states in which it is offered
+    Column("mends", Document),  # the causes of the floors that it removes
 )
 
 # Appended, and the latest for a point and a measure counts. No cost means the list's.
@@ -34,4 +38,5 @@ quotes = Table(
     Column("cost", Double),
     Column("is_ruled_out", Boolean, nullable=False),
     Column("note", Text),
+    Column("currency", Text, nullable=False, server_default="CNY"),
 )

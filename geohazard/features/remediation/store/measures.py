@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
 from geohazard.features.remediation.store.measure_tables import measures, quotes
 from geohazard.store.dialects import among
@@ -24,6 +24,10 @@ class MeasureRow(NamedTuple):
     parts: dict[str, float]
     version: int
     retired_at: datetime | None
+    currency: str
+    yearly_cost: float
+    needs: dict[str, list[str]] | None
+    mends: list[str] | None
 
 
 class QuoteRow(NamedTuple):
@@ -33,6 +37,7 @@ class QuoteRow(NamedTuple):
     cost: float | None
     is_ruled_out: bool
     note: str | None
+    currency: str
 
 
 def _where(connection: Connection, condition: ColumnElement[bool]) -> list[MeasureRow]:
@@ -66,6 +71,21 @@ def change(connection: Connection, measure_id: int, version: int, values: Mappin
     """False if the measure has moved on from that version."""
     statement = update(measures).where(measures.c.id == measure_id, measures.c.version == version)
     return connection.execute(statement.values({**values, "version": version + 1})).rowcount == 1
+
+
+def priced_in(connection: Connection, currency: str) -> list[MeasureRow]:
+    return _where(connection, measures.c.currency == currency)
+
+
+def standing_quotes(connection: Connection) -> list[QuoteRow]:
+    latest = select(func.max(quotes.c.id)).group_by(quotes.c.point_id, quotes.c.measure_id).correlate(None)
+    query = select(quotes).where(quotes.c.id.in_(latest), quotes.c.cost.is_not(None))
+    return [QuoteRow(*row) for row in connection.execute(query)]
+
+
+def currencies(connection: Connection) -> set[str]:
+    offered = select(measures.c.currency).where(measures.c.retired_at.is_(None)).distinct()
+    return {*connection.scalars(offered), *(quote.currency for quote in standing_quotes(connection))}
 
 
 def latest_quotes(connection: Connection, point_ids: Collection[int]) -> dict[tuple[int, int], QuoteRow]:

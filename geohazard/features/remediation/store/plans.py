@@ -8,6 +8,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from geohazard.features.register.store.tables import points, scores
 from geohazard.features.remediation.store.plan_tables import plans
+from geohazard.features.rules.model.standard import GRADES
 from geohazard.store.columns import MAX_ID
 from geohazard.store.tables import audit
 
@@ -26,9 +27,15 @@ class PlanRow(NamedTuple):
     job_id: int | None
     totals: dict[str, Any] | None
 
+    @property
+    def total_budget(self) -> float:
+        """`budget` is the first year's."""
+        return float(self.budget + sum(self.choices.get("terms", {}).get("later_budgets", ())))
+
 
 # A point that is screened out needs no money, unless later evidence has made it high.
 _COUNTS = (scores.c.status != "screened_out") | (scores.c.grade_rank == 0)
+_HAS_A_GRADE = scores.c.grade_rank < len(GRADES)  # from its answers, or from a floor alone
 _ROWS = select(*(plans.c[name] for name in PlanRow._fields))
 
 
@@ -51,6 +58,17 @@ def figures_of(connection: Connection, plan_id: int) -> tuple[PlanRow, dict[str,
     return (PlanRow(*row[:-1]), row[-1]) if row else None
 
 
+def with_figures(
+    connection: Connection, pipeline_ids: Collection[int], after_id: int, limit: int
+) -> list[tuple[PlanRow, dict[str, Any] | None]]:
+    query = _ROWS.add_columns(plans.c.details).where(
+        plans.c.pipeline_id.in_(pipeline_ids), plans.c.id > after_id
+    )
+    return [
+        (PlanRow(*row[:-1]), row[-1]) for row in connection.execute(query.order_by(plans.c.id).limit(limit))
+    ]
+
+
 def add(connection: Connection, **values: Any) -> int:
     plan_id: int = connection.execute(insert(plans).values(values).returning(plans.c.id)).scalar_one()
     return plan_id
@@ -66,9 +84,7 @@ def remove(connection: Connection, plan_id: int) -> None:
 
 def assessed_ids(connection: Connection, pipeline_id: int, grade_rank: int | None = None) -> list[int]:
     """In the order of the ranking."""
-    query = select(scores.c.point_id).where(
-        scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_not(None), _COUNTS
-    )
+    query = select(scores.c.point_id).where(scores.c.pipeline_id == pipeline_id, _HAS_A_GRADE, _COUNTS)
     if grade_rank is not None:
         query = query.where(scores.c.grade_rank == grade_rank)
     order = scores.c.grade_rank, scores.c.minus_risk, scores.c.code, scores.c.point_id
@@ -76,7 +92,7 @@ def assessed_ids(connection: Connection, pipeline_id: int, grade_rank: int | Non
 
 
 def count_unassessed(connection: Connection, pipeline_id: int) -> int:
-    query = select(func.count()).where(scores.c.pipeline_id == pipeline_id, scores.c.p_r.is_(None), _COUNTS)
+    query = select(func.count()).where(scores.c.pipeline_id == pipeline_id, ~_HAS_A_GRADE, _COUNTS)
     return connection.execute(query).scalar_one()
 
 
@@ -84,5 +100,7 @@ def costs_changed_since(connection: Connection, pipeline_id: int, moment: dateti
     """A measure, or a quote for a point of this pipeline."""
     quoted = select(points.c.id).where(points.c.id == audit.c.details["point_id"].as_integer())
     is_ours = (audit.c.action != "quote") | quoted.where(points.c.pipeline_id == pipeline_id).exists()
-    changes = select(audit.c.id).where(audit.c.subject == "measure", audit.c.at > moment, is_ours)
+    changes = select(audit.c.id).where(
+        audit.c.subject.in_(("measure", "measures")), audit.c.at > moment, is_ours
+    )
     return connection.scalar(changes.limit(1)) is not None

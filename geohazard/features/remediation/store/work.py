@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, insert, select, update
 
+from geohazard.features.register.store import changes
 from geohazard.features.register.store.tables import inspections
 from geohazard.features.remediation.store.work_tables import work_comments, work_orders
 from geohazard.store.dialects import among
@@ -46,6 +47,9 @@ class OrderRow(NamedTuple):
     inspection_id: int | None
     version: int
     currency: str
+    mends: list[str] | None
+    external_id: str | None
+    request: dict[str, Any] | None
 
 
 class CommentRow(NamedTuple):
@@ -70,7 +74,9 @@ def add(connection: Connection, orders: Sequence[Mapping[str, Any]]) -> list[int
     if not orders:
         return []
     statement = insert(work_orders).returning(work_orders.c.id, sort_by_parameter_order=True)
-    return list(connection.scalars(statement, [{**order, "version": 1} for order in orders]))
+    ids = list(connection.scalars(statement, [{**order, "version": 1} for order in orders]))
+    _note(connection, ids)
+    return ids
 
 
 def change(connection: Connection, order_id: int, **values: Any) -> None:
@@ -79,6 +85,17 @@ def change(connection: Connection, order_id: int, **values: Any) -> None:
         .where(work_orders.c.id == order_id)
         .values(version=work_orders.c.version + 1, **values)
     )
+    _note(connection, [order_id])
+
+
+def _note(connection: Connection, order_ids: Sequence[int]) -> None:
+    changes.note(connection, changes.WORK_ORDER, order_ids)
+
+
+def by_external_id(connection: Connection, pipeline_id: int, external_id: str) -> OrderRow | None:
+    named = work_orders.c.pipeline_id == pipeline_id, work_orders.c.external_id == external_id
+    row = connection.execute(select(work_orders).where(*named)).first()
+    return OrderRow(*row) if row else None
 
 
 def days_inspected(connection: Connection, inspection_ids: Collection[int]) -> dict[int | None, date | None]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, case, func, or_, select
@@ -62,6 +62,26 @@ class StateTotal(NamedTuple):
     committed: float
     spent: float
     currency: str
+
+
+class OrderMoney(NamedTuple):
+    plan_id: int | None
+    state: str
+    currency: str
+    planned_cost: float | None
+    actual_cost: float | None
+    deadline: date | None
+    opened_at: datetime
+    started_on: date | None
+    done_on: date | None
+
+
+def money(
+    connection: Connection, pipeline_ids: Collection[int], plan_ids: Collection[int] | None = None
+) -> list[OrderMoney]:
+    query = select(*(_order[name] for name in OrderMoney._fields)).where(_order.pipeline_id.in_(pipeline_ids))
+    rows = connection.execute(query if plan_ids is None else query.where(_order.plan_id.in_(plan_ids)))
+    return list(map(OrderMoney._make, rows))
 
 
 def _late(today: date) -> ColumnElement[bool]:

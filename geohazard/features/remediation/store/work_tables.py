@@ -1,6 +1,6 @@
 """The tables of work orders, and of risks that are accepted as they are."""
 
-from sqlalchemy import Boolean, Column, Date, Double, ForeignKey, Integer, SmallInteger, Table, Text
+from sqlalchemy import Boolean, Column, Date, Double, ForeignKey, Index, Integer, SmallInteger, Table, Text
 
 from geohazard.features.register.store.tables import inspections, points
 from geohazard.store.columns import Id, Moment
@@ -39,6 +39,10 @@ work_orders = Table(
     Column("inspection_id", ForeignKey(inspections.c.id)),  # the one that verified it
     Column("version", Integer, nullable=False),
     Column("currency", Text, nullable=False, server_default="CNY"),  # of both costs
+    Column("mends", Document),  # the causes of the floors that it removes
+    Column("external_id", Text),  # its number in the crews' own system
+    Column("request", Document),  # as a program sent it, to tell a retry from other content
+    Index("uq_work_orders_external_id", "pipeline_id", "external_id", unique=True),
 )
 
 work_comments = Table(

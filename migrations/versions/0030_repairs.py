@@ -1,0 +1,29 @@
+"""Measures say where they apply and what they mend, costs keep their currency, and orders serve other systems.
+
+Existing costs take the currency in which they were shown.
+"""
+
+import sqlalchemy as sa
+from alembic import op
+
+from geohazard.store.tables import Document
+
+revision = "0030"
+down_revision = "0029"
+
+
+def upgrade() -> None:
+    connection = op.get_bind()
+    values = sa.table("site_values", sa.column("key"), sa.column("value", sa.JSON))
+    shown = connection.scalar(sa.select(values.c.value).where(values.c.key == "currency"))
+    for name in ("measures", "quotes"):
+        op.add_column(name, sa.Column("currency", sa.Text, nullable=False, server_default="CNY"))
+        if shown:
+            connection.execute(sa.table(name, sa.column("currency")).update().values(currency=shown))
+    op.add_column("measures", sa.Column("yearly_cost", sa.Double, nullable=False, server_default="0"))
+    op.add_column("measures", sa.Column("needs", Document))
+    op.add_column("measures", sa.Column("mends", Document))
+    op.add_column("work_orders", sa.Column("mends", Document))
+    op.add_column("work_orders", sa.Column("external_id", sa.Text))
+    op.add_column("work_orders", sa.Column("request", Document))
+    op.create_index("uq_work_orders_external_id", "work_orders", ["pipeline_id", "external_id"], unique=True)
