@@ -110,7 +110,7 @@ def sheets_of(plan: Plan, solved: Solved) -> list[Sheet]:
         _("Ordered"),
         _("Spent"),
     ]
-    spending = dict(enumerate(solved.spending, 1))
+    spending = dict(enumerate(plan.spending, 1))
     years = [[at, *year, *spending.get(at, (None, None))] for at, year in enumerate(solved.totals.years, 1)]
     missed = [
         [*of_site(each.site), each.site.deadline, missed_text(each, currency), each.planned_year]

@@ -23,7 +23,6 @@ from geohazard.features.remediation.services import (
 from geohazard.features.remediation.store.work import OrderRow
 from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.model.standard import GRADE_ORDER
-from geohazard.features.rules.services import rules
 from geohazard.files.plain_xlsx import write_xlsx
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller

@@ -40,7 +40,6 @@ class Solved(NamedTuple):
     standard: Standard
     warnings: list[str]
     outdated: str | None  # why a draft should be solved again
-    spending: list[tuple[float, float]]  # ordered and spent by year, once it is approved
 
 
 class Plan(NamedTuple):
@@ -50,6 +49,7 @@ class Plan(NamedTuple):
     chosen_points: list[PointRow]  # those that are pinned, excluded or watched
     solved: Solved | None
     job: JobRow | None
+    spending: Sequence[tuple[float, float]] = ()  # ordered and spent by year, once it is approved
 
 
 class Comparison(NamedTuple):
@@ -84,9 +84,9 @@ def show_plan(caller: Caller, plan_id: int) -> Plan:
                 then.standard,
                 plan_solving.warnings_of(totals, details),
                 None if row.approved_at else why_outdated(caller, connection, row, totals, details),
-                plan_spending.by_year(connection, row, totals) if row.approved_at else [],
             )
-            return Plan(row, pipeline, choices, chosen, solved, None)
+            spending = plan_spending.by_year(connection, row, totals) if row.approved_at else []
+            return Plan(row, pipeline, choices, chosen, solved, None, spending)
     job = jobs.show_job(caller, row.job_id) if row.job_id and caller.can("planner") else None
     return Plan(row, pipeline, choices, chosen, None, job)
 
