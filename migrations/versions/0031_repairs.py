@@ -8,8 +8,8 @@ from alembic import op
 
 from geohazard.store.tables import Document
 
-revision = "0030"
-down_revision = "0029"
+revision = "0031"
+down_revision = "0030"
 
 
 def upgrade() -> None:
