@@ -1,8 +1,11 @@
+from uuid import uuid4
+
 from sqlalchemy import text
 
+from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.points import retiring
 from geohazard.features.register.store import points
-from tests.support.register import scored_row
+from tests.support.register import scored_row, submission
 
 
 def read(client, path, since="2000-01-01", **more):
@@ -26,6 +29,16 @@ def test_changes_include_retirements_and_a_write_that_commits_late(register, cli
         during, since = read(client, "points", since)
     assert [(each["code"], each["retired"]) for each in during] == [("B", True)]
     assert [each["name"] for each in read(client, "points", since)[0]] == ["Late"]
+
+
+def test_every_inspection_is_listed_and_a_review_is_a_change(register, client_as, inspector, planner):
+    register.rows(scored_row("001", 0.1))
+    client, uuid = client_as("viewer"), uuid4()
+    inspections.submit_inspection(inspector, uuid, submission())
+    listed, since = read(client, "inspections")
+    assert [(each["uuid"], each["status"]) for each in listed] == [(None, "accepted"), (str(uuid), "pending")]
+    inspections.review_inspection(planner, uuid, "accept", None)
+    assert [each["status"] for each in read(client, "inspections", since)[0]] == ["accepted"]
 
 
 def test_points_are_added_once_and_edited_by_version(register, client_as):

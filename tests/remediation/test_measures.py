@@ -2,7 +2,7 @@ import pytest
 
 from geohazard.features.register.services.points import merging
 from geohazard.features.remediation.files.starting_measures import starting_measures
-from geohazard.features.remediation.model.measures import check_effect, improvements, targets_of
+from geohazard.features.remediation.model.measures import check_effect, check_needs, improvements, targets_of
 from geohazard.features.remediation.services import measures
 from geohazard.features.remediation.services.currency import currency, set_currency
 from geohazard.features.remediation.services.measures import Draft
@@ -39,9 +39,16 @@ def test_every_starting_measure_lowers_the_worst_point_of_its_kind(register):
     for measure in starting_measures():
         for kind in measure.kinds:
             check_effect(
-                catalogue.kinds_by_id.get(kind), measure.answers, measure.parts, measure.is_monitoring
+                catalogue.kinds_by_id.get(kind),
+                measure.answers,
+                measure.parts,
+                measure.is_monitoring,
+                measure.mends,
             )
+            check_needs(catalogue.kinds_by_id.get(kind), measure.needs)
             point, found = offered[kind]
+            if measure.id == "realign" or not (measure.answers or measure.parts or measure.is_monitoring):
+                continue  # for lesser strain, or for a floor alone: see test_programmes.py
             option = found.pop(f"{kind}.{measure.id}")
             assert option.is_example_cost
             assert (option.after.p_r < point.p_r) is not measure.is_monitoring
@@ -62,7 +69,11 @@ def test_a_part_scored_elsewhere_is_set_and_never_lowered(register):
 def test_nothing_but_monitoring_is_offered_where_nothing_would_change(register):
     unassessed = {"code": "U", "kind": "rockfall", "lon": 109, "lat": 38}
     register.rows(answered_row("best", which="best"), scored_row("far", 1, S=0), unassessed)
-    assert list(options(register, "best")) == list(options(register, "far")) == ["rockfall.monitoring"]
+    assert (
+        list(options(register, "best"))
+        == list(options(register, "far"))
+        == ["rockfall.inspections", "rockfall.monitoring", "rockfall.investigation"]
+    )
     assert options(register, "U") == {}
 
 
@@ -123,7 +134,7 @@ def test_bad_measures_are_refused_with_their_cause(planner):
         ({"cost": 0.001}, "two decimals"),
         ({"answers": {"catch_works": "gold"}}, "not an answer"),
         ({"answers": {"catch_works": "absent"}}, "improves"),
-        ({"parts": {"H": 0}}, "changes only"),
+        ({"parts": {"E": 0}}, "changes only"),
         ({"parts": {"S": 2}}, "from 0 to 1"),
         ({"is_monitoring": True}, "lowers no score"),
     ]:
@@ -137,7 +148,7 @@ def test_many_points_take_four_queries(register, planner, store):
     rules, ids = current_rules(planner), [point.id for point in register.ranking()]
     with statements_of(store) as queries, store.read() as connection:
         found = options_of(connection, rules, ids)
-    assert [len(found[point_id]) for point_id in ids] == [7] * 60
+    assert [len(found[point_id]) for point_id in ids] == [9] * 60
     assert len(queries) == 4
 
 

@@ -41,7 +41,7 @@ def test_a_plan_is_steered_compared_and_downloaded(register, planner, client_as)
     assert "Excluded by the planner" in viewer.get("/plans/2").text
     for language, label in (("en", "Standard version"), ("zh", "分级标准版本")):
         with viewer.get(f"/plans/1.xlsx?lang={language}") as answer:
-            summary, measures, _ = openpyxl.load_workbook(io.BytesIO(answer.data))
+            summary, measures, *_ = openpyxl.load_workbook(io.BytesIO(answer.data))
         assert dict(summary.values)[label] == 1
         assert (measures["A2"].value, measures["A2"].data_type) == ("=A", "s")
     client.submit("/plans/2/remove", {"version": 2})

@@ -66,7 +66,7 @@ _FIELDS = (*_NAMES, "lon", "lat")
 _ANSWER_MARK = "answer:"
 _COMPUTED = {"pipeline", "offsetm", "nextdue", "pr", "prmin", "e", "grade", "provisional"}
 _OF_FLOORS = {"matrixgrade", "raisedby", "mitigateby", "status"}  # in an older export these are attributes
-_OF_OUR_EXPORTS = {"kindwording", "synthetic"}
+_OF_OUR_EXPORTS = {"kindwording", "synthetic", "workstate", "workdeadline", "accepteduntil"}
 REJECTION_NAMES = {fold(header) for pair in REJECTION_HEADERS.values() for header in pair}
 _SIZE_UNIT = re.compile(r"[\d万×x]*(?:[kc]?m[23]?|ft[23]?|ha|(?:平方|立方)?(?:千?米|公里)|方|亩|公顷)")
 # An inventory may well have a "Block size" or a "Catchment area" of its own, but hardly this many.

@@ -72,6 +72,7 @@ def _points(
     while page := ranking.page(connection, selection, _CHUNK_ROWS, after):
         answers = answer_table.of_inspections(connection, [p.inspection_id for p in page if p.inspection_id])
         outlines = export.outlines_of(connection, [p.id for p in page]) if census.has_outlines else {}
+        work = export.work_of(connection, [p.id for p in page])
         for point in page:
             yield ExportedPoint(
                 point.pipeline,
@@ -94,6 +95,7 @@ def _points(
                 point.floors_text(),
                 point.mitigate_by,
                 point.status,
+                *work[point.id],
                 point.pipeline_id in synthetic_ids,
                 answers.get(point.inspection_id, {}),
                 point.attributes,

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from pydantic_core import from_json
 from shapely.affinity import translate
 
+from geohazard.common import clock
 from geohazard.common.route import Route
 from geohazard.core.caller import Caller
+from geohazard.features.exchange.files.export.reading import ATTRIBUTE_MARK
 from geohazard.features.exchange.store import ogc_features
 from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
@@ -17,6 +21,7 @@ from geohazard.features.register.model.selection import Box, Selection
 from geohazard.store.scan_cache import until_changed
 
 Feature = dict[str, Any]
+_TAKEN = {*ogc_features.PROPERTY_NAMES, "id", "fid", "geom", "geometry"}
 _PIPE_FIELDS = ("name", "product", "diameter_mm", "wall_mm", "pressure_mpa", "synthetic")
 
 
@@ -46,17 +51,41 @@ def point_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
         ids = tuple(each.id for each in pipelines.visible(caller, connection) if query.names(each))
         selection = Selection(ids, query.kinds, query.grades, query.box)
         wanted = ogc_features.FeatureFilter(selection, query.code, query.days, query.id)
-        rows = ogc_features.page(connection, wanted, query.limit, query.after_id)
+        features = ogc_features.features_on(clock.today(), *caller.store.features.hooked("work_columns"))
+        rows = ogc_features.page(connection, features, wanted, query.limit, query.after_id)
     names = ogc_features.PROPERTY_NAMES
+    own = names.index("attributes")
     return [
         {
             "type": "Feature",
             "id": row[-1],
             "geometry": {"type": "Point", "coordinates": row[-3:-1]},
-            "properties": dict(zip(names, row, strict=False)),
+            "properties": dict(zip(names, row, strict=False)) | _own_fields(row[own]),
         }
         for row in rows
     ]
+
+
+def _own_fields(attributes: str) -> dict[str, str]:
+    return (
+        {}
+        if attributes == "{}"
+        else {_field_name(name): text for name, text in from_json(attributes).items()}
+    )
+
+
+@lru_cache(maxsize=1000)
+def _field_name(own_column: str) -> str:
+    """Marked, as in an export, where it is also the name of one of our fields."""
+    is_taken = own_column.casefold() in _TAKEN or own_column.casefold().startswith(ATTRIBUTE_MARK)
+    return ATTRIBUTE_MARK + own_column if is_taken else own_column
+
+
+def own_point_fields(caller: Caller) -> list[str]:
+    with caller.store.read() as connection:
+        ids = tuple(each.id for each in pipelines.visible(caller, connection))
+        names = until_changed(connection, caller.store.cache, ogc_features.own_column_names, ids)
+    return list(map(_field_name, names))
 
 
 def point_extent(caller: Caller) -> Extent:

@@ -2,13 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, select
 
+from geohazard.common import clock
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.store import ranking
 from geohazard.features.register.store.tables import points, scores
 from geohazard.store.dialects import among
+from geohazard.store.transaction import transaction_of
 
 _CHUNK_ROWS = 2000
 
@@ -45,3 +49,17 @@ def census(connection: Connection, selection: Selection) -> Census:
 def outlines_of(connection: Connection, point_ids: Collection[int]) -> dict[int, bytes | None]:
     query = select(points.c.id, points.c.outline_wkb).where(among(connection, points.c.id, point_ids))
     return {row.id: row.outline_wkb for row in connection.execute(query)}
+
+
+def work_columns(connection: Connection) -> dict[str, ColumnElement[Any]]:
+    """`work_state`, `work_deadline` and `accepted_until`, for a query of `scores`."""
+    (columns_on,) = transaction_of(connection).store.features.hooked("work_columns")
+    return dict(columns_on(clock.today()))
+
+
+def work_of(
+    connection: Connection, point_ids: Collection[int]
+) -> dict[int, tuple[str | None, date | None, date | None]]:
+    query = select(scores.c.point_id, *work_columns(connection).values())
+    rows = connection.execute(query.where(among(connection, scores.c.point_id, point_ids)))
+    return {point_id: (state, deadline, until) for point_id, state, deadline, until in rows}

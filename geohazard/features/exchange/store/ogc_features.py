@@ -1,12 +1,13 @@
 """Points in order of id, for GIS clients. An id never changes, so paging gives each point once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import (
+    JSON,
     ColumnElement,
     Connection,
     Integer,
@@ -19,6 +20,7 @@ from sqlalchemy import (
     literal_column,
     or_,
     select,
+    true,
 )
 
 from geohazard.features.register.model.selection import Selection
@@ -71,16 +73,24 @@ _PROPERTIES: dict[str, ColumnElement[Any]] = {
     "mitigate_by": cast(scores.c.mitigate_by, Text),
     "status": scores.c.status,
 }
-PROPERTY_NAMES = tuple(_PROPERTIES)
-_FEATURES = (
-    select(*_PROPERTIES.values(), scores.c.lon, scores.c.lat, scores.c.point_id)
-    .join_from(scores, points, points.c.id == scores.c.point_id + 0)  # "+ 0": only one way to join is weighed
-    .order_by(scores.c.point_id)
-)
+_OF_WORK = ("work_state", "work_deadline", "accepted_until")
+PROPERTY_NAMES = (*_PROPERTIES, *_OF_WORK)
 _AFTER, _LIMIT = bindparam("after", type_=Id), bindparam("limit", type_=Integer)
 
 
-def page(connection: Connection, wanted: FeatureFilter, limit: int, after_id: int) -> list[Sequence[Any]]:
+@lru_cache(maxsize=2)
+def features_on(day: date, work_columns: Callable[[date], dict[str, ColumnElement[Any]]]) -> Select[Any]:
+    """Whether an acceptance holds depends on the day."""
+    work = work_columns(day)
+    properties = *_PROPERTIES.values(), *(cast(work[name], Text) for name in _OF_WORK)
+    query = select(*properties, scores.c.lon, scores.c.lat, scores.c.point_id)
+    # "+ 0": only one way to join is weighed
+    return query.join_from(scores, points, points.c.id == scores.c.point_id + 0).order_by(scores.c.point_id)
+
+
+def page(
+    connection: Connection, features: Select[Any], wanted: FeatureFilter, limit: int, after_id: int
+) -> list[Sequence[Any]]:
     """Each row holds the properties, then lon, lat and id. It needs no transaction."""
     on_postgis, box = is_postgis(connection), wanted.selection.box
 
@@ -88,27 +98,29 @@ def page(connection: Connection, wanted: FeatureFilter, limit: int, after_id: in
         return list(connection.execute(query, {"after": after, "limit": count}).all())
 
     if box is None:
-        return fetch(_walk(wanted, on_postgis), after_id, limit)
+        return fetch(_walk(features, wanted, on_postgis), after_id, limit)
     # A large box fills its page from the next few ids. A small one is left to the spatial index.
     walked_to = after_id + max(_FEWEST_IDS_WALKED, 2 * limit)
     conditions = _conditions(wanted, few=True)
     next_few = scores.c.point_id > _AFTER, scores.c.point_id <= walked_to
-    rows = fetch(_first(*conditions, *next_few), after_id, limit)
+    rows = fetch(_first(features, *conditions, *next_few), after_id, limit)
     if len(rows) < limit:
         inside = select(points.c.id).where(spatial.point_near(connection, box), points.c.id + 0 > _AFTER)
-        rows += fetch(_first(*conditions, one_of(scores.c.point_id, inside)), walked_to, limit - len(rows))
+        rows += fetch(
+            _first(features, *conditions, one_of(scores.c.point_id, inside)), walked_to, limit - len(rows)
+        )
     return rows
 
 
 @lru_cache(maxsize=64)
-def _walk(wanted: FeatureFilter, on_postgis: bool) -> Select[Any]:
+def _walk(features: Select[Any], wanted: FeatureFilter, on_postgis: bool) -> Select[Any]:
     """A client asks for page after page of one filter, and building the query costs as much as running it."""
-    return _first(*_conditions(wanted, few=not on_postgis), scores.c.point_id > _AFTER)
+    return _first(features, *_conditions(wanted, few=not on_postgis), scores.c.point_id > _AFTER)
 
 
-def _first(*conditions: ColumnElement[bool]) -> Select[Any]:
+def _first(features: Select[Any], *conditions: ColumnElement[bool]) -> Select[Any]:
     ids = select(scores.c.point_id).where(*conditions).order_by(scores.c.point_id).limit(_LIMIT)
-    return _FEATURES.where(one_of(scores.c.point_id, ids))
+    return features.where(one_of(scores.c.point_id, ids))
 
 
 def _conditions(wanted: FeatureFilter, few: bool) -> list[ColumnElement[bool]]:
@@ -128,3 +140,14 @@ def extent(connection: Connection, pipeline_ids: Sequence[int]) -> Sequence[Any]
     lon, lat, day = scores.c.lon, scores.c.lat, scores.c.inspected_on
     query = select(func.min(lon), func.min(lat), func.max(lon), func.max(lat), func.min(day), func.max(day))
     return connection.execute(query.where((scores.c.pipeline_id + 0).in_(pipeline_ids))).one()
+
+
+def own_column_names(connection: Connection, pipeline_ids: Sequence[int]) -> list[str]:
+    """Of the points in service."""
+    each = func.json_each if not is_postgis(connection) else func.json_each_text
+    attributes = cast(points.c.attributes, JSON) if is_postgis(connection) else points.c.attributes
+    cells = each(attributes).table_valued("key")
+    query = select(cells.c.key).select_from(points).join(cells, true()).distinct()
+    return sorted(
+        connection.scalars(query.where(points.c.pipeline_id.in_(pipeline_ids), points.c.retired_at.is_(None)))
+    )

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, DateTime, FromClause, bindparam, cast, func, select, update
 
 from geohazard.common import clock
+from geohazard.features.register.store import changes
 from geohazard.features.register.store.rows import InspectionRow, Status
 from geohazard.features.register.store.tables import inspections
 from geohazard.store import bulk
@@ -38,6 +39,7 @@ def next_ids(connection: Connection, count: int) -> Sequence[int]:
 
 def add(connection: Connection, rows: Sequence[InspectionRow]) -> None:
     bulk.insert(connection, inspections, rows)
+    changes.note(connection, changes.INSPECTION, (row.id for row in rows))
 
 
 def set_review(
@@ -48,6 +50,7 @@ def set_review(
         .where(inspections.c.id == inspection_id)
         .values(status=status, reviewer=reviewer, reviewed_at=clock.now(), review_note=note)
     )
+    changes.note(connection, changes.INSPECTION, [inspection_id])
 
 
 def set_expert_grades(connection: Connection, grade_by_id: Mapping[int, str]) -> None:

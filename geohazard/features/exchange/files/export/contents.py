@@ -36,6 +36,9 @@ class ExportedPoint(NamedTuple):
     raised_by: str | None  # each floor's reason, worst first
     mitigate_by: date | None
     status: str
+    work_state: str | None
+    work_deadline: date | None
+    accepted_until: date | None
     synthetic: bool
     answers: Answers  # those that set the score
     attributes: dict[str, str]

@@ -19,7 +19,7 @@ _BLOB_HEADER = struct.pack("<2sBBi", b"GP", 0, 1, _WGS84)  # little-endian, with
 _POINT_WKB = struct.Struct("<BIdd")
 _TYPES = {
     **dict.fromkeys(("lon", "lat", "chainage_km", "offset_m", "p_r", "p_r_min", "e", *PARTS), "REAL"),
-    **dict.fromkeys(("inspected_on", "next_due", "mitigate_by"), "DATE"),
+    **dict.fromkeys(("inspected_on", "next_due", "mitigate_by", "work_deadline", "accepted_until"), "DATE"),
     "provisional": "BOOLEAN",
 }
 _REQUIRED_TABLES = """

@@ -22,6 +22,7 @@ _KML_DATA = (
     *("pipeline", "code", "kind", "kind_wording", "chainage_km", "offset_m"),
     *("grade", "provisional", "p_r", "e", "inspected_on", "next_due"),
     *("matrix_grade", "raised_by", "mitigate_by", "status"),
+    *("work_state", "work_deadline", "accepted_until"),
 )
 
 
