@@ -35,7 +35,7 @@ def _highspy_alone(sites: Sequence[Site], budget: float, mobilisation: float) ->
         costs = [*options[..., 0].ravel(), *[mobilisation] * groups]
         row(-math.inf, budget / factor, [*work[..., year].ravel(), *crews[:, year]], costs)
     for own, site in zip(work, sites, strict=True):
-        row(0, 1, list(own.ravel()), [1] * own.size)
+        row(0, 1, own.ravel().tolist(), [1] * own.size)
         if site.due_year is not None:
             in_time = list(own[:, : site.due_year + 1].ravel())
             row(1, 1, in_time, [1] * len(in_time))

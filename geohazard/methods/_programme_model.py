@@ -109,7 +109,7 @@ class Model:
             info = solver.getInfo()
             if info.primal_solution_status != highspy.kSolutionStatusFeasible:
                 break
-            places = np.flatnonzero(np.array(solver.getSolution().col_value[: len(columns)]) > 0.5)
+            places = np.flatnonzero(np.array(solver.getSolution().col_value[: len(columns)]) > 0.5).tolist()
             taken = [columns[at] for at in places]
             over = [year for year, cents in enumerate(self.spent(taken)) if cents > self._room[year]]
             if not over:

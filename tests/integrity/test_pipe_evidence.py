@@ -18,9 +18,12 @@ from geohazard.features.integrity.services.run_import import import_run
 from geohazard.features.integrity.services.section_import import import_sections
 from geohazard.features.register.services.inspections import offers
 from geohazard.features.register.services.inspections.inspections import submit_inspection
+from geohazard.features.register.services.inspections.voiding import void_inspection
 from geohazard.features.register.services.points import points
+from geohazard.features.remediation.model.plan_model import Choices, Terms
+from geohazard.features.remediation.services import plan_solving, work_steps
 from geohazard.refusal import Conflict, Forbidden, Refusal
-from tests.support.register import scored_row, submission
+from tests.support.register import answers, scored_row, submission
 from tests.support.web import on_sqlite
 
 PIPE = "from,to,OD (in),wall,grade,MAOP (psi),coating,cover (ft),year,weld quality\n"
@@ -268,3 +271,59 @@ def test_pipe_data_offers_answers_and_figures_for_an_analysis(line, planner):
     (on_a_slide,) = offers.show_offers(planner, [(point, "clay_landslide")])
     assert on_a_slide["diameter_to_wall"].source == "609.6 × 9.5 mm, in the pipe data"
     assert analyses.pipe_figures(planner, point.id) == {"pipe_diameter_mm": 609.6, "cover_m": 1.524}
+
+
+def planned(planner, *budgets):
+    choices = Choices(terms=Terms(later_budgets=budgets[1:]))
+    details = plan_solving.solve(planner, 1, budgets[0], choices, 60)[1]
+    return {item.site.code: (item.offer.key.partition(".")[2], item.why, item.year) for item in details.items}
+
+
+def repair(line, code, measure):
+    """Done yesterday, and seen today."""
+    planner, point = line.caller, line[code]
+    order_id = work_steps.propose(planner, point.id, f"{point.kind}.{measure}", None, work_steps.Details())
+    for version, step in enumerate(("approve", "start", "finish"), 1):
+        work_steps.take_step(planner, order_id, version, step, on=ago(1), actual_cost=1)
+    assert line[code].grade == "high"
+    seen = submission(code, str(ago(0)), kind="rockfall", answers=answers("best"))
+    return submit_inspection(planner, uuid4(), seen).inspection.id
+
+
+def test_a_wrinkle_without_answers_is_cut_out_and_comes_back_if_the_verification_is_voided(
+    line, planner, table
+):
+    import_run(planner, table(run_of(0.1, "1010,Wrinkle,,\n")), ago(30))
+    (wrinkled,) = [point for point in line.ranking() if point.grade == "high"]
+    assert planned(planner, 700_000) == {wrinkled.code: ("cut_out", "floor", 1)}
+    inspection_id = repair(line, wrinkled.code, "cut_out")
+    assert (floors(line[wrinkled.code]), line[wrinkled.code].grade) == ([], "low")
+    void_inspection(planner, wrinkled.id, inspection_id, "Wrong site")
+    assert floors(line[wrinkled.code]) == [("wrinkle", "high")]
+
+
+@on_sqlite
+def test_open_work_that_leaves_a_floor_is_not_enough_and_a_repair_ends_a_span(line, planner):
+    submit_inspection(planner, uuid4(), submission("a", str(ago(8)), span_m=33.0))
+    work_steps.propose(planner, line["a"].id, "rockfall.nets", None, work_steps.Details())
+    assert planned(planner, 200_000) == {"a": ("span_support", "floor", 1)}
+    repair(line, "a", "span_support")
+    assert floors(line["a"]) == []
+
+
+@on_sqlite
+def test_a_verified_relief_is_recorded(line):
+    check(line, "strain", movement_m=limit_m(line, check(line, "strain", movement_m=0.05, **SLIDE)), **SLIDE)
+    repair(line, "a", "stress_relief")
+    assert floors(line["a"]) == []
+
+
+@on_sqlite
+def test_a_strain_limit_is_a_deadline_before_there_is_a_floor(line, planner, monkeypatch):
+    left_mm = 1000 * limit_m(line, check(line, "strain", movement_m=0.05, **SLIDE)) - 50
+    hooked, measured = Features.hooked, [lambda *_: Moved(0, left_mm / 1.5, ago(0))]
+    monkeypatch.setattr(
+        Features, "hooked", lambda own, name: measured if name == "movement_since" else hooked(own, name)
+    )
+    assert (floors(line["a"]), planned(planner, 100_000)) == ([], {})
+    assert planned(planner, 100_000, 250_000, 9e9) == {"a": ("stress_relief", "strain", 2)}

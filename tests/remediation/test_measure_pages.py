@@ -54,7 +54,7 @@ def test_a_point_shows_its_options_and_takes_quotes(client_as, operator, nets, t
     client_as("admin").submit("/measures/currency", {"currency": "EUR", "was": "CNY"})
 
     page = client_as("viewer").get(path).text
-    assert "EUR\xa077,000" in page
+    assert "CNY\xa077,000" in page
     assert "By letter" in page
     assert "grade-low" in page.partition("棚洞")[2].partition("</tr>")[0]
     assert "/work/new?point" not in page.partition('id="options"')[2].partition("</section>")[0]

@@ -36,6 +36,7 @@ def test_every_starting_measure_lowers_the_worst_point_of_its_kind(register):
     register.rows(scored_row("unclassified", 1, kind="landslide"))
     offered = {point.code: (point, options(register, point.code)) for point in register.ranking()}
     assert len(offered) == len(catalogue.kinds) + 1
+    needs = {each.key: each.needs for each in measures.list_measures(register.caller)}
     for measure in starting_measures():
         for kind in measure.kinds:
             check_effect(
@@ -45,7 +46,7 @@ def test_every_starting_measure_lowers_the_worst_point_of_its_kind(register):
                 measure.is_monitoring,
                 measure.mends,
             )
-            check_needs(catalogue.kinds_by_id.get(kind), measure.needs)
+            check_needs(catalogue.kinds_by_id.get(kind), needs[f"{kind}.{measure.id}"])
             point, found = offered[kind]
             if measure.id == "realign" or not (measure.answers or measure.parts or measure.is_monitoring):
                 continue  # for lesser strain, or for a floor alone: see test_programmes.py

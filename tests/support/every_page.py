@@ -29,7 +29,7 @@ from tests.support.photos import photo
 _NOT_PAGES = """
     *static *_api.* ogc.* account.csrf api_docs.description audit.as_csv base_map.* events.on_the_map export.points
     field.worker health.* imports.rejected imports.template jobs.progress map.extent map.line map.outlines
-    map.strip map.view plans.workbook point_form.place repairs.export reports.save rules.download
+    map.strip map.view plans.workbook work.workbook point_form.place repairs.export reports.save rules.download
     study_results.layer study_results.table study_steps.template
     screening.on_the_map terrain.export terrain_tiles.*
 """

@@ -21,6 +21,8 @@ FEATURE = Feature(
         "timeline_entries": "integrity.services.timeline:timeline_entries",
         "route_follower": "integrity.services.section_import:follow_route",
         "readings_follower": "integrity.services.floors:follow_readings",
+        "repair_follower": "integrity.services.repairs:follow_repair",
+        "strain_limits": "integrity.services.repairs:strain_limits",
         "stretch_additions": "integrity.services.spans:for_the_phone",
         "offered_answers": "integrity.services.offers:offered_answers",
         "pipe_figures": "integrity.services.offers:pipe_figures",

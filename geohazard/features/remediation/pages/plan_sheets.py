@@ -111,7 +111,9 @@ def sheets_of(plan: Plan, solved: Solved) -> list[Sheet]:
         _("Spent"),
     ]
     spending = dict(enumerate(plan.spending, 1))
-    years = [[at, *year, *spending.get(at, (None, None))] for at, year in enumerate(solved.totals.years, 1)]
+    years: list[list[Cell]] = [
+        [at, *year, *spending.get(at, (None, None))] for at, year in enumerate(solved.totals.years, 1)
+    ]
     missed = [
         [*of_site(each.site), each.site.deadline, missed_text(each, currency), each.planned_year]
         for each in solved.details.missed

@@ -150,7 +150,7 @@ def _best_cases(
     """The risk and the grade of each provisional point, if all that is unknown turned out well."""
     doubtful = {row.inspection_id: row for row in rows if row.inspection_id and row.provisional}
     answers = answer_table.of_inspections(connection, list(doubtful))
-    found = {}
+    found: dict[int, tuple[float, str]] = {}
     for kind in {row.kind for row in doubtful.values()}:
         ids = [inspection_id for inspection_id, row in doubtful.items() if row.kind == kind]
         bounds = bounds_of(current.catalogue, kind, [answers[each] for each in ids])

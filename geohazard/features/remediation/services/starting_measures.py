@@ -6,6 +6,7 @@ from geohazard.core.caller import FIRST_USE
 from geohazard.features.remediation.files.starting_measures import EDITION, StartingMeasure, starting_measures
 from geohazard.features.remediation.services.currency import STARTING_CURRENCY
 from geohazard.features.remediation.store import measures
+from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.store import audit, site_values
 from geohazard.store.database import Store
 from geohazard.store.dialects import lock
@@ -37,9 +38,11 @@ def publish_starting_measures(store: Store) -> None:
 
 
 def _row(measure: StartingMeasure, kind: str) -> dict[str, Any]:
+    asked = starting_catalogue().kind(kind).indexes_by_id if measure.needs else {}
     return measure.model_dump(mode="json", exclude={"id", "kinds", "label"}) | {
         "key": f"{kind}.{measure.id}",
         "kind": kind,
+        "needs": {index_id: states for index_id, states in measure.needs.items() if index_id in asked},
         "label_en": measure.label.en,
         "label_zh": measure.label.zh,
         "is_example_cost": True,

@@ -105,7 +105,7 @@ def create(caller: Caller, sent: Mapping[str, Any]) -> tuple[int, bool]:
 def update(caller: Caller, order_id: int, version: int, sent: Mapping[str, Any]) -> None:
     """`sent` has only the fields to change. An edit and a step are made together, or not at all."""
     caller.require("inspector")
-    wanted = {
+    wanted: dict[str, Any] = {
         name: (value.strip() or None) if isinstance(value, str) else value
         for name, value in sent.items()
         if name not in ("on", "note")
