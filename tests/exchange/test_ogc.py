@@ -66,6 +66,7 @@ def test_documents_filters_and_refusals(app, get, register):
     assert get(f"{POINTS}/99").status_code == get("/ogc/collections/x/items").status_code == 404
     point = register["W"].as_json()
     properties = get(f"{POINTS}/{point['id']}").json["properties"]
+    point |= dict.fromkeys(("work_state", "work_deadline", "accepted_until"))
     assert properties | {"attributes": {}, "raised_by": []} == {name: point[name] for name in properties}
     (line,) = get(f"{LINES}?bbox=-180,9,-179,11").json["features"]
     assert line["geometry"]["coordinates"] == [

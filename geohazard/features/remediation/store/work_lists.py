@@ -175,7 +175,7 @@ def unattended(
 ) -> list[FlaggedPoint]:
     """High points with neither work nor an acceptance, the longest high first."""
     query = _unattended(pipeline_ids, today).order_by(scores.c.high_since, scores.c.minus_risk, points.c.id)
-    return [FlaggedPoint(*row) for row in connection.execute(query.limit(limit).offset(offset))]
+    return [FlaggedPoint._make(row) for row in connection.execute(query.limit(limit).offset(offset))]
 
 
 def count_unattended(connection: Connection, pipeline_ids: Collection[int], today: date) -> int:
