@@ -161,5 +161,13 @@ def test_the_demo_replays_to_its_own_grades_and_every_feature_has_its_say(admin)
         cursor = rank_page(admin, now, size).next_cursor
         assert previous_cursor(admin, replayed, 10, cursor) == previous_cursor(admin, now, 10, cursor)
     told = " | ".join(entry.what for point in points for entry in timeline_of(admin, point.id).entries)
-    for words in ("Called out", "In-line run", "Strain checked"):
+    for words in (
+        "Taken into",
+        "Left out of",
+        "Work verified",
+        "ccept",
+        "Called out",
+        "In-line run",
+        "Strain checked",
+    ):
         assert words in told

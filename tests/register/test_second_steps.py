@@ -24,7 +24,7 @@ from geohazard.features.register.services.points import (
     unmerging,
 )
 from geohazard.features.register.store.merge_tables import merges
-from geohazard.features.remediation.services import work_steps, work_views
+from geohazard.features.remediation.services import options, work_steps, work_views
 from geohazard.features.rule_changes.services import rule_publishing
 from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict
@@ -185,3 +185,22 @@ def test_planners_hear_of_a_candidate_that_gains_a_floor(planner, register):
     visit(planner, "2026-06-01", {})
     with planner.store.read() as connection:
         assert str(connection.execute(notices.select()).all()).count("has new serious evidence") == 1
+
+
+@on_sqlite
+def test_a_forecast_keeps_a_flag_that_the_last_visit_could_not_check(planner, register):
+    moving = {
+        index: state
+        for index, state in answers("worst", CLAY).items()
+        if index not in ("pipe_strain", "weld_condition")
+    }
+    register.rows(cells("a", WRINKLED, CLAY))
+    visit(planner, "2026-05-01", moving)
+    trials = options.trials_for_point(planner, register["a"].id)
+    on_the_ground = [
+        each.option
+        for each in trials
+        if each.changes and not each.option.mends and "pipe_strain" not in each.changes
+    ]
+    assert on_the_ground
+    assert all("severe_strain" in {flag.id for flag in each.after.flags} for each in on_the_ground)

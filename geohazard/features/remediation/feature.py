@@ -78,6 +78,7 @@ FEATURE = Feature(
     audit_labels="remediation.audit_labels:AUDIT_LABELS",
     hooks={
         "first_use": "remediation.services.starting_measures:publish_starting_measures",
+        "timeline_entries": "remediation.pages.timeline:timeline_entries",
         "work_columns": "remediation.store.work_columns:work_columns",
     },
 )

@@ -37,10 +37,10 @@ def _plan_entry(plan: PlanRow, details: Details, point_id: int) -> Entry:
     assert plan.approved_at
     left = Entry(msg("Left out of the plan %(name)s", name=plan.name), plan.approved_at, plan.approver, True)
     left = left._replace(path=f"/plans/{plan.id}")
-    for item in details.items:
-        if item.site.id == point_id:
-            what = msg("Taken into the plan %(name)s", name=plan.name)
-            return left._replace(what=what, grade=item.site.before.grade, notes=(item.offer.label,))
+    if taken := [item for item in (*details.items, *details.watched) if item.site.id == point_id]:
+        what = msg("Taken into the plan %(name)s", name=plan.name)
+        measures = {item.offer.key: item.offer.label for item in taken}
+        return left._replace(what=what, grade=taken[0].site.before.grade, notes=tuple(measures.values()))
     for item in details.unfunded:
         if item.site.id == point_id:
             return left._replace(grade=item.site.before.grade, notes=(msg("Left without money"),))

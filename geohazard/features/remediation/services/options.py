@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.floors import OVERRIDE, RED_FLAG
 from geohazard.features.register.services.points import points
+from geohazard.features.register.services.scores import standing_flags
 from geohazard.features.register.store import answers as answer_table
 from geohazard.features.register.store import scores
 from geohazard.features.remediation.model.measures import (
@@ -119,6 +120,7 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
     for (point_id, kind_id, answers, floors), before in zip(answered, befores, strict=True):
         if before.p_r is None and not floors:
             continue
+        before = standing_flags.in_forecast(rules.scorer, kind_id, answers, before, floors)
         kind = rules.catalogue.kinds_by_id.get(kind_id)
         for measure in held[list_of(rules.catalogue, kind_id)] + held.get(point_id, []):
             if (measure.id, kind_id) not in targets:
@@ -138,7 +140,10 @@ def trials_of(connection: Connection, rules: Rules, point_ids: Collection[int]) 
     for point_id, measure, changes, before in tried:
         quote = quotes.get((point_id, measure.id))
         quoted = quote.cost if quote else None
-        after = next(afters) if changes else before
+        after = before
+        if changes:
+            _, kind_id, answers, floors = stood[point_id]
+            after = standing_flags.in_forecast(rules.scorer, kind_id, answers | changes, next(afters), floors)
         moves_the_pipe = _moves_the_pipe(rules, stood[point_id].kind, changes)
         if before.p_r is None or moves_the_pipe:
             after = before if before.p_r is None else after._replace(grade=after.matrix_grade, flags=())
