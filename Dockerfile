@@ -16,6 +16,8 @@ RUN useradd --uid 10001 --user-group --create-home geohazard \
     && install -d -o geohazard -g geohazard -m 700 /data /backups /secrets
 COPY --from=build /opt/geohazard /opt/geohazard
 ENV PATH=/opt/geohazard/bin:$PATH PYTHONUNBUFFERED=1 GEOHAZARD_HOME=/data
+# Zones come from the tzdata package alone: the system's lack names that browsers report, such as Asia/Calcutta.
+ENV PYTHONTZPATH=""
 USER 10001
 WORKDIR /data
 EXPOSE 8000

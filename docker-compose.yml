@@ -13,15 +13,16 @@ x-geohazard: &geohazard
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  stop_grace_period: 20s
+  stop_grace_period: 30s # the server gives running requests 25 s
   env_file:
     - {path: .env, required: false}
   environment:
     GEOHAZARD_HOME: /data
-    GEOHAZARD_DATABASE_URL: postgresql://geohazard@database/geohazard
+    GEOHAZARD_DATABASE_URL: ${GEOHAZARD_DATABASE_URL:-postgresql://geohazard@database/geohazard}
     PGPASSFILE: /secrets/pgpass
-    GEOHAZARD_TRUSTED_PROXIES: "1"
-    GEOHAZARD_PUBLIC_URL: https://${GEOHAZARD_SITE:-localhost}:${GEOHAZARD_HTTPS_PORT:-443}
+    GEOHAZARD_TRUSTED_PROXIES: ${GEOHAZARD_TRUSTED_PROXIES:-1}
+    GEOHAZARD_PUBLIC_URL: ${GEOHAZARD_PUBLIC_URL:-https://${GEOHAZARD_SITE:-localhost}:${GEOHAZARD_HTTPS_PORT:-443}}
+    GEOHAZARD_BACKUP_URL: ${GEOHAZARD_BACKUP_URL:-/backups}
   volumes:
     - data:/data
     - backups:/backups

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+MAX_PROBLEMS = 1000
+
 
 class Message(str):
     """English text that remembers its template, so that a page can translate it."""
@@ -48,7 +50,7 @@ class Refusal(ValueError):
     def __init__(self, message: str, problems: Sequence[Problem] = ()) -> None:
         super().__init__(message)
         self.message = message
-        self.problems = list(problems)
+        self.problems = list(problems[:MAX_PROBLEMS])
 
     @classmethod
     def of(cls, problems: Sequence[Problem]) -> "Refusal":

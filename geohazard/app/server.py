@@ -21,7 +21,8 @@ from geohazard.web import request_log
 from geohazard.web.site import site_of
 
 _THREADS_PER_WORKER = 8
-_GRACE_S = 25
+_GRACE_S = 25  # docker-compose.yml waits a little longer
+_MAX_UPLOAD_BYTES = 2**40  # each route has its own limit, and says why it refuses
 _QUIET_S = 0.1
 
 _log = logging.getLogger(__name__)
@@ -70,6 +71,7 @@ def run_waitress(app: Flask, listener: socket.socket, workers: int) -> None:
             app,
             sockets=[listener],
             threads=workers * _THREADS_PER_WORKER,
+            max_request_body_size=_MAX_UPLOAD_BYTES,
             clear_untrusted_proxy_headers=False,
         )
 

@@ -1,5 +1,6 @@
 """The Flask application, made of the web layer and every feature's blueprints."""
 
+import mimetypes
 from importlib.metadata import version
 
 from flask import Blueprint
@@ -20,6 +21,7 @@ from geohazard.web import (
     errors,
     headers,
     job_progress,
+    json_bodies,
     language,
     proxy,
     request_log,
@@ -29,6 +31,13 @@ from geohazard.web import (
 from geohazard.web.secret_key import secret_key_of
 
 _MAX_BODY_BYTES = 64 * 2**20
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
 
 
 class _IdConverter(IntegerConverter):
@@ -59,6 +68,8 @@ def create_app(settings: Settings) -> OpenAPI:
         MAX_CONTENT_LENGTH=_MAX_BODY_BYTES,
         BOOTSTRAP_SERVE_LOCAL=True,
     )
+    app.request_class = json_bodies.BoundedRequest
+    _fix_media_types()
     app.url_map.converters["int"] = _IdConverter
     Bootstrap5(app)
     for part in (language, access, headers, errors, templating):
@@ -73,6 +84,12 @@ def create_app(settings: Settings) -> OpenAPI:
     request_log.install(app)
     proxy.install(app, settings.trusted_proxies)
     return app
+
+
+def _fix_media_types() -> None:
+    """Windows takes them from its registry, and a browser runs no module that comes as text/plain."""
+    for ending, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
 
 
 def _blueprints() -> list[Blueprint]:

@@ -1,6 +1,6 @@
 """The time and the site's time zone, read in one place."""
 
-from datetime import UTC, date, datetime, time, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 _zone: tzinfo | None = None
 
@@ -27,6 +27,11 @@ def on_site(moment: datetime) -> datetime:
 def today() -> date:
     """The calendar day on site."""
     return on_site(now()).date()
+
+
+def latest_day() -> date:
+    """Any later day lies in the future, wherever its site is."""
+    return max(today() + timedelta(days=1), (now() + timedelta(hours=14)).date())
 
 
 def moment_on(day: date, at: time = time.min) -> datetime:

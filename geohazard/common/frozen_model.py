@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from geohazard.common.text import check_storable
-from geohazard.refusal import Problem, Refusal, msg
+from geohazard.refusal import MAX_PROBLEMS, Problem, Refusal, msg
 
 # Strict, because pydantic would otherwise read `true` as 1.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -26,6 +26,8 @@ class Document(BaseModel):
         try:
             return cls.model_validate(document)
         except ValidationError as error:
+            if error.error_count() > MAX_PROBLEMS:  # merely listing them could take gigabytes
+                raise Refusal(msg("the input has %(count)s faults", count=error.error_count())) from None
             raise Refusal.of([_problem(fault) for fault in error.errors()]) from None
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

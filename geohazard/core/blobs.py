@@ -79,4 +79,6 @@ def faults_named() -> Iterator[None]:
         yield
     except OSError as error:
         cause = error.strerror or type(error).__name__
+        if isinstance(error.filename, str):
+            cause += f" ({Path(error.filename).parent})"
         raise Unavailable(msg("files cannot be stored or read just now: %(cause)s", cause=cause)) from error

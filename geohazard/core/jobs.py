@@ -4,20 +4,20 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from geohazard.core.caller import Caller
 from geohazard.core.full_disk import DISK_IS_FULL, came_of_a_full_disk
 from geohazard.core.stored_messages import packed, unpacked
 from geohazard.feature import Job, load
 from geohazard.refusal import NotFound, Problem, Refusal, Unavailable, msg
-from geohazard.store import jobs
+from geohazard.store import job_beats, jobs
 from geohazard.store.database import Store
-from geohazard.store.job_queue import JobQueue, opened_queue
 from geohazard.store.jobs import State, StoredJob
+from geohazard.store.tables import users
 
 MAX_ATTEMPTS = 3
 SILENT_FOR_DEAD_S = 20.0
@@ -50,6 +50,7 @@ def start_job(caller: Caller, name: str, arguments: dict[str, Any], *, at_once: 
     with caller.store.write() as connection:
         job = jobs.add(
             connection,
+            "running" if at_once else "queued",  # or a worker might take it first
             name=name,
             arguments=arguments,
             actor=caller.name,
@@ -58,9 +59,6 @@ def start_job(caller: Caller, name: str, arguments: dict[str, Any], *, at_once: 
         )
     if at_once:
         _attempt(caller.store, job.id, 0)
-    else:
-        with _queue_of(caller.store) as queue:
-            queue.add(job.id, 0)
     return show_job(caller, job.id)
 
 
@@ -75,8 +73,7 @@ def show_job(caller: Caller, job_id: int) -> JobRow:
     if job.state not in jobs.UNFINISHED:
         refusal = Refusal(outcome["error"], [Problem(*problem) for problem in outcome["problems"]])
         return JobRow(job.id, job.name, job.state, 1.0, None, refusal)
-    with _queue_of(caller.store) as queue:
-        beat = queue.last_beat(job.id)
+    beat = job_beats.last(caller.store, job.id)
     return JobRow(job.id, job.name, job.state, beat.progress if beat else 0.0, None, None)
 
 
@@ -94,28 +91,24 @@ def _is_in_sight(caller: Caller, connection: Connection, job: StoredJob) -> bool
 
 def work_until(store: Store, should_stop: Callable[[bool], bool]) -> None:
     """Run what is queued. `should_stop` hears after each look whether the queue was empty."""
-    with _queue_of(store) as queue:
-        while not should_stop(not queue.run_next()):
-            pass
+    while not should_stop(not _run_next(store)):
+        pass
 
 
-def revive_jobs(store: Store) -> None:
-    """Queue again what a killed server never queued, or a killed worker left."""
+def _run_next(store: Store) -> bool:
+    """The oldest job that waits, or that a killed worker left. False when there is none."""
     with store.read() as connection:
         unfinished = jobs.unfinished(connection)
-    if not unfinished:
-        return
-    with _queue_of(store) as queue:
-        waiting = queue.waiting_job_ids()
-        for job in unfinished:
-            beat = queue.last_beat(job.id)
-            silent_s = time.time() - (beat.at_s if beat else job.created_at.timestamp())
-            if job.id not in waiting and silent_s >= SILENT_FOR_DEAD_S:
-                queue.add(job.id, job.attempts)
+    for job in unfinished:
+        if job.state == "queued" or _silent_s(store, job) >= SILENT_FOR_DEAD_S:
+            _attempt(store, job.id, job.attempts)
+            return True
+    return False
 
 
-def _queue_of(store: Store) -> AbstractContextManager[JobQueue]:
-    return opened_queue(store, lambda job_id, attempts: _attempt(store, job_id, attempts))
+def _silent_s(store: Store, job: StoredJob) -> float:
+    beat = job_beats.last(store, job.id)
+    return abs(time.time() - (beat.at_s if beat else job.created_at.timestamp()))
 
 
 def _attempt(store: Store, job_id: int, attempts: int) -> None:
@@ -130,8 +123,7 @@ def _attempt(store: Store, job_id: int, attempts: int) -> None:
             return  # it falls silent, and is revived
         with store.write() as connection:
             jobs.finish(connection, job.id, state, packed(outcome))
-    with _queue_of(store) as queue:
-        queue.forget(job_id)
+    job_beats.forget(store, job_id)
 
 
 def _outcome(store: Store, job: StoredJob, on_progress: Callable[[float], None]) -> tuple[State, Any]:
@@ -140,7 +132,7 @@ def _outcome(store: Store, job: StoredJob, on_progress: Callable[[float], None])
         return "failed", _refused(Refusal(cause))
     try:
         work = load(_declared(store)[job.name].run)
-        return "done", work(Caller(store, job.actor, job.role, job.user_id), on_progress, **job.arguments)
+        return "done", work(_caller_of(store, job), on_progress, **job.arguments)
     except Unavailable:
         raise
     except Refusal as refusal:
@@ -152,6 +144,19 @@ def _outcome(store: Store, job: StoredJob, on_progress: Callable[[float], None])
         return "failed", _refused(
             Refusal(msg("the work failed through a fault of ours; the server's log has it"))
         )
+
+
+def _caller_of(store: Store, job: StoredJob) -> Caller:
+    """With the role that its user has now, which may be lower than when the job was queued."""
+    if job.user_id is None:
+        return Caller(store, job.actor, job.role)
+    with store.read() as connection:
+        user = connection.execute(
+            select(users.c.role, users.c.disabled_at).where(users.c.id == job.user_id)
+        ).one()
+    if user.disabled_at:
+        raise Refusal(msg("%(name)s was disabled before the work began", name=job.actor))
+    return Caller(store, job.actor, user.role, job.user_id)
 
 
 def _refused(refusal: Refusal) -> dict[str, Any]:
@@ -170,11 +175,11 @@ def _beating(store: Store, job_id: int) -> Iterator[Callable[[float], None]]:
         progress = share
 
     def beat() -> None:
-        while not ended.is_set():
-            with suppress(Unavailable), _queue_of(store) as queue:
-                queue.beat(job_id, progress)
-            ended.wait(_BEAT_S)
+        while not ended.wait(_BEAT_S):
+            with suppress(Unavailable):
+                job_beats.note(store, job_id, progress)
 
+    job_beats.note(store, job_id, progress)  # before the claim, or a job that waited long would look dead
     thread = threading.Thread(target=beat, daemon=True)
     thread.start()
     try:

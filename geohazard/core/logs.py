@@ -17,7 +17,7 @@ _SHORTEST_SECRET = 6  # striking out a shorter text would garble every line
 # Requests are logged by their route. These catch what a library or an exception quotes.
 _SECRET_PLACES = re.compile(
     r"""(?<=ghz_)[\w-]+             # a token
-      | (?<=/setup/)[\w-]+
+      | (?:(?<=/setup/)|(?<=/reset/))[\w.-]+
       | (?<=Bearer\ )\S+
       | (?<=://)[^/\s]+(?=@)        # a user and password in an address
       | (?<=\S\?)[^\s"']*=[^\s"']*  # a query

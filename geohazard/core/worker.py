@@ -22,7 +22,6 @@ def chores_of(store: Store) -> list[tuple[float, Callable[[Store], object]]]:
     """Each with the seconds between its turns."""
     declared = store.features.listed(lambda feature: feature.chores)
     own = [
-        (5, jobs.revive_jobs),
         (WORKER_BEAT_S, note_worker_alive),
         (site_zone.FOLLOW_EVERY_S, site_zone.follow),
     ]

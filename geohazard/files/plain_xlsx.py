@@ -1,12 +1,15 @@
 """Any tables as a workbook, written a row at a time. Text is never a formula, a number or a link."""
 
 import tempfile
+import traceback
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
+from zipfile import ZipFile
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -38,7 +41,17 @@ def write_xlsx(path: Path, *sheets: Sheet) -> None:
                 for sheet in sheets:
                     _SheetWriter(book, sheet).write()
         except FileCreateError as error:
+            _close_archive_of(error.args[0])
             raise error.args[0] from None
+
+
+def _close_archive_of(error: OSError) -> None:
+    """XlsxWriter leaves its ZIP open. Python would try to finish it later, and print a traceback."""
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        for value in frame.f_locals.values():
+            if isinstance(value, ZipFile):
+                with suppress(OSError, ValueError):
+                    value.close()
 
 
 def set_up_page(worksheet: Any, width_characters: int) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
+from urllib.parse import urlsplit
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
@@ -19,6 +20,22 @@ from geohazard.settings import Settings
 _SHA256 = re.compile("[0-9a-f]{64}")
 # With botocore's own patience, a lost S3 would hold each of the server's threads for minutes.
 _S3_CLIENT = {"connect_timeout": 5, "read_timeout": 30, "retries": {"total_max_attempts": 2}}
+
+
+_VIRTUAL_HOSTS_ONLY = (".aliyuncs.com", ".myqcloud.com")
+
+
+def _s3_client(settings: Settings) -> dict[str, object]:
+    """Aliyun OSS and Tencent COS take neither a bucket in the path nor a checksum after the body."""
+    endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL") or ""
+    needs_virtual = (urlsplit(endpoint).hostname or "").endswith(_VIRTUAL_HOSTS_ONLY)
+    style = settings.s3_addressing or ("virtual" if needs_virtual else None)
+    if style not in (None, "path", "virtual"):
+        raise Refusal(msg("GEOHAZARD_S3_ADDRESSING must be path or virtual"))
+    checksums = dict.fromkeys(
+        ("request_checksum_calculation", "response_checksum_validation"), "when_required"
+    )
+    return {**_S3_CLIENT, **checksums, **({"s3": {"addressing_style": style}} if style else {})}
 
 
 def check_url(url: str) -> None:
@@ -40,7 +57,7 @@ class Blobs:
         self._root: str
         if url:
             check_url(url)
-            options = {"config_kwargs": _S3_CLIENT} if url.startswith("s3://") else {}
+            options = {"config_kwargs": _s3_client(settings)} if url.startswith("s3://") else {}
             self._files, root = fsspec.url_to_fs(url, **options)
             self._root = root.rstrip("/")
         else:
@@ -97,6 +114,11 @@ def _as_os_errors() -> Iterator[None]:
     """s3fs passes on its client's errors for a lost server or missing credentials, which are no `OSError`."""
     try:
         yield
+    except PermissionError as error:
+        if error.errno is not None:
+            raise
+        cause = "S3 refused access; check the keys, and their rights to list the bucket and get, put and delete objects"
+        raise PermissionError(errno.EACCES, cause) from error
     except Exception as error:
         if type(error).__module__.partition(".")[0] not in ("aiobotocore", "aiohttp", "botocore"):
             raise
@@ -112,6 +134,8 @@ def _write_durably(path: Path, content: IO[bytes]) -> None:
             target.flush()
             os.fsync(handle)
         os.replace(draft, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         Path(draft).unlink(missing_ok=True)
     if os.name == "posix":

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, exc
@@ -10,7 +11,7 @@ from sqlalchemy import Connection, exc
 from geohazard.feature import Features
 from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.settings import Settings
-from geohazard.store import engines, migration
+from geohazard.store import damage, engines, migration
 from geohazard.store.dialects import is_postgis
 from geohazard.store.transaction import Transaction
 
@@ -27,6 +28,7 @@ _UNIQUE_VIOLATION = "23505"
 _NUMBER_OUT_OF_RANGE = "22003"
 _NOT_A_CHARACTER = "22021"  # a NUL in a binary COPY, which the driver does not check
 _LOCK_NOT_AVAILABLE = "55P03"
+_NOT_PERMITTED = "42501"
 _NO_FEATURES = Features()
 
 
@@ -39,17 +41,20 @@ class Store:
         """`as_it_is` neither creates nor migrates it: for backup and restore, which handle every format."""
         self.settings = settings
         self.features = features
+        self.file = settings.home / engines.EMBEDDED_FILE
+        self.sign_in_file = settings.home / engines.SIGN_IN_FILE
+        damage.refuse_emptied_store(settings)
         self.engine = engines.engine_for(settings)
         self.sign_in_engine = engines.sign_in_engine_for(settings, self.engine)
         # For things that never change once stored, such as a version of the catalogue.
         self.cache: dict[Hashable, Any] = {}
-        with faults_named():
+        with faults_named(self.file):
             (migration.checked_revision if as_it_is else migration.upgrade)(self.engine)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """A transaction that sees one state of the store throughout."""
-        with faults_named(), self.engine.connect() as connection:
+        with faults_named(self.file), self.engine.connect() as connection:
             if is_postgis(connection):
                 connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
             yield Transaction(self).attach_to(connection)
@@ -57,7 +62,7 @@ class Store:
     @contextmanager
     def read_once(self) -> Iterator[Connection]:
         """For a single query, which needs no transaction and so saves two round trips."""
-        with faults_named(), self.engine.connect() as connection:
+        with faults_named(self.file), self.engine.connect() as connection:
             if is_postgis(connection):
                 connection.execution_options(isolation_level="AUTOCOMMIT")
             yield Transaction(self).attach_to(connection)
@@ -65,7 +70,7 @@ class Store:
     @contextmanager
     def write(self, *, dry_run: bool = False) -> Iterator[Connection]:
         """A transaction that is stored whole or not at all."""
-        with faults_named(), self.engine.connect() as connection:
+        with faults_named(self.file), self.engine.connect() as connection:
             transaction = Transaction(self, writes=True)
             transaction.attach_to(connection).begin()
             yield connection
@@ -79,7 +84,8 @@ class Store:
 
 
 @contextmanager
-def faults_named() -> Iterator[None]:
+def faults_named(file: Path | None = None) -> Iterator[None]:
+    """`file` is the one in use, should the store be embedded."""
     try:
         yield
     except Exception as error:
@@ -88,11 +94,19 @@ def faults_named() -> Iterator[None]:
             raise Unavailable(msg("someone else stored the same thing at that moment; try again")) from error
         if getattr(cause, "sqlstate", None) == _LOCK_NOT_AVAILABLE:
             raise Unavailable(msg("an import is changing this point; try again when it has ended")) from error
+        first_line = str(cause).partition("\n")[0]
+        if getattr(cause, "sqlstate", None) == _NOT_PERMITTED:
+            advice = msg(
+                "the database's user lacks a right (%(cause)s); make it the owner of the database and its tables",
+                cause=first_line,
+            )
+            raise Unavailable(advice) from error
         if unstorable := _unstorable(cause):
             raise Refusal(unstorable) from error
         if not _is_outside_fault(cause):
             raise
-        first_line = str(cause).partition("\n")[0]
+        if file and isinstance(cause, sqlite3.Error):
+            first_line = damage.explained(cause, file)
         raise Unavailable(msg("the store cannot be used just now: %(cause)s", cause=first_line)) from error
 
 

@@ -1,4 +1,4 @@
-"""Long work. The queue only says which job is next: its state is here, where a killed worker cannot lose it."""
+"""Long work. This table is the queue too, so that a killed server or worker loses nothing."""
 
 from sqlalchemy import Column, ForeignKey, Integer, Table, Text
 

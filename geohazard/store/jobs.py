@@ -26,8 +26,8 @@ class StoredJob(NamedTuple):
     outcome: Any
 
 
-def add(connection: Connection, **values: Any) -> StoredJob:
-    statement = insert(jobs).values(created_at=clock.now(), state="queued", attempts=0, **values)
+def add(connection: Connection, state: State = "queued", **values: Any) -> StoredJob:
+    statement = insert(jobs).values(created_at=clock.now(), state=state, attempts=0, **values)
     return StoredJob._make(connection.execute(statement.returning(jobs)).one())
 
 

@@ -5,7 +5,6 @@ This runs before the request, because flask-openapi validates a body before any 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Any, TypeVar
 
 import flask_login
@@ -89,8 +88,6 @@ def wants_json() -> bool:
 def install(app: Flask) -> None:
     # A CSRF token lasts as long as its session, so that a long form does not expire.
     app.config.update(WTF_CSRF_TIME_LIMIT=None, SESSION_PROTECTION=None)
-    # Flask would stop reading a cookie after 31 days. When a sign-in ends is the store's to say.
-    app.permanent_session_lifetime = timedelta(days=366)
     app.jinja_env.globals["csrf_token"] = generate_csrf
     app.before_request(_check)
 

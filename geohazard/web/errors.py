@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from geohazard.core.full_disk import DISK_IS_FULL, came_of_a_full_disk
 from geohazard.refusal import (
+    MAX_PROBLEMS,
     Conflict,
     Forbidden,
     NotFound,
@@ -52,7 +53,7 @@ class RefusalDocument(BaseModel):
 def install(app: Flask) -> None:
     app.register_error_handler(Refusal, lambda refusal: respond(refusal, status_of(refusal)))
     app.register_error_handler(HTTPException, _http_error)
-    app.register_error_handler(Exception, _disk_fault)
+    app.register_error_handler(Exception, _other_fault)
     app.after_request(_say_when_to_retry)
 
 
@@ -61,6 +62,8 @@ def status_of(refusal: Refusal) -> int:
 
 
 def invalid_request(error: ValidationError) -> Response:
+    if error.error_count() > MAX_PROBLEMS:  # merely listing them could take gigabytes
+        return respond(Refusal(msg("the input has %(count)s faults", count=error.error_count())), 422)
     problems = [
         Problem(fault["msg"], column=".".join(map(str, fault["loc"])) or None) for fault in error.errors()
     ]
@@ -75,7 +78,9 @@ def logged_outage(refusal: Unavailable) -> Unavailable:
     return refusal
 
 
-def _disk_fault(error: Exception) -> Response:
+def _other_fault(error: Exception) -> Response:
+    if isinstance(error, RecursionError) and "JSON" in str(error):  # in a form's field or a cursor
+        return respond(Refusal(msg("the input is nested too deeply")), 422)
     if not came_of_a_full_disk(error):
         raise error
     return respond(Unavailable(DISK_IS_FULL), 503)

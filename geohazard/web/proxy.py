@@ -1,9 +1,11 @@
 """Running behind an HTTPS proxy: the visitor's own address, the site's name, and secure cookies."""
 
 import re
+from typing import Any
 
 from flask import Flask, request
 from flask.sessions import SecureCookieSessionInterface
+from itsdangerous import TimestampSigner, URLSafeTimedSerializer
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from geohazard.refusal import Refusal, msg
@@ -11,7 +13,21 @@ from geohazard.refusal import Refusal, msg
 _ORIGIN = re.compile(r"https?://([\w.-]+|\[[0-9a-f:]+\])(:[0-9]{1,5})?")
 
 
+class _AgelessSigner(TimestampSigner):
+    """The store says when a sign-in ends. Flask would drop a cookie that a clock one second ahead had signed."""
+
+    def unsign(
+        self, signed_value: str | bytes, max_age: int | None = None, return_timestamp: Any = False
+    ) -> Any:
+        return super().unsign(signed_value, None, return_timestamp)
+
+
 class _SecureOverHttps(SecureCookieSessionInterface):
+    def get_signing_serializer(self, app: Flask) -> URLSafeTimedSerializer | None:
+        if serializer := super().get_signing_serializer(app):
+            serializer.signer = _AgelessSigner
+        return serializer
+
     def get_cookie_secure(self, app: Flask) -> bool:
         """By request, since a browser drops a secure cookie that comes over plain HTTP."""
         return request.is_secure

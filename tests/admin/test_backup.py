@@ -132,7 +132,6 @@ def test_odd_values_and_an_unfinished_job_cross_exactly(register, store, postgis
         with closing(open_store(other)) as restored, pytest.MonkeyPatch.context() as patch:
             assert without_restores(used_store.every_row(restored)) == used_store.every_row(store)
             patch.setattr(jobs, "SILENT_FOR_DEAD_S", 0)
-            jobs.revive_jobs(restored)
             jobs.work_until(restored, lambda was_idle: was_idle)
             assert jobs.show_job(Caller.at_command_line(restored), job.id).is_finished
 

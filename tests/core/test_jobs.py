@@ -2,13 +2,13 @@ import io
 import threading
 
 import pytest
-from huey import SqliteHuey
 
 from geohazard.core import blobs, jobs, worker
+from geohazard.core.caller import Caller
 from geohazard.feature import Feature, Features, Job
+from geohazard.features.accounts.services import accounts
 from geohazard.refusal import NotFound, Refusal, TooLarge, Unavailable, msg
 from geohazard.store import jobs as job_table
-from geohazard.store.job_queue import QUEUE_FILE
 from tests.support.web import on_sqlite
 
 ABC_SHA256 = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
@@ -68,13 +68,10 @@ def test_a_job_that_falls_silent_is_run_again(start, store, planner, run_jobs, m
             raise Unavailable("the store is away")
 
     job_id = start(work, at_once=True)
-    jobs.revive_jobs(store)
     run_jobs()
     assert len(turns) == 1
     monkeypatch.setattr(jobs, "SILENT_FOR_DEAD_S", 0)
-    for _ in range(4):
-        jobs.revive_jobs(store)
-        run_jobs()
+    run_jobs()
     assert (len(turns), jobs.show_job(planner, job_id).state) == (3, state)
 
 
@@ -103,8 +100,18 @@ def test_a_job_that_the_first_release_queued_still_runs(store, admin, run_jobs):
             role="admin",
             user_id=None,
         )
-    queue = SqliteHuey("geohazard", filename=str(store.settings.home / QUEUE_FILE))
-    queue.task(name="job", __module__="geohazard.services.jobs")(print)(job.id, 0)
-    queue.storage.close()
     run_jobs()
     assert jobs.show_job(admin, job.id).state == "done"
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("role", "disabled", "cause"), [("viewer", False, "role"), ("planner", True, "disabled")]
+)
+def test_a_job_has_the_rights_that_its_user_has_when_it_runs(start, admin, run_jobs, role, disabled, cause):
+    start(lambda caller, _, number: caller.require("planner"))
+    user = accounts.add_user(admin, "Li", "planner")
+    job = jobs.start_job(Caller(admin.store, "Li", "planner", user.id), "jobs:trial", {"number": 1})
+    accounts.change_user(admin, user.id, role=role, disabled=disabled, version=user.version)
+    run_jobs()
+    assert cause in jobs.show_job(admin, job.id).refusal.message

@@ -16,7 +16,7 @@ from tests.support.register import scored_row
 
 def test_the_migrations_give_the_tables(store):
     def is_ours(_thing, name, *_):
-        return name != "geom" and not (name or "").startswith(("spatial_", "huey_"))
+        return name != "geom" and not (name or "").startswith(("spatial_", "job_beats"))
 
     with store.read() as connection:
         context = MigrationContext.configure(connection, opts={"include_object": is_ours})

@@ -15,13 +15,17 @@ def compose_file(**settings):
         if match[0] == "$$":
             return "$"
         assert match[1], "Compose would replace this with nothing"
-        return str(settings.get(match[1], match[2]))
+        return str(settings.get(match[1], filled(match[2])))
 
     def filled(part):
         if isinstance(part, dict):
             return {key: filled(each) for key, each in part.items()}
         if isinstance(part, list):
             return [filled(each) for each in part]
-        return re.sub(r"\$\$|\$\{(\w+):-([^}]*)\}|\$", value, part) if isinstance(part, str) else part
+        return (
+            re.sub(r"\$\$|\$\{(\w+):-((?:\$\{[^}]*\}|[^}])*)\}|\$", value, part)
+            if isinstance(part, str)
+            else part
+        )
 
     return filled(yaml.safe_load((CHECKOUT / "docker-compose.yml").read_text("utf-8")))

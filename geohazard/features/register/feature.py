@@ -64,6 +64,11 @@ FEATURE = Feature(
             "register/points/waiting_lowering.html",
             "register.pages.corrections:waiting_lowering",
         ),
+        Panel(
+            "point.alerts",
+            "register/points/future_visits.html",
+            "register.services.scores.future_visits:point_alert",
+        ),
         Panel("pipeline.actions", "register/points/pipeline_actions.html"),
         Panel(
             "pipeline.side",
@@ -77,7 +82,10 @@ FEATURE = Feature(
         "register.services.scores.high_notices:HighNoticeFollower",
         "register.services.scores.override_follower:OverrideFollower",
     ),
-    chores=(Chore(600, "register.services.scores.override_follower:end_expired"),),
+    chores=(
+        Chore(600, "register.services.scores.future_visits:set_aside"),
+        Chore(600, "register.services.scores.override_follower:end_expired"),
+    ),
     audit_labels="register.audit_labels:AUDIT_LABELS",
     notice_topics={
         "correction": msg("Overrides and voided inspections"),
@@ -85,5 +93,8 @@ FEATURE = Feature(
         "high_point": msg("New high risk"),
         "returned_inspection": msg("Returned inspection"),
     },
-    hooks={"route_follower": "register.services.points.relocating:relocate_points"},
+    hooks={
+        "first_use": "register.services.scores.future_visits:set_aside_if_clock_stepped_back",
+        "route_follower": "register.services.points.relocating:relocate_points",
+    },
 )

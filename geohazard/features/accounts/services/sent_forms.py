@@ -31,7 +31,7 @@ def claim(store: Store, sha256: str) -> Outcome | None:
             first = sent_forms.by_hash(connection, sha256)
             if first and first.outcome:
                 return Outcome(*json.loads(first.outcome))
-            if first is None or now - first.at > _GIVEN_UP_AFTER:
+            if first is None or abs(now - first.at) > _GIVEN_UP_AFTER:
                 sent_forms.remove(connection, sha256)
                 sent_forms.add(connection, sha256, now)
                 return None

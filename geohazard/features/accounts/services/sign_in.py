@@ -55,7 +55,7 @@ def resume(store: Store, ticket: str) -> SignIn | None:
     """The role is read anew for every request, so a change takes effect at once."""
     with sign_ins.reading(store) as connection:
         found = sign_ins.by_ticket(connection, credentials.digest(ticket))
-    if found is None or found.started_at < _earliest_live_start(store):
+    if found is None or abs(clock.now() - found.started_at) > lifetime(store.settings):
         return None
     with store.read() as connection:
         user = users.by_id(connection, found.user_id)

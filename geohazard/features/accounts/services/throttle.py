@@ -21,6 +21,8 @@ def count_attempt(store: Store, name: str, address: str | None) -> None:
     An attempt that this refuses is not counted, and does not lengthen the wait.
     """
     account, network = _account_of(name), _network_of(address)
+    with sign_ins.writing(store) as connection:  # apart, since a refusal undoes its own transaction
+        sign_ins.pull_attempts_back_to(connection, clock.now())  # the clock may have been ahead
     with sign_ins.writing(store) as connection:
         now = clock.now()
         sign_ins.remove_attempts_until(connection, now - WINDOW)

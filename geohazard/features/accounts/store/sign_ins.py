@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Column, Connection, MetaData, Table, Text, delete, insert, select
+from sqlalchemy import Column, Connection, MetaData, Table, Text, delete, insert, select, update
 
 from geohazard.store.columns import Id, Moment
 from geohazard.store.database import Store, faults_named
@@ -54,7 +54,7 @@ class SignInRow(NamedTuple):
 @contextmanager
 def reading(store: Store) -> Iterator[Connection]:
     _create_tables(store)
-    with faults_named(), store.sign_in_engine.connect() as connection:
+    with faults_named(store.sign_in_file), store.sign_in_engine.connect() as connection:
         yield connection
 
 
@@ -99,13 +99,17 @@ def remove_attempts_on(connection: Connection, account: str) -> None:
     connection.execute(delete(_attempts).where(_attempts.c.account == account))
 
 
+def pull_attempts_back_to(connection: Connection, moment: datetime) -> None:
+    connection.execute(update(_attempts).where(_attempts.c.at > moment).values(at=moment))
+
+
 def remove_attempts_until(connection: Connection, moment: datetime) -> None:
     connection.execute(delete(_attempts).where(_attempts.c.at <= moment))
 
 
 @contextmanager
 def _only_writer(store: Store) -> Iterator[Connection]:
-    with faults_named(), store.sign_in_engine.connect() as connection:
+    with faults_named(store.sign_in_file), store.sign_in_engine.connect() as connection:
         transaction = Transaction(store, writes=True)
         transaction.attach_to(connection).begin()
         lock(connection, "sign-ins")

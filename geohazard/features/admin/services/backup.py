@@ -27,7 +27,6 @@ from geohazard.settings import Settings
 from geohazard.store import migration
 from geohazard.store.database import Store
 from geohazard.store.engines import EMBEDDED_FILE, SIGN_IN_FILE
-from geohazard.store.job_queue import QUEUE_FILE
 
 ROWS_LIKE_A_FILE = 500  # a photo takes about as long as this many rows
 _KEPT_IN_MEMORY_BYTES = 8 * 2**20
@@ -138,7 +137,7 @@ def _add_file(store: Store, writer: BackupWriter, sha256: str) -> bool:
 def _check_place(settings: Settings, path: Path, replace: bool) -> None:
     target, home = path.resolve(), settings.home.resolve()
     # Even a name that is free just now, such as that of SQLite's log.
-    ours = (EMBEDDED_FILE, QUEUE_FILE, SIGN_IN_FILE, "secret_key", "attachments")
+    ours = (EMBEDDED_FILE, SIGN_IN_FILE, "secret_key", "secrets_key", "attachments")
     if home in target.parents and target.relative_to(home).parts[0].lower().startswith(ours):
         raise Refusal(msg("%(path)s belongs to the store; give the backup another name", path=path))
     if not target.exists():

@@ -39,7 +39,7 @@ def show_status(caller: Caller) -> Status:
         return Status(
             contacts,
             [name for name in ("mail", "webhook") if site_values.get(connection, name)],
-            beat is not None and now - beat.at < _SILENT_FOR_DEAD,
+            beat is not None and abs(now - beat.at) < _SILENT_FOR_DEAD,
             outbox.count_by_state(connection),
             [row._replace(error=unpacked(row.error)) for row in outbox.unsent(connection, MAX_UNSENT_LISTED)],
             jobs.count_by_state(connection, now - timedelta(days=1)),

@@ -1,7 +1,7 @@
 """The feed's address, and the chore that polls it."""
 
 from datetime import datetime, timedelta
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 from sqlalchemy import Connection
 
@@ -9,8 +9,10 @@ from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.core.contacts import forget_status, note_status
 from geohazard.features.events.files.usgs_feed import MAX_FEED_BYTES
+from geohazard.features.events.services import event_settings
 from geohazard.features.events.services.earthquakes import import_feed
 from geohazard.features.events.services.feed_download import check_address, download
+from geohazard.features.events.store import earthquakes
 from geohazard.refusal import Refusal, msg
 from geohazard.store import site_values
 from geohazard.store.database import Store
@@ -21,6 +23,8 @@ MAX_WAIT_S = 30.0
 STATUS_NAME = "feed"
 
 _ADDRESS, _POLLED_AT = "earthquake feed", "earthquake feed polled at"
+_CATALOGUE_PATH = "/fdsnws/event/1/query"
+_DELETIONS_FOR = timedelta(days=30)
 _AUTHOR = "USGS GeoJSON"
 
 
@@ -61,9 +65,26 @@ def poll_feed(store: Store) -> None:
         if done.problems:
             first = done.problems[0].describe()
             error = msg("features left out: %(count)s; %(first)s", count=len(done.problems), first=first)
+        if deletions := _deletions_address(store, address):
+            content = download(deletions, MAX_FEED_BYTES, MAX_WAIT_S)
+            import_feed(Caller(store, _AUTHOR, "admin"), content, skip_bad_rows=True)
     except Refusal as refusal:
         error = refusal.message
     note_status(store, STATUS_NAME, error)
+
+
+def _deletions_address(store: Store, address: str) -> str | None:
+    """A USGS feed just leaves a deleted event out. The same host's catalogue lists it, if it is asked to."""
+    feed = urlsplit(address)
+    if not feed.path.startswith(("/earthquakes/feed/", _CATALOGUE_PATH)):
+        return None
+    since = clock.now() - _DELETIONS_FOR
+    with store.read() as connection:
+        least_magnitude = event_settings.in_force(connection).radius_km_by_magnitude[0][0]
+        if not earthquakes.latest(connection, least_magnitude, since=since, most=1):
+            return None
+    query = urlencode({"format": "geojson", "includedeleted": "only", "starttime": since.date().isoformat()})
+    return f"{feed.scheme}://{feed.netloc}{_CATALOGUE_PATH}?{query}"
 
 
 def _claim_turn(store: Store) -> str | None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import datetime
 from typing import IO, Any, NamedTuple
 
-from PIL import Image
+from PIL import Image, JpegImagePlugin
 from PIL.ExifTags import GPS, IFD, Base
 
 UNKNOWN_TYPE = "application/octet-stream"
@@ -23,6 +23,7 @@ _SIGNATURES = {
     "application/pdf": rb"%PDF-",
 }
 _MAX_DECODED_PIXELS = 52_000_000
+_MAX_SIDE_PX = 65_535  # each row costs memory of its own, however short it is
 _decoders = threading.BoundedSemaphore(2)  # each may hold some hundred megabytes
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
@@ -48,14 +49,14 @@ def examine(stream: IO[bytes]) -> Examined:
     head = stream.read(16)
     matches = (name for name, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL))
     found = Examined(next(matches, UNKNOWN_TYPE))
-    if found.media_type not in PASSIVE_TYPES:
+    if not found.media_type.startswith("image/"):
         return found
     stream.seek(0)
     # Pillow raises errors of many classes on damaged files, and one bad tag must not cost the rest.
-    with _decoders, suppress(Exception), Image.open(stream, formats=["JPEG", "PNG", "WEBP", "GIF"]) as image:
+    with _decoders, suppress(Exception), _opened(stream, found.media_type) as image:
         if not image.info.get("progressive"):  # which needs memory for its full size at any scale
             image.draft(None, (THUMBNAIL_PX, THUMBNAIL_PX))
-        fits = image.width * image.height <= _MAX_DECODED_PIXELS
+        fits = image.width * image.height <= _MAX_DECODED_PIXELS and max(image.size) <= _MAX_SIDE_PX
         exif = Image.Exif()
         with suppress(Exception):
             if fits or image.format != "PNG":  # a PNG is decoded to reach its tags
@@ -68,6 +69,18 @@ def examine(stream: IO[bytes]) -> Examined:
         if fits:
             found = found._replace(thumbnail_jpeg=_thumbnail(image, exif.get(Base.Orientation, 1)))
     return found
+
+
+def _opened(stream: IO[bytes], media_type: str) -> Image.Image:
+    """Reads the header alone."""
+    if media_type == "image/jpeg":
+        return JpegImagePlugin.JpegImageFile(stream)  # `Image.open` refuses the 200 megapixels of a phone
+    if media_type == "image/heic":
+        from pi_heif import HeifImageFile
+
+        heif: Image.Image = HeifImageFile(stream)
+        return heif
+    return Image.open(stream, formats=["PNG", "WEBP", "GIF"])
 
 
 def _thumbnail(image: Image.Image, orientation: int) -> bytes:

@@ -9,6 +9,7 @@ import click
 from geohazard.core.command_line.access import local_caller
 from geohazard.core.command_line.output import reports, reports_with
 from geohazard.core.command_line.progress import progress_bar
+from geohazard.files.replacing import replacing
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -45,7 +46,8 @@ def _commands(name: Literal["catalogue", "standard"], summary: str) -> click.Gro
         from geohazard.features.rules.services.rules import as_file, current_rules
 
         current = current_rules(local_caller())
-        file.write_text(as_file(current.rulebook(name)), encoding="utf-8")
+        with replacing(file) as draft:
+            draft.write_text(as_file(current.rulebook(name)), encoding="utf-8")
         return {"file": str(file), "version": current.version(name)}
 
     @group.command(

@@ -8,6 +8,7 @@ from geohazard.features.rules.model.records import UNCLASSIFIED, Answers
 from geohazard.methods.index_scoring import FACTOR_RANGES, MAX_SCORE
 from geohazard.refusal import Problem, Refusal, msg
 
+MAX_ANSWERS = 5000
 DIAMETER_TO_WALL = "diameter_to_wall"
 
 _GASES = ("natural_gas", "sour_gas")
@@ -24,6 +25,8 @@ def check_answers(catalogue: Catalogue, kind_id: str, raw: Mapping[str, object])
 
     None and empty text mean "cannot tell", and are dropped.
     """
+    if len(raw) > MAX_ANSWERS:
+        raise Refusal.at("answers", msg("give at most %(most)s answers", most=MAX_ANSWERS))
     kind = None if kind_id == UNCLASSIFIED else catalogue.kind(kind_id)
     indexes = kind.indexes_by_id if kind else {}
     answers: Answers = {}

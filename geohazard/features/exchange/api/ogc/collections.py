@@ -46,6 +46,18 @@ class Collection(NamedTuple):
             },
         }
 
+    def specimen(self) -> Feature:
+        """A made-up feature with a value of each property's type, but text in place of dates."""
+        values = {"number": 0.5, "integer": 0, "boolean": False}
+        text = "(not data: choose a page size other than 10)"
+        coordinates = [0, 0] if self.geometry == "Point" else [[[0, 0], [0, 0]]]
+        return {
+            "type": "Feature",
+            "id": 0,
+            "geometry": {"type": self.geometry, "coordinates": coordinates},
+            "properties": {name: values.get(kind, text) for name, kind in self.types.items()},
+        }
+
     def xml_schema(self, name: str) -> str:
         """The same types in the form that GDAL reads."""
         fields = "".join(

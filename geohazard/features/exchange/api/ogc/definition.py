@@ -81,6 +81,7 @@ def definition(root: str) -> _Document:
         "info": {"title": "Geohazard features", "version": version("geohazard")},
         "servers": [{"url": root}],
         "paths": paths,
-        "components": {"securitySchemes": schemes},
+        # QGIS looks for the size of a page here alone.
+        "components": {"securitySchemes": schemes, "parameters": {"limit": _ITEMS[0]}},
         "security": [{scheme: []} for scheme in schemes],
     }

@@ -107,5 +107,7 @@ def _moment(text: str) -> datetime | None:
         return None
     if not (match := _MOMENT.fullmatch(text.upper())):
         raise ValueError(text)
+    if match[1].startswith("0000"):  # QGIS's open start
+        return datetime.min.replace(tzinfo=UTC)
     zone = (match[3] or "Z").replace(" ", "+").replace("Z", "+00:00")
     return datetime.fromisoformat(match[1] + (match[2] or "T00:00:00") + zone).astimezone(UTC)

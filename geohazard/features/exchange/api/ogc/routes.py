@@ -95,6 +95,11 @@ def xml_schema(name: str) -> Response:
 def items(name: str) -> Response:
     """There is no `numberMatched`: counting would cost more than the page."""
     chosen = _collection(name)
+    if _is_qgis_learning_types():
+        rest = _link("next", f"/collections/{name}/items?limit=10&after=0", GEOJSON)
+        return _answer(
+            {"type": "FeatureCollection", "links": [rest], "features": [chosen.specimen()]}, GEOJSON
+        )
     query = items_query(chosen.filters)
     found = chosen.features(current_caller(), replace(query, limit=query.limit + 1))
     path, arguments = f"/collections/{name}/items", request.args.to_dict()
@@ -113,6 +118,16 @@ def item(name: str, feature_id: int) -> Response:
     path = f"/collections/{name}"
     links = [_link("self", f"{path}/items/{feature_id}", GEOJSON), _link("collection", path)]
     return _answer(found | {"links": links}, GEOJSON)
+
+
+def _is_qgis_learning_types() -> bool:
+    """QGIS types its fields from this one request, and then discards the features.
+
+    A number that is null in all ten would become text. And it sends a filter on any field typed as a date as
+    `datetime`, without the field's name. Given dates as text, it filters by itself, and rightly.
+    """
+    asked = {name: value for name, value in request.args.items() if name != "f"}
+    return asked == {"limit": "10"} and "QGIS/" in request.user_agent.string
 
 
 def _collection(name: str) -> Collection:

@@ -20,6 +20,7 @@ from geohazard.features.register.services.scores.score_rows import minus_risk as
 from geohazard.features.register.services.scores.score_rows import score_row as score_row
 from geohazard.features.register.services.scores.score_rows import scoring_inspection as scoring_inspection
 from geohazard.features.register.services.scores.score_rows import usable_inspections as usable_inspections
+from geohazard.features.register.services.scores.score_rows import without_future
 from geohazard.features.register.store import floor_history, inspections, score_writes, scores
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, Status
@@ -81,6 +82,8 @@ def refresh(
         return
     point_ids = [point.id for point in points]
     histories, scored = known or Known(inspections.of_points(connection, point_ids), {})
+    latest_day = clock.latest_day()
+    histories = {each: without_future(histories[each], latest_day) for each in point_ids}
     old = scores.of_points(connection, point_ids)
     live = [point for point in points if point.retired_at is None]
     deciders = [scoring_inspection(point, histories[point.id]) for point in live]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from geohazard.common import clock
 from geohazard.features.register.model.floors import FLOOR_OF_HIGH_LEADS_BY, OVERRIDE, Floor, flag_floor
 from geohazard.features.register.services.scores import deadlines, due_dates, standing_flags
 from geohazard.features.register.store.rows import FloorEntry, InspectionRow, PointRow, ScoreRow, recency
@@ -23,10 +24,17 @@ def usable_inspections(point: PointRow, history: Sequence[InspectionRow]) -> lis
     """Answers given for another kind do not count. Parts that were scored before the kind was settled do."""
     return [
         inspection
-        for inspection in history
+        for inspection in without_future(history, clock.latest_day())
         if inspection.status == "accepted"
         and inspection.answers
         and inspection.kind in (point.kind, UNCLASSIFIED)
+    ]
+
+
+def without_future(history: Sequence[InspectionRow], latest_day: date) -> list[InspectionRow]:
+    """A visit accepted while the server's clock was ahead would outrank every true one."""
+    return [
+        each for each in history if each.status != "accepted" or (each.inspected_on or date.min) <= latest_day
     ]
 
 
@@ -72,6 +80,8 @@ def score_row(
     high_since = mitigate_by = None
     if grade == "high":
         high_since = old.high_since if old else None
+        if high_since and high_since > clock.latest_day():
+            high_since = None
         if old and old.ended_highs:
             usable = sorted(usable_inspections(point, history), key=recency, reverse=True)
             unbroken = deadlines.unbroken_highs(rules, point.kind, usable)
