@@ -1,6 +1,7 @@
 """Measures say where they apply and what they mend, costs keep their currency, and orders serve other systems.
 
-Existing costs take the currency in which they were shown.
+Existing costs take the currency in which they were shown. Open orders for a reroute or a stress relief end
+their floors when they are verified, as new ones do.
 """
 
 import sqlalchemy as sa
@@ -10,6 +11,16 @@ from geohazard.store.tables import Document
 
 revision = "0031"
 down_revision = "0030"
+
+_RELIEF = ["strain", "inline_strain"]
+_MENDS = {
+    "%.reroute": [*_RELIEF, "wrinkle", "span", "alarm"],
+    "%relief%": _RELIEF,
+    "%landslide.full": _RELIEF,
+    "mining_collapse.full": _RELIEF,
+    "loess_collapse.underpinning": ["span"],
+    "loess_collapse.full": ["span"],
+}
 
 
 def upgrade() -> None:
@@ -27,3 +38,9 @@ def upgrade() -> None:
     op.add_column("work_orders", sa.Column("external_id", sa.Text))
     op.add_column("work_orders", sa.Column("request", Document))
     op.create_index("uq_work_orders_external_id", "work_orders", ["pipeline_id", "external_id"], unique=True)
+    orders = sa.table(
+        "work_orders", sa.column("option_key", sa.Text), sa.column("state"), sa.column("mends", Document)
+    )
+    still_open = orders.update().where(orders.c.state.not_in(["verified", "cancelled"]))
+    for key, mends in _MENDS.items():
+        connection.execute(still_open.where(orders.c.option_key.like(key)).values(mends=mends))

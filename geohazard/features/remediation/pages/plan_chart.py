@@ -49,19 +49,24 @@ class YearChart(NamedTuple):
 
 
 def year_chart_of(totals: Totals, details: Details) -> YearChart:
-    risks, count = _ticks(totals.risk_before), len(totals.years)
+    """It starts where open work leaves the risk, and its axis covers only the range of the lines."""
+    start, count = max(0.0, totals.risk_before - totals.removed_by_open_work), len(totals.years)
+    lines = [
+        (0.0, [start] * count),
+        *details.other_budgets,
+        (1.0, [year.risk_after for year in totals.years]),
+    ]
+    least = min(left[-1] for _, left in lines)
+    step = _ticks(max(start - least, start / 100))[1]
+    risks = [step * at for at in range(math.floor(least / step), math.floor(start / step) + 2)]
 
     def spot(year: int, risk: float) -> Spot:
         x = _LEFT_PX + (_RIGHT_PX - _LEFT_PX) * year / count
-        return round(x, 1), round(_BOTTOM_PX - (_BOTTOM_PX - _TOP_PX) * risk / risks[-1], 1)
+        height = (risk - risks[0]) / (risks[-1] - risks[0])
+        return round(x, 1), round(_BOTTOM_PX - (_BOTTOM_PX - _TOP_PX) * height, 1)
 
-    nothing = [totals.risk_before - totals.removed_by_open_work] * count
-    lines = [(0.0, nothing), *details.other_budgets, (1.0, [year.risk_after for year in totals.years])]
     return YearChart(
-        [
-            (share, [spot(*each) for each in enumerate([totals.risk_before, *left])])
-            for share, left in sorted(lines)
-        ],
+        [(share, [spot(*each) for each in enumerate([start, *left])]) for share, left in sorted(lines)],
         [(spot(year, 0)[0], year) for year in range(count + 1)],
         [(spot(0, risk)[1], risk) for risk in risks],
     )

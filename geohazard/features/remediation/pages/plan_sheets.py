@@ -25,13 +25,15 @@ def why_text(item: PlanItem, currency: str) -> str:
     if item.why == "pinned":
         return _("The planner pinned it.")
     if item.why == "floor":
+        if "high" in item.offer.floors_left:
+            return _("Several floors hold it high, and no one measure removes them all.")
         return _("A floor holds it high, and this removes the cause.")
     if item.why == "strain":
         return _("Its strain reaches the limit on %(day)s.", day=item.site.limit_on)
     if item.why == "high":
         return _("It is high, so it must be treated.")
-    if item.why == "value" and item.cost:
-        benefit = f"{PER_MONEY * item.removed / item.cost:,.1f}"
+    if item.why == "value" and item.offer.cost:
+        benefit = f"{PER_MONEY * item.removed / item.offer.cost:,.1f}"
         return _(
             "Good value: it removes %(risk)s for each %(amount)s.",
             risk=benefit,

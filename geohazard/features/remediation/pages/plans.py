@@ -60,7 +60,9 @@ def _plan_context(plan_id: int) -> dict[str, Any]:
         "chart": chart_of(plan.row.budget, totals, details) if totals.is_plain else None,
         "year_chart": year_chart_of(totals, details) if len(totals.years) > 1 else None,
         "cells": [{(p, c): n for p, c, n in cells} for cells in (details.cells_before, details.cells_after)],
-        "items": details.items[(page - 1) * page_items : page * page_items],
+        "items": sorted(details.items, key=lambda item: item.year)[
+            (page - 1) * page_items : page * page_items
+        ],
         "first_item": (page - 1) * page_items + 1,
         "page": page,
         "last_page": last_page,

@@ -1,5 +1,7 @@
 """Approving a plan's first year, and telling whether a draft still holds."""
 
+from datetime import date
+
 from sqlalchemy import Connection
 
 from geohazard.common import clock
@@ -9,6 +11,7 @@ from geohazard.features.register.store import points as point_table
 from geohazard.features.remediation.model.plan_model import Choices, Details, PlanItem, PlanYear, Totals
 from geohazard.features.remediation.model.plan_rules import forces_a_measure
 from geohazard.features.remediation.services import plan_solving, work_orders
+from geohazard.features.remediation.services.plan_problem import strain_limits
 from geohazard.features.remediation.services.plans import MAX_NAME_LENGTH, draft_at
 from geohazard.features.remediation.store import plans
 from geohazard.features.remediation.store.plans import PlanRow
@@ -86,7 +89,9 @@ def _check_still_true(
     if lock:
         point_table.by_ids(connection, planned, lock=True)
     high = plans.assessed_ids(connection, row.pipeline_id, grade_rank=0)
-    now = plan_solving.problem_of(caller, connection, row.pipeline_id, sorted({*planned, *high}))
+    ends_on = totals.years[-1].ends_on if totals.years else date.min
+    strained = strain_limits(caller, connection, plans.assessed_ids(connection, row.pipeline_id))
+    now = plan_solving.problem_of(caller, connection, row.pipeline_id, sorted({*planned, *high, *strained}))
     then = totals.catalogue_version, totals.standard_version, totals.currency
     if (now.catalogue_version, now.standard_version, now.currency) != then:
         raise Conflict(msg("the catalogue, the standard or the currency has changed: solve the plan again"))
@@ -109,7 +114,9 @@ def _check_still_true(
         not in {offer.key for offer in now.watches.get(each.site.id, ()) if offer.cost == each.offer.cost}
     ]
     seen = {*(item.site.id for item in (*details.items, *details.unfunded)), *choices.excluded}
-    changed += [s.code for s in now.sites if s.id not in seen and forces_a_measure(s, now.offers[s.id])]
+    changed += [
+        s.code for s in now.sites if s.id not in seen and forces_a_measure(s, now.offers[s.id], ends_on)
+    ]
     if changed:
         codes = ", ".join(changed[:10]) + ("…" if len(changed) > 10 else "")
         raise Conflict(

@@ -44,9 +44,7 @@ def problem_of(
         rows = scores.of_points(connection, chunk)
         names = {point.id: point.name for point in points.by_ids(connection, chunk)}
         best_cases = _best_cases(connection, current, list(rows.values()))
-        limits: dict[int, date] = {}
-        for strain_limits in caller.store.features.hooked("strain_limits"):
-            limits |= strain_limits(connection, chunk)
+        limits = strain_limits(caller, connection, chunk)
         trials: defaultdict[int, list[Trial]] = defaultdict(list)
         for trial in trials_of(connection, current, chunk):
             trials[trial.point_id].append(trial)
@@ -79,6 +77,14 @@ def problem_of(
             sites.append(_with_work(current, site, orders[id_], trials[id_], offers[id_]))
     versions = current.catalogue_version, current.standard_version
     return PlanProblem(sites, offers, *versions, currency, watches, frozenset(priced_otherwise))
+
+
+def strain_limits(caller: Caller, connection: Connection, point_ids: Sequence[int]) -> dict[int, date]:
+    limits: dict[int, date] = {}
+    for limits_of in caller.store.features.hooked("strain_limits"):
+        for start in range(0, len(point_ids), _CHUNK_POINTS):
+            limits |= limits_of(connection, point_ids[start : start + _CHUNK_POINTS])
+    return limits
 
 
 def _is_usable(trial: Trial, site: Site, orders: Sequence[OrderRow]) -> bool:
