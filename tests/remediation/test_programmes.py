@@ -20,6 +20,7 @@ from geohazard.features.remediation.services import (
 )
 from geohazard.features.remediation.services.options import options_for_point
 from geohazard.features.remediation.services.starting_measures import publish_starting_measures
+from geohazard.features.rules.services.rules import current_rules
 from geohazard.store import site_values
 from tests.support.register import answers, cells, scored_row
 from tests.support.web import on_sqlite
@@ -148,6 +149,7 @@ def test_orders_through_the_api_are_safe_to_repeat_announced_and_on_the_gis_laye
         "Land owner": "Li",
     }
     assert shown | expected | {"attribute:fid": "7"} == shown
+    assert 'name="Land owner"' in client.get("/ogc/collections/points/schema.xsd").text
     assert client.get("/api/v1/acceptances").json == {"items": [], "next": None, "warnings": []}
 
 
@@ -175,3 +177,23 @@ def test_an_upgraded_store_gets_the_new_measures_and_keeps_its_edits(planner, st
         ["scour_margin"],
         600_000,
     )
+
+
+@on_sqlite
+def test_every_red_flag_has_a_cure_short_of_a_reroute(register, planner):
+    rules = current_rules(planner)
+    rows = [
+        cells(f"{kind.id} {flag.id}", answers("best", kind.id) | reach | fired, kind.id)
+        for kind in rules.catalogue.kinds
+        for flag in rules.scorer.flags_of(kind.id)
+        for reach in [{index.id: index.worst_state.id for index in kind.indexes_by_part["S"]}]
+        for fired in [{index_id: states[-1] for index_id, states in flag.when.items()}]
+    ]
+    register.rows(*rows)
+    cured = {
+        point.code
+        for point in register.ranking()
+        for option in options_for_point(planner, point.id)
+        if option.floors_removed and "high" not in option.floors_left and "reroute" not in option.key
+    }
+    assert cured == {row["code"] for row in rows}

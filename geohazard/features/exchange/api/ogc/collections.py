@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
+from xml.sax.saxutils import quoteattr
 
 from geohazard.core.caller import Caller
 from geohazard.features.exchange.services import ogc_features as features
@@ -30,6 +31,11 @@ class Collection(NamedTuple):
     filters: tuple[str, ...]
     features: Callable[[Caller, FeatureQuery], list[Feature]]
     extent: Callable[[Caller], Extent]
+    own_fields: Callable[[Caller], list[str]] = lambda _: []
+
+    def seen_by(self, caller: Caller) -> "Collection":
+        """With the operator's own columns among its types."""
+        return self._replace(types=self.types | dict.fromkeys(self.own_fields(caller), "string"))
 
     def schema(self) -> dict[str, Any]:
         """Without it, a client guesses types from the first page, where a number may always be null."""
@@ -61,7 +67,7 @@ class Collection(NamedTuple):
     def xml_schema(self, name: str) -> str:
         """The same types in the form that GDAL reads."""
         fields = "".join(
-            f'<xs:element name="{field}" type="xs:{"double" if kind == "number" else kind}" minOccurs="0"/>'
+            f'<xs:element name={quoteattr(field)} type="xs:{"double" if kind == "number" else kind}" minOccurs="0"/>'
             for field, kind in self.types.items()
         )
         return _XML_SCHEMA.format(
@@ -83,14 +89,16 @@ COLLECTIONS = {
         "Each point in service, with its present grade.",
         "Point",
         _typed(
-            string="pipeline code name kind kind_wording grade pending_grade attributes matrix_grade raised_by status",
+            string="pipeline code name kind kind_wording grade pending_grade attributes matrix_grade raised_by status"
+            " work_state",
             number="chainage_km offset_m p_r p_r_min e",
-            date="inspected_on next_due mitigate_by",
+            date="inspected_on next_due mitigate_by work_deadline accepted_until",
             boolean="provisional",
         ),
         ("pipeline", "code", "kind", "grade"),
         features.point_features,
         features.point_extent,
+        features.own_point_fields,
     ),
     "pipelines": Collection(
         "Pipelines",

@@ -81,13 +81,13 @@ def collection(name: str) -> Response:
 @blueprint.get("/collections/<name>/schema")
 @allow("viewer")
 def schema(name: str) -> Response:
-    return _answer(_collection(name).schema(), JSON_SCHEMA)
+    return _answer(_collection(name).seen_by(current_caller()).schema(), JSON_SCHEMA)
 
 
 @blueprint.get("/collections/<name>/schema.xsd")
 @allow("viewer")
 def xml_schema(name: str) -> Response:
-    return Response(_collection(name).xml_schema(name), content_type=XML)
+    return Response(_collection(name).seen_by(current_caller()).xml_schema(name), content_type=XML)
 
 
 @blueprint.get("/collections/<name>/items")
@@ -98,7 +98,12 @@ def items(name: str) -> Response:
     if _is_qgis_learning_types():
         rest = _link("next", f"/collections/{name}/items?limit=10&after=0", GEOJSON)
         return _answer(
-            {"type": "FeatureCollection", "links": [rest], "features": [chosen.specimen()]}, GEOJSON
+            {
+                "type": "FeatureCollection",
+                "links": [rest],
+                "features": [chosen.seen_by(current_caller()).specimen()],
+            },
+            GEOJSON,
         )
     query = items_query(chosen.filters)
     found = chosen.features(current_caller(), replace(query, limit=query.limit + 1))
