@@ -17,6 +17,7 @@ NAMES = (
     "incidents",
     "studies",
     "field",
+    "monitoring",
     "integrity",
     "screening",
     "validation",

@@ -12,6 +12,7 @@ from geohazard.store.database import Store
 
 COMMAND_LINE = "(command line)"
 FIRST_USE = "(first use)"  # the author of the starting rules and measures
+MONITORING = "(monitoring)"  # raises alarms, and calls their points out
 SYNTHETIC = "(synthetic)"  # the demo's author
 
 

@@ -45,6 +45,7 @@ def read_table(
     *,
     wants_lines: bool = False,
     all_sheets: bool = False,
+    max_rows: int | None = None,
 ) -> Table:
     """`sheet` chooses one sheet, layer, KML folder, or file of an archive."""
     table = with_wkt_geometry(_Reader(encoding_name, recognise, sheet, wants_lines, all_sheets).table(path))
@@ -53,7 +54,7 @@ def read_table(
         count = 0
         for rows in table.batches():
             count += len(rows.numbers)
-            check_rows(count)
+            check_rows(count, max_rows)
             yield rows
 
     return replace(table, batches=counted)

@@ -15,9 +15,9 @@ def check_file_size(size_bytes: int) -> None:
         raise Refusal(msg("the file is larger than %(most)s MB: split it", most=MAX_FILE_BYTES // 10**6))
 
 
-def check_rows(count: int) -> None:
-    if count > MAX_ROWS:
-        raise Refusal(msg("the file has more than %(most)s rows: split it", most=MAX_ROWS))
+def check_rows(count: int, max_rows: int | None = None) -> None:
+    if count > (most := max_rows or MAX_ROWS):
+        raise Refusal(msg("the file has more than %(most)s rows: split it", most=most))
 
 
 def check_columns(count: int) -> None:

@@ -6,7 +6,7 @@ from decimal import ROUND_FLOOR, Decimal
 
 from geohazard.common import clock
 from geohazard.common.money import money_in
-from geohazard.core.caller import COMMAND_LINE, FIRST_USE, SYNTHETIC
+from geohazard.core.caller import COMMAND_LINE, FIRST_USE, MONITORING, SYNTHETIC
 from geohazard.refusal import msg
 from geohazard.web.frame import frame_value
 from geohazard.web.language import Language, translate
@@ -58,6 +58,7 @@ def author(name: str, language: Language | None = None) -> str:
     names = {
         COMMAND_LINE: msg("(command line)"),
         FIRST_USE: msg("(first use)"),
+        MONITORING: msg("(monitoring)"),
         SYNTHETIC: msg("(synthetic)"),
     }
     return translate(names[name], language) if name in names else name

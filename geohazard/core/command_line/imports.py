@@ -18,9 +18,7 @@ pipeline_option = click.option(
 crs_option = click.option("--crs", help="The file's coordinate system: anything PROJ knows, gcj02 or bd09.")
 
 
-def _pairs(
-    _context: click.Context, option: click.Parameter, values: tuple[str, ...]
-) -> list[tuple[str, str]]:
+def pairs(_context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[tuple[str, str]]:
     parts = [value.partition("=") for value in values]
     if not all(left and sign for left, sign, _ in parts):
         raise click.BadParameter(f"write it as {option.metavar}")
@@ -32,13 +30,13 @@ def reads_rows(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @crs_option
     @click.option(
-        "--column", multiple=True, metavar="FIELD=HEADER", callback=_pairs, help="Name a field's column."
+        "--column", multiple=True, metavar="FIELD=HEADER", callback=pairs, help="Name a field's column."
     )
     @click.option(
         "--where",
         multiple=True,
         metavar="HEADER=TEXT",
-        callback=_pairs,
+        callback=pairs,
         help="Keep rows whose cell holds the text.",
     )
     @click.option("--encoding", help="The encoding of a text file that does not show it.")

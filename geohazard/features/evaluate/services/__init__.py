@@ -33,6 +33,7 @@ METHODS = (
     "free-span",
     "gauge-strain",
     "bending-strain",
+    "movement",
 )
 
 

@@ -11,7 +11,7 @@ from geohazard.common import clock
 from geohazard.features.events.model.reach import MAX_RADIUS_KM
 
 Kind = Literal["earthquake", "rain", "declared"]
-Cause = Literal["storm", "flood", "earthquake", "blasting", "other"]
+Cause = Literal["storm", "flood", "earthquake", "blasting", "movement", "other"]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 
 _Step = tuple[Annotated[float, Field(ge=0, le=10)], Annotated[float, Field(gt=0, le=MAX_RADIUS_KM)]]

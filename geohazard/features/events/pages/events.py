@@ -24,6 +24,7 @@ CAUSE_LABELS = {
     "flood": msg("Flood"),
     "earthquake": msg("Earthquake"),
     "blasting": msg("Blasting"),
+    "movement": msg("Alarm of an instrument"),
     "other": msg("Other"),
 }
 

@@ -1,0 +1,1 @@
+"""Instruments and their readings, satellite movement, and the alarms that they raise."""

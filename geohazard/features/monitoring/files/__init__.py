@@ -1,0 +1,1 @@
+"""Readers of readings, inclinometer surveys and InSAR tables."""

@@ -1,0 +1,1 @@
+"""What instruments and alarms are, without a store."""
