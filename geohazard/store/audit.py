@@ -45,7 +45,11 @@ def history(connection: Connection, subject: str, subject_id: int) -> Sequence[A
     return of_subjects(connection, subject, [subject_id])
 
 
-def of_subjects(connection: Connection, subject: str, subject_ids: Sequence[int]) -> list[AuditRow]:
+def of_subjects(
+    connection: Connection, subject: str, subject_ids: Sequence[int], *, actions: Sequence[str] = ()
+) -> list[AuditRow]:
     """The histories of a few things together, newest first."""
     query = select(audit).where(audit.c.subject == subject, audit.c.subject_id.in_(subject_ids))
+    if actions:
+        query = query.where(audit.c.action.in_(actions))
     return [AuditRow(*row) for row in connection.execute(query.order_by(audit.c.id.desc()))]

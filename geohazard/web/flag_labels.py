@@ -22,12 +22,16 @@ _LABELS = {
     "--gap": msg("Widest gap to bridge"),
     "--reverse": msg("Count the chainage from the other end"),
     "--use-measures": msg("Use the route's M values as its markers"),
-    "--unit": msg("Unit of rain"),
+    "--unit": msg("Unit"),
+    "--point": msg("Code of the point"),
+    "--time-zone": msg("Time zone"),
+    "--map": msg("A column for each instrument"),
+    "--probe-constant": msg("Inclinometer's constant"),
     "--daily-mm": msg("Daily threshold"),
     "--lhasa": msg("Call points out by"),
 }
 # With its argument, and any repeat of it: `--dates dmy or --dates mdy` is one field.
-_ARGUMENT = r'(?: (?:"[^"]*=[^"]*"|[\w%()]+=(?:HEADER|列名|表头)|dmy|mdy|point|comma|mm|in)(?![a-z]))?'
+_ARGUMENT = r'(?: (?:"[^"]*=[^"]*"|[\w%()]+=(?:HEADER|INSTRUMENT:UNIT|列名|表头)|dmy|mdy|point|comma|mm|in)(?![a-z]))?'
 _FLAG = re.compile(rf"(--[a-z]+(?:-[a-z]+)*){_ARGUMENT}(?:(?: or| 或)? \1{_ARGUMENT})*")
 
 

@@ -23,7 +23,7 @@ POLICY = (
         "inspector",
     ),
     (r"/api/v1/(attachments|inspections)/[^/]+|/points/1/files.*|/work/1/.*", "viewer", "inspector"),
-    (r"/api/v1/(points|work-orders(/1)?)", "viewer", "inspector"),
+    (r"/api/v1/(points|readings|work-orders(/1)?)|/instruments/1/readings", "viewer", "inspector"),
     (r"/weights/1/experts(/1)?", "viewer", "inspector"),
     (
         r"/(import|review|due/stretches|screening/answers)\b.*|/\w+/(upload|jobs/1|draft.*)",
@@ -40,9 +40,9 @@ POLICY = (
         "planner",
         "planner",
     ),
-    (r"/points/1/(pipe-checks/.*|stress-reliefs)|/pipe-checks/1/copy", "planner", "planner"),
     (r"/points/1/outcomes|/validation/rounds/1/sites/1", "inspector", "inspector"),
     (r"/validation/calibrate", "planner", "planner"),
+    (r"/points/1/(pipe-checks/.*|stress-reliefs|instruments/new)|/pipe-checks/1/copy", "planner", "planner"),
     (r"/studies/1/(copy|rename|remove|new-index|indexes/1)", "planner", "planner"),
     (r".*", "viewer", "planner"),
 )

@@ -37,6 +37,7 @@ ARGUMENTS = {
     "check_id": "SELECT min(id) FROM pipe_checks",
     "blind_round_id": "SELECT max(id) FROM blind_rounds",
     "site_number": "SELECT 1",
+    "instrument_id": "SELECT min(id) FROM instruments",
     "inline_run_id": "SELECT max(id) FROM inline_runs",
     "gauge_id": "SELECT min(id) FROM gauges WHERE pipeline_id = 1",
     "measure_id": "SELECT max(id) FROM measures",

@@ -136,7 +136,7 @@ def test_movement_runs_on_through_resets_in_pages_and_after_they_are_undone(line
 def test_a_merge_takes_the_instruments_and_the_floor_and_keeps_namesakes_apart(line):
     line.send([0, 150], step_days=20, days_ago=1)
     line.send([7, 7], point="b", days_ago=1)
-    merging.merge_points(line.caller, 1, "b", merging.preview_merge(line.caller, 1, "b").result.grade)
+    merging.merge_points(line.caller, 1, "b", merging.preview_merge(line.caller, 1, "b").result.score.grade)
     assert line.register["b"].grade == "relatively_high"
     assert line.send([150]).added == line.send([7], point="b").added == 1
 

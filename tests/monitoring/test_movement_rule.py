@@ -24,7 +24,9 @@ def test_a_failure_is_critical_a_day_ahead_however_often_it_is_read(step_days, n
     noise = np.random.default_rng(1).normal(0, noise_mm, count)
     found = replay(sign * np.array(failing(count, 1, step_days)) + noise, step_days)
     assert found.level == "critical"
-    assert START + timedelta(16) < found.alarms[-1].raised_at < START + timedelta(30)  # 10 mm a day from day 16
+    assert (
+        START + timedelta(16) < found.alarms[-1].raised_at < START + timedelta(30)
+    )  # 10 mm a day from day 16
     assert found.forecast.earliest <= START + timedelta(31) <= found.forecast.latest
 
 

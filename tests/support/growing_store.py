@@ -24,6 +24,7 @@ from geohazard.features.incidents.services.incident_import import import_inciden
 from geohazard.features.integrity.services import pipe_checks
 from geohazard.features.integrity.services.run_import import import_run
 from geohazard.features.integrity.services.section_import import import_sections
+from geohazard.features.monitoring.services import reading_import
 from geohazard.features.notices.services import mail_addresses
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.services.linear_referencing import Position
@@ -82,6 +83,7 @@ class GrowingStore:
         analysis_flags.clear_flag(self.admin, flag.point_id, flag.analysis_id, flag.grade, "looked at")
         self._add_to_the_first(main)
         self._add_steel(main)
+        self._add_readings(main)
         self._add_record(main)
         self._add_jobs()
 
@@ -192,6 +194,16 @@ class GrowingStore:
 
     def first_point(self):
         return next(each for each in self.register.ranking(pipeline_ids=(1,)) if each.code == "1-0")
+
+    def _add_readings(self, main):
+        sent = [
+            reading_import.SentReading(
+                "1-0", f"C{n}", str(clock.today() - timedelta(days)), "mm", [30 - days]
+            )
+            for n in range(self.turn)
+            for days in (29, 9 - self.turn, 0)
+        ]
+        reading_import.store_readings(self.admin, main.name, sent)
 
     def _add_steel(self, main):
         turn, point_id, day = self.turn, self.first_point().id, clock.today() - timedelta(self.turn)

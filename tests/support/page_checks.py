@@ -8,7 +8,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 # What a Chinese page may show in Latin letters, besides single letters.
 _KEPT = {
     "symbols": "PH SP DI RC CR H_prime V_prime",
-    "units": "km cm mm kg MPa kPa kN kJ GB MB UTC CNY LEL",
+    "units": "km cm mm kg MPa kPa bar psi in ft kN kJ GB MB UTC CNY LEL",
     "terrain": "GeoTIFF ASCII SRTM ZIP hgt prj ha",
     "formats": "CSV TSV XLS XLSX ODS HTML PDF JSON GeoJSON GeoPackage Shapefile KML KMZ GPX openapi.json",
     "protocols": "API HTTPS TLS STARTTLS Webhook Authorization Bearer TOKEN Basic",

@@ -114,6 +114,7 @@ class TwoPipelines:
             "blind_round_id": self.first("SELECT id FROM blind_rounds"),
             "site_number": 1,
             "inline_run_id": self.first("SELECT id FROM inline_runs"),
+            "instrument_id": self.first("SELECT id FROM instruments"),
             "gauge_id": self.first("SELECT id FROM gauges"),
             "order_id": self.first("SELECT id FROM work_orders"),
             "plan_id": self.first("SELECT id FROM plans"),

@@ -35,6 +35,10 @@ def moment_at(at_s: float) -> datetime:
     return _EPOCH + timedelta(seconds=round(float(at_s), 3))
 
 
+def moment_of(stored: float | str) -> datetime:
+    return datetime.fromisoformat(stored) if isinstance(stored, str) else moment_at(stored)
+
+
 def reason_of(cause: str, figure: float) -> Message:
     shown = f"{figure:.2f}" if cause in ("level", "cover") else f"{figure:.0f}"
     return {

@@ -3,6 +3,7 @@
 import { address, button, el, fill } from "./dom.js";
 import { t } from "./i18n.js";
 import { SIGNED_IN, items, onChange } from "./queue.js";
+import { unsentReadings } from "./readings.js";
 import { preferences } from "./storage.js";
 import { link, noteUser, signedInUser } from "./sync.js";
 import { SIGN_IN_ADDRESS } from "./updates.js";
@@ -27,7 +28,7 @@ export function accountParts() {
 }
 
 async function signOut(user) {
-  const count = (await items()).filter(({ state }) => ["waiting", "refused"].includes(state)).length;
+  const count = [...(await items()), ...(await unsentReadings())].filter(({ state }) => ["waiting", "refused"].includes(state)).length;
   if (count && !confirm(t("Not yet sent: %(count)s. They stay on this phone until %(user)s signs in again. Sign out?", { count, user }))) return;
   try {
     const { csrf_token } = await signedInUser();

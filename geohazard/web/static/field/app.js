@@ -7,6 +7,7 @@ import { keepFresh } from "./freshness.js";
 import { language, t } from "./i18n.js";
 import { items, onChange } from "./queue.js";
 import { renderQueue } from "./queue_view.js";
+import { readingQueue, unsentReadings } from "./readings.js";
 import { draftScreen, mendScreen, newPointScreen } from "./recording.js";
 import { listScreen } from "./site_list.js";
 import { stretchNews, stretches } from "./sites.js";
@@ -37,10 +38,10 @@ const tabs = new Map(TABS.map(([name, label]) => [name, el("a", { href: address(
 let shown = new AbortController();
 let lacksStretch = false;
 
-async function queueScreen() {
+async function queueScreen(signal) {
   const container = el("div");
   await renderQueue(container);
-  return container;
+  return [container, await readingQueue(signal)];
 }
 
 async function savedScreen(signal, code) {
@@ -75,7 +76,7 @@ async function show() {
 }
 
 async function showCount() {
-  const open = (await items()).filter((item) => item.state !== "sent");
+  const open = [...(await items()), ...(await unsentReadings())].filter((item) => item.state !== "sent");
   count.hidden = !open.length;
   count.textContent = `${open.length}${open.some((item) => item.state !== "waiting") ? "!" : ""}`;
 }

@@ -7,6 +7,7 @@ import { floorNotices } from "./floors.js";
 import { pick, t } from "./i18n.js";
 import { photoFigure } from "./photos_step.js";
 import { followPosition, here } from "./position.js";
+import { readingCards } from "./readings.js";
 import { routeMap } from "./route_map.js";
 import { PARTS } from "./scoring.js";
 import { factsOf, tagsOf, whereAmI } from "./site_list.js";
@@ -39,6 +40,7 @@ export async function pointScreen(signal, pipeline, code) {
     el("div.tags", {}, scoreLine(site), tagsOf(site)),
     floorNotices(site),
     actions,
+    await readingCards(pack, site, signal),
     way,
     routeMap({ packs, sites: [...sites.values()], target: site, onPick }, signal),
     whereAmI([site.pack], signal),

@@ -1,6 +1,7 @@
 // The way out for a phone that cannot sync: all unsent work in one file.
 
 import { items } from "./queue.js";
+import { unsentReadings } from "./readings.js";
 import { drafts, photos } from "./storage.js";
 
 function base64Of(bytes) {
@@ -14,7 +15,7 @@ function base64Of(bytes) {
 
 export async function queueAsFile() {
   const unsent = (await items()).filter((item) => item.state !== "sent");
-  const work = JSON.stringify({ format: 1, items: unsent, drafts: await drafts.all() });
+  const work = JSON.stringify({ format: 1, items: unsent, drafts: await drafts.all(), readings: await unsentReadings() });
   // Joined as blobs, one photo at a time: a day's photos outgrow the longest string.
   const parts = [];
   for (const sha256 of new Set(work.match(/[0-9a-f]{64}/g))) {

@@ -5,6 +5,7 @@ import { storageWarning } from "./home_screen.js";
 import { t } from "./i18n.js";
 import { dismiss, items, onChange } from "./queue.js";
 import { queueAsFile } from "./queue_file.js";
+import { unsentReadings } from "./readings.js";
 import { link, sendAs, syncNow } from "./sync.js";
 import { SIGN_IN_ADDRESS, applyUpdate, hasUpdate, opensOffline } from "./updates.js";
 
@@ -25,7 +26,7 @@ export async function renderQueue(container) {
   const isPersistent = await navigator.storage?.persisted?.();
   let drawn = "";
   const draw = async () => {
-    const next = html("div", {}, ...parts(await items(), isPersistent, button));
+    const next = html("div", {}, ...parts(await items(), (await unsentReadings()).length, isPersistent, button));
     if (next.innerHTML === drawn) return;
     drawn = next.innerHTML;
     const focused = view.contains(document.activeElement) && document.activeElement.dataset.key;
@@ -38,8 +39,8 @@ export async function renderQueue(container) {
   await draw();
 }
 
-function parts(all, isPersistent, button) {
-  const unsent = all.filter((item) => item.state === "waiting" || item.state === "refused").length;
+function parts(all, readingCount, isPersistent, button) {
+  const unsent = readingCount + all.filter((item) => item.state === "waiting" || item.state === "refused").length;
   const sorted = [...all].sort((a, b) => ORDER.indexOf(a.state) - ORDER.indexOf(b.state) || b.number - a.number);
   const notice = (...children) => html("p", { class: "queue-notice" }, ...children);
   return [

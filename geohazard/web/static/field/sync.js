@@ -3,6 +3,7 @@
 import { forgetCallOuts, readCallOuts } from "./call_outs.js";
 import { t } from "./i18n.js";
 import { items, onChange, SIGNED_IN, tellListeners, tidy, update } from "./queue.js";
+import { readingNews, sendReadings } from "./readings.js";
 import { ask, ServerFailure } from "./server.js";
 import { forgetStretches, stretchNews, stretches } from "./sites.js";
 import { askToPersist, photos, preferences } from "./storage.js";
@@ -29,6 +30,7 @@ export function startSyncing() {
   askToPersist();
   const whenIdle = (reviews) => link.busy || syncNow({ reviews });
   addEventListener("online", () => syncNow());
+  readingNews.addEventListener("saved", () => syncNow({ reviews: false }));
   document.addEventListener("visibilitychange", () => document.hidden || whenIdle(true));
   setInterval(() => whenIdle(Date.now() - reviewsReadAt > REVIEWS_EVERY_MS), ROUND_EVERY_MS);
   const seen = new Set();
@@ -92,6 +94,7 @@ async function round(reviews) {
     const me = await signedInUser();
     if (link.obstacle === before) link.obstacle = null;
     await sendWaiting(me);
+    await sendReadings(me);
     if (reviews) await readReviews();
     await tidy({ listsAt: (await stretches())[0]?.downloaded_at });
     if (reviews && me.role !== "viewer") await readCallOuts();
