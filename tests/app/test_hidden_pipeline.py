@@ -100,7 +100,8 @@ def test_nothing_of_a_hidden_pipeline_is_shown_or_changed(app, two, client_as):
     real = (
         "points/{point_id} analyses/{analysis_id} events/{event_id} import/{import_id}/rejected jobs/{job_id}"
     )
-    real += " firmness/{run_id} measures/{measure_id} plans/{plan_id} rain/{gauge_id} instruments/{instrument_id} studies/{study_id} "
+    real += " firmness/{run_id} measures/{measure_id} plans/{plan_id} rain/{gauge_id} studies/{study_id} "
+    real += "instruments/{instrument_id} "
     real += "work/{order_id} studies/repair/{repair_id} api/v1/inspections/{uuid} api/v1/attachments/{sha256}/thumbnail"
     for path in real.format(**two.hidden).split():
         assert admin.get(f"/{path}", buffered=True).status_code == 200, path

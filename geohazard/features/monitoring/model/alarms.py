@@ -76,7 +76,7 @@ def figures_of(quantity: Quantity, values: Floats, baseline: Floats, angles_deg:
     axial = change @ np.array([each.axial_microstrain for each in shares])
     turns = np.exp(1j * np.radians([each.most_tension_deg or 0 for each in shares]))
     bending = np.abs(change @ (turns * [each.bending_microstrain for each in shares]))
-    return np.where(axial < 0, axial - bending, axial + bending)
+    return np.asarray(np.where(axial < 0, axial - bending, axial + bending))
 
 
 def judge_readings(
