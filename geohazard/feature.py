@@ -13,7 +13,9 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from geohazard.common.roles import Role
 from geohazard.refusal import Message
 
-Menu = Literal["top", "inspections", "planning", "studies", "register", "rules", "account"]
+Menu = Literal[
+    "top", "register", "inspections", "monitoring", "planning", "reports", "studies", "rules", "account"
+]
 
 _Value = TypeVar("_Value")
 
@@ -29,6 +31,7 @@ def load(reference: str) -> Any:
 class Badge(NamedTuple):
     meaning: Message
     counter: str  # counter(caller). Every page asks, so it must not grow with the register
+    role: Role = "planner"  # the lowest whose work it is
 
 
 class MenuEntry(NamedTuple):
@@ -37,7 +40,7 @@ class MenuEntry(NamedTuple):
     label: Message
     path: str
     role: Role = "viewer"
-    badge: Badge | None = None  # shown where the entry is the role's own work
+    badge: Badge | None = None
 
     def holds(self, path: str) -> bool:
         return path == self.path or path.startswith(f"{self.path}/")

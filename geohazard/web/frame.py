@@ -59,5 +59,5 @@ def _badge_counts() -> dict[str, int]:
     if caller is None:
         return {}
     return {
-        entry.path: load(entry.badge.counter)(caller) for entry in navigation.own_work(caller) if entry.badge
+        entry.path: load(entry.badge.counter)(caller) for entry in navigation.counted(caller) if entry.badge
     }

@@ -1,10 +1,10 @@
-"""The navigation bar: a role's own work, then the same menus for everyone. Features declare the entries."""
+"""The navigation bar, in the order of the work and the same for every role. Features declare the entries."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from geohazard.common.roles import Role
 from geohazard.core.caller import Caller
-from geohazard.feature import Features, Menu, MenuEntry
+from geohazard.feature import Menu, MenuEntry
 from geohazard.refusal import Message, msg
 
 
@@ -16,43 +16,42 @@ class Group:
     def holds(self, path: str) -> bool:
         return any(entry.holds(path) for entry in self.entries)
 
+    def total_of(self, counts_by_path: Mapping[str, int]) -> int:
+        return sum(counts_by_path.get(entry.path, 0) for entry in self.entries)
 
-_GROUPS: dict[Menu, Message] = {
-    "inspections": msg("Inspections"),
-    "planning": msg("Planning"),
-    "studies": msg("Studies"),
+
+_IN_THE_BAR: dict[Menu, Message] = {
     "register": msg("Register"),
-    "rules": msg("Rules"),
+    "inspections": msg("Field work"),
+    "monitoring": msg("Monitoring"),
+    "planning": msg("Planning"),
+    "reports": msg("Reports"),
 }
-
-_OWN_WORK: dict[Role, tuple[str, ...]] = {
-    "viewer": ("/", "/ranking", "/overview"),
-    "inspector": ("/field/", "/due", "/events"),
-    "planner": ("/review", "/work", "/plans"),
-    "admin": ("/users", "/status", "/review"),  # on a small site, the administrator is the planner too
-}
+_ONE_LEVEL_DOWN: dict[Menu, Message] = {"studies": msg("Studies"), "rules": msg("Rules")}
 
 
-def entries_of(features: Features) -> list[MenuEntry]:
-    return sorted(features.listed(lambda feature: feature.menu), key=lambda entry: entry.order)
+def groups_in_the_bar(caller: Caller) -> list[Group]:
+    return _groups(caller, _IN_THE_BAR)
 
 
-def own_work(caller: Caller) -> list[MenuEntry]:
-    by_path = {entry.path: entry for entry in entries_of(caller.store.features)}
-    return [by_path[path] for path in _OWN_WORK[caller.role]]
+def groups_one_level_down(caller: Caller) -> list[Group]:
+    return _groups(caller, _ONE_LEVEL_DOWN)
 
 
-def is_own_work(caller: Caller, path: str) -> bool:
-    return any(entry.holds(path) for entry in own_work(caller))
-
-
-def after_own_work(caller: Caller) -> list[MenuEntry | Group]:
-    """A group keeps all its entries, so that the way to a page is the same for every role."""
-    groups = [Group(label, open_to(caller, menu)) for menu, label in _GROUPS.items()]
-    singles = [entry for entry in open_to(caller, "top") if entry.path not in _OWN_WORK[caller.role]]
-    return [*singles, *(group for group in groups if group.entries)]
+def counted(caller: Caller) -> list[MenuEntry]:
+    """The entries whose badge tells this caller of work that waits."""
+    return [entry for entry in _entries(caller) if entry.badge and caller.can(entry.badge.role)]
 
 
 def open_to(caller: Caller, menu: Menu) -> tuple[MenuEntry, ...]:
-    entries = entries_of(caller.store.features)
-    return tuple(entry for entry in entries if entry.menu == menu and caller.can(entry.role))
+    return tuple(entry for entry in _entries(caller) if entry.menu == menu)
+
+
+def _groups(caller: Caller, labels: dict[Menu, Message]) -> list[Group]:
+    groups = (Group(label, open_to(caller, menu)) for menu, label in labels.items())
+    return [group for group in groups if group.entries]
+
+
+def _entries(caller: Caller) -> list[MenuEntry]:
+    entries = caller.store.features.listed(lambda feature: feature.menu)
+    return sorted((entry for entry in entries if caller.can(entry.role)), key=lambda entry: entry.order)

@@ -10,7 +10,7 @@ from geohazard.features.register.services.inspections import inspections, voidin
 from geohazard.features.register.services.points import points
 from geohazard.features.screening.files.inventory import read_inventory
 from geohazard.features.screening.services import change, desk_review, findings, learning, screening
-from geohazard.features.terrain.services import surveys
+from geohazard.features.terrain.services import pictures, surveys
 from geohazard.methods.runout import melton_class, rockfall_energy_height_m
 from geohazard.refusal import Conflict, Refusal
 from tests.support.phone import phone
@@ -226,8 +226,9 @@ def test_offers_reach_the_form_the_api_and_review_and_a_section_starts_an_analys
     review = client.get("/review").text
     assert review.count("which a measurement contradicts") == 1
     assert "Angle of pipe to fall line: 90°" in review
-    picture = re.search(r'src="([^"]*relief.png[^"]*)"', client.get(f"/points/{slide.id}").text)[1]
-    assert client.get(picture.replace("&amp;", "&")).data.startswith(b"\x89PNG")
+    tiles = re.search(r'data-relief="([^"]*)"', client.get(f"/points/{slide.id}").text)[1]
+    x, y = (int(each * 2**15) for each in pictures.world_xy(slide.lon, slide.lat))
+    assert client.get(tiles.format(z=15, x=x, y=y)).data.startswith(b"\x89PNG")
     page = client.get(f"/screening/section?point={slide.id}").text
     assert "runs 300 m towards 180° and spans 140 m" in page
     address = next(each for each in page.split('"') if "analyses/new" in each).replace("&amp;", "&")

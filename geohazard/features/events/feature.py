@@ -28,7 +28,7 @@ FEATURE = Feature(
             40,
             msg("Events"),
             "/events",
-            badge=Badge(msg("Open events"), "events.services.event_views:count_open"),
+            badge=Badge(msg("Open events"), "events.services.event_views:count_open", "inspector"),
         ),
     ),
     panels=(

@@ -38,15 +38,16 @@ FEATURE = Feature(
         MenuEntry("planning", 40, msg("Measures"), "/measures"),
     ),
     panels=(
+        Panel("point.next", "remediation/work/next_panel.html", "remediation.pages.panels:open_orders"),
         Panel("retire.alerts", "remediation/work/open_orders.html", "remediation.pages.panels:open_orders"),
         Panel(
             "point.alerts", "remediation/work/open_orders.html", "remediation.pages.panels:orders_left_open"
         ),
         Panel(
-            "point.main", "remediation/work/point_panel.html", "remediation.pages.panels:work_on_point", 20
+            "point.work", "remediation/work/point_panel.html", "remediation.pages.panels:work_on_point", 20
         ),
         Panel(
-            "point.main",
+            "point.work",
             "remediation/measures/point_panel.html",
             "remediation.pages.panels:options_on_point",
             30,

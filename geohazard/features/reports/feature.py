@@ -4,9 +4,17 @@ from geohazard.feature import Chore, Feature, MenuEntry, Panel
 from geohazard.refusal import msg
 
 FEATURE = Feature(
-    blueprints=("reports.pages.overview", "reports.pages.reports", "reports.pages.timeline"),
+    blueprints=(
+        "reports.pages.overview",
+        "reports.pages.reports",
+        "reports.pages.timeline",
+        "reports.pages.today",
+    ),
     commands={"report": "reports.cli.report:report"},
-    menu=(MenuEntry("planning", 10, msg("Overview"), "/overview"),),
+    menu=(
+        MenuEntry("top", 5, msg("Today"), "/today"),
+        MenuEntry("reports", 10, msg("Overview"), "/overview"),
+    ),
     panels=(Panel("point.actions", "reports/card_link.html"),),
     chores=(Chore(300, "reports.services.digest:send_digest"),),
     notice_topics={"digest": msg("Daily digest")},

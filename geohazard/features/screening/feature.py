@@ -15,18 +15,13 @@ FEATURE = Feature(
         "terrain learn": "screening.cli.screening:learn",
         "terrain change": "screening.cli.screening:change",
     },
-    menu=(MenuEntry("studies", 5, msg("Screening"), "/screening"),),
+    menu=(MenuEntry("register", 16, msg("Screening"), "/screening"),),
     panels=(
         Panel("terrain.actions", "screening/terrain_actions.html"),
         Panel(
             "map.layers", "screening/map_panel.html", "screening.pages.panels:surveyed_pipelines", order=41
         ),
-        Panel(
-            "point.side",
-            "screening/point_panel.html",
-            "screening.pages.panels:ground_at_point",
-            styles=("css/terrain.css",),
-        ),
+        Panel("point.map", "screening/point_panel.html", "screening.pages.panels:ground_at_point"),
         Panel("point.alerts", "screening/change_alert.html", "screening.pages.panels:change_at_point"),
     ),
     jobs=(

@@ -62,9 +62,10 @@ def setup(secret: str) -> ResponseReturnValue:
         begin_session(sign_in.create_first_admin(store, secret, name, new_password()))
     except Refusal as refusal:
         return refused_form("accounts/setup.html", refusal)
-    return redirect(f"{request.script_root}/")
+    return redirect(_destination())
 
 
 def _destination() -> str:
-    asked = request.values.get("next", "")
-    return asked if _OWN_PATH.fullmatch(asked) else f"{request.script_root}/"
+    """Whoever asked for no page in particular starts on Today."""
+    asked, root = request.values.get("next", ""), f"{request.script_root}/"
+    return asked if _OWN_PATH.fullmatch(asked) and asked != root else f"{root}today"

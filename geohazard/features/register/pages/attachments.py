@@ -25,7 +25,7 @@ blueprint.add_app_template_global(lambda: attachments.MAX_MB, "most_attachment_m
 def add(point_id: int) -> ResponseReturnValue:
     if added := attach_each(partial(attachments.attach_to_point, current_caller(), point_id)):
         flash(_("Files added: %(count)s.", count=added))
-    return redirect(url_for("point.show", point_id=point_id))
+    return redirect(url_for("point.show", point_id=point_id, tab="visits"))
 
 
 @blueprint.post("/points/<int:point_id>/files/remove")
@@ -33,7 +33,7 @@ def add(point_id: int) -> ResponseReturnValue:
 def remove(point_id: int) -> ResponseReturnValue:
     attachments.detach_from_point(current_caller(), point_id, request.form.get("sha256", ""))
     flash(_("The file is removed from this point."))
-    return redirect(url_for("point.show", point_id=point_id))
+    return redirect(url_for("point.show", point_id=point_id, tab="visits"))
 
 
 @blueprint.get("/points/<int:point_id>/compare")

@@ -11,6 +11,7 @@ from geohazard.core.audit_labels import labels_of
 from geohazard.features.register.pages import history_chart
 from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.inspections import review as review_service
+from geohazard.features.register.services.lists import due
 from geohazard.features.register.services.points import attachments, point_explanation, point_history, points
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.refusal import NotFound, Refusal, msg
@@ -18,6 +19,8 @@ from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _, translate
 from geohazard.web.panels import load_panels
+
+_SLOTS = ("point.alerts", "point.trend", "point.next", "point.map", "point.side", "point.main", "point.work")
 
 blueprint = Blueprint("point", __name__)
 
@@ -57,13 +60,14 @@ def review(point_id: int, uuid: UUID) -> ResponseReturnValue:
 def _context(card: PointCard) -> dict[str, Any]:
     caller, point_id = current_caller(), card.point.id
     history = point_history.history_of(caller, card)
-    sections = () if history.survivor else ("point.alerts", "point.main", "point.side")
+    photos = attachments.attached_to(caller, "inspection", [inspection.id for inspection in card.inspections])
+    point_files = attachments.attached_to(caller, "point", [point_id])[point_id]
     return {
-        "panels": load_panels(card, "point.actions", *sections),
-        "point_files": attachments.attached_to(caller, "point", [point_id])[point_id],
-        "photos": attachments.attached_to(
-            caller, "inspection", [inspection.id for inspection in card.inspections]
-        ),
+        "panels": load_panels(card, "point.actions", *(() if history.survivor else _SLOTS)),
+        "point_files": point_files,
+        "photos": photos,
+        "latest_photo": attachments.latest_photo(card.inspections, photos, point_files),
+        "inspectors": due.inspectors_of(caller, card.point),
         "card": card,
         "point": card.point,
         "why": point_explanation.explain_point(card),

@@ -38,16 +38,6 @@ def tile(pipeline_id: int, layer: str, zoom: int, x: int, y: int) -> Response:
     return response
 
 
-@blueprint.get("/terrain/<int:pipeline_id>/relief.png")
-@allow("viewer")
-def picture(pipeline_id: int) -> Response:
-    """600 m of relief round `lon` and `lat`."""
-    lon, lat = (request.args.get(name, np.nan, type=float) for name in ("lon", "lat"))
-    with open_ground(current_caller(), pipeline_id) as ground:
-        content = pictures.relief_around(ground, lon, lat) if abs(lon) <= 180 and abs(lat) <= 85 else None
-    return Response(content, 200 if content else 204, mimetype="image/png")
-
-
 @blueprint.get("/terrain/<int:pipeline_id>/profile")
 @allow("viewer")
 def profile(pipeline_id: int) -> dict[str, Any]:

@@ -35,14 +35,6 @@ def tile(ground: Ground, layer: str, zoom: int, x: int, y: int) -> bytes | None:
     return _picture(ground, layer, x / 2**zoom, y / 2**zoom, 1 / 2**zoom / TILE_PX, TILE_PX)
 
 
-def relief_around(
-    ground: Ground, lon: float, lat: float, width_m: float = 600, side_px: int = 300
-) -> bytes | None:
-    """A square with the place at its middle, and north at the top."""
-    (x, y), span = world_xy(lon, lat), width_m / (EQUATOR_M * math.cos(math.radians(lat)))
-    return _picture(ground, "relief", x - span / 2, y - span / 2, span / side_px, side_px)
-
-
 def _picture(ground: Ground, layer: str, left: float, top: float, step: float, side_px: int) -> bytes | None:
     values = np.full((side_px, side_px), np.nan, np.float32)
     for survey in _showing(ground, layer):

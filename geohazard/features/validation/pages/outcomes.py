@@ -63,4 +63,4 @@ def of_point(point_id: int) -> ResponseReturnValue:
             raise Refusal.at("occurred_on", msg("must be filled in"))
     except Refusal as refusal:
         return refused_form("validation/outcomes.html", refusal, **context)
-    return redirect(url_for("point.show", point_id=point_id))
+    return redirect(url_for("point.show", point_id=point_id, _anchor="outcomes"))

@@ -15,6 +15,7 @@ from geohazard.features.register.store import assignments, due
 from geohazard.features.register.store.assignments import Assignment
 from geohazard.features.register.store.due import Workload
 from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.rows import PointRow
 
 SOON = timedelta(days=30)
 
@@ -45,6 +46,10 @@ def due_points(caller: Caller, selection: Selection) -> Iterator[dict[str, Any]]
     return (point.as_json() | {"inspectors": _inspectors(assigned, point)} for point in points)
 
 
+def inspectors_of(caller: Caller, point: PointRow) -> list[str]:
+    return _inspectors(_assignments(caller), point)
+
+
 class _Assigned(NamedTuple):
     stretches: Sequence[Assignment]
     by_hand: dict[int, list[str]]
@@ -56,6 +61,6 @@ def _assignments(caller: Caller) -> _Assigned:
         return _Assigned(stretches, assignments.given_by_hand(connection))
 
 
-def _inspectors(assigned: _Assigned, point: RankedPoint) -> list[str]:
+def _inspectors(assigned: _Assigned, point: RankedPoint | PointRow) -> list[str]:
     held = (each for each in assigned.stretches if each.covers(point.pipeline_id, point.chainage_km))
     return assigned.by_hand.get(point.id) or sorted({each.inspector for each in held})

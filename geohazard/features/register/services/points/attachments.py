@@ -1,9 +1,9 @@
-"""Photos and documents: receiving them, linking them to a subject, and scoring_inspection who may read them."""
+"""Photos and documents: receiving them, linking them to a subject, and deciding who may read them."""
 
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import IO, NamedTuple
 
 from sqlalchemy import Connection
@@ -17,6 +17,7 @@ from geohazard.features.register.files import photos
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import attachments
 from geohazard.features.register.store.attachments import Attached, FileRow, LinkRow
+from geohazard.features.register.store.rows import InspectionRow
 from geohazard.refusal import Forbidden, NotFound, msg
 
 MAX_MB = 25
@@ -187,3 +188,12 @@ def plain_name(file_name: str | None) -> str | None:
     last_part = re.split(r"[/\\]", file_name or "")[-1]
     shown = "".join(each for each in last_part if unicodedata.category(each) not in ("Cc", "Cf", "Cs"))
     return shown[-_MAX_NAME_CHARACTERS:].strip(". ") or None
+
+
+def latest_photo(
+    visits: Sequence[InspectionRow], by_visit: Mapping[int, Sequence[Attached]], of_point: Sequence[Attached]
+) -> Attached | None:
+    """`visits` are newest first. A returned or voided one may show another place."""
+    standing = (visit for visit in visits if visit.status in ("accepted", "pending"))
+    files = [*(each for visit in standing for each in by_visit[visit.id]), *reversed(of_point)]
+    return next((each for each in files if each.file and each.file.thumbnail_sha256), None)

@@ -12,6 +12,8 @@ const point = dataOf(map);
 map.scrollWheelZoom.disable(); // the wheel scrolls the page
 map.setView([point.lat, point.lon], ZOOM);
 pointMark(map, point).addTo(map);
+const relief = document.querySelector("[data-relief]");
+if (relief) L.tileLayer(relief.dataset.relief, { maxZoom: 19, zIndex: 5, className: "relief-tiles" }).addTo(map);
 
 const [line, outline] = await Promise.all([
   fetchLine(map, point.pipeline_id),
