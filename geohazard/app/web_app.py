@@ -78,6 +78,10 @@ def create_app(settings: Settings) -> OpenAPI:
         install(app)
     for blueprint in _blueprints():
         if isinstance(blueprint, APIBlueprint):
+            # flask-openapi would drop what another blueprint has described under the same path.
+            for path in blueprint.paths.keys() & app.paths.keys():
+                described = {method: each for method, each in app.paths[path] if each}
+                blueprint.paths[path] = blueprint.paths[path].model_copy(update=described)
             app.register_api(blueprint)
         else:
             app.register_blueprint(blueprint)

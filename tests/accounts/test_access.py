@@ -9,7 +9,6 @@ from geohazard.app.features import FEATURES
 from geohazard.common.roles import ROLES
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import tokens
-from geohazard.web import navigation
 from geohazard.web.access import PUBLIC, allow, permission_of
 from geohazard.web.site import site_of
 from tests.support.web import PASSWORD, on_sqlite
@@ -95,7 +94,7 @@ def test_writing_can_need_a_higher_role_than_reading(app, client_as):
 def test_the_menus_offer_what_the_role_may_open(app, client_as, role):
     client, caller = client_as(role), Caller(site_of(app).store, "anyone", role)
     bar = client.get("/account/password").text
-    for entry in navigation.entries_of(FEATURES):
+    for entry in FEATURES.listed(lambda feature: feature.menu):
         assert (f'href="{entry.path}"' in bar) == caller.can(entry.role), entry.path
         if caller.can(entry.role):
             assert client.get(entry.path, follow_redirects=True).status_code == 200, entry.path

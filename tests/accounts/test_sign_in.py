@@ -67,7 +67,7 @@ def test_signing_in_leads_back_to_the_page_asked_for_on_this_site_only(client_as
     login = client.get("/account/tokens?a=1&b=2").location
     assert client.sign_in(name, path=login).location == "/account/tokens?a=1&b=2"
     for foreign in ("https://other.invalid/", "//other.invalid", "/%5Cother.invalid", "/%09/other.invalid"):
-        assert client_as(None).sign_in(name, path=f"/login?next={foreign}").location == "/"
+        assert client_as(None).sign_in(name, path=f"/login?next={foreign}").location == "/today"
 
 
 def test_a_new_password_ends_the_other_sign_ins(client_as, account_of):

@@ -37,7 +37,7 @@ def test_the_page_explains_each_state_of_a_point(small_line, client_as):
     viewer = client_as("viewer")
     scored = viewer.get(small_line.path("scored"))
     # 0.85 × 0.9 × 0.9 × 0.8 × 0.9 = 0.49572 and 7 × 4 × 3 × 2 = 168
-    assert re.search(r"High Unacceptable.* 0\.4957 Consequence E 168$", text_of(scored, "grade"))
+    assert re.search(r"High Unacceptable.* 0\.4957 Consequence E 168 Is it", text_of(scored, "grade"))
     assert "Mitigate by 2025-11-13 Overdue Inspect by 2025-06-13 Overdue" in text_of(scored, "grade")
     assert 'data-cell="high moderate" aria-current' in scored.text
     assert "Scored elsewhere: H, H′, S, V, V′" in text_of(scored, "drivers")

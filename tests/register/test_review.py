@@ -6,7 +6,7 @@ from geohazard.features.register.services.inspections import review
 from geohazard.features.register.services.inspections.inspections import submit_inspection
 from geohazard.features.register.services.points import point_history, points, retiring
 from geohazard.refusal import Forbidden, Refusal
-from tests.support.register import answers, scored_row, submission
+from tests.support.register import answers, cells, scored_row, submission
 
 
 def send(caller, *args, **fields):
@@ -14,7 +14,9 @@ def send(caller, *args, **fields):
 
 
 def test_the_queue_foretells_each_grade_worst_first(register, inspector, planner, monkeypatch):
-    register.rows(*(scored_row(code, 0.01) for code in ("same", "rise", "old")), scored_row("fall", 0.9))
+    register.rows(*(scored_row(code, 0.01) for code in ("same", "rise")), scored_row("fall", 0.9))
+    # With answers, since only those can contradict the red flags of an older visit.
+    register.rows(cells("old", answers("best"), inspected_on="2026-05-13"))
     low = register["same"].grade
     send(inspector, "same")
     send(inspector, "fall", answers=answers("best"))

@@ -45,7 +45,7 @@ FEATURE = Feature(
     menu=(
         MenuEntry("top", 10, msg("Map"), "/"),
         MenuEntry("top", 20, msg("Ranking"), "/ranking"),
-        MenuEntry("top", 30, msg("Matrix"), "/matrix"),
+        MenuEntry("register", 5, msg("Matrix"), "/matrix"),
         MenuEntry(
             "inspections",
             20,

@@ -5,6 +5,7 @@ from operator import attrgetter
 from sqlalchemy import Connection
 
 from geohazard.features.events.services import event_clearing, event_matching
+from geohazard.features.events.store.event_tables import event_points as event_points_table
 from geohazard.features.register.services.scores.score_followers import (
     Demands,
     PointsToScore,
@@ -16,6 +17,8 @@ _placing = attrgetter("lon", "lat", "chainage_km", "kind", "status")
 
 
 class EventFollower(ScoreFollower):
+    point_column = event_points_table.c.point_id
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         if batch.are_new:
             return Demands()

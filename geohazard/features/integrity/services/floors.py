@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
-from sqlalchemy import Connection
+from sqlalchemy import ColumnElement, Connection, exists, select
 
 from geohazard.features.integrity.model.limits import IntegrityLimits
 from geohazard.features.integrity.services import evidence, limits
 from geohazard.features.integrity.services.evidence import PipeEvidence
 from geohazard.features.integrity.services.inline_runs import finding_of
 from geohazard.features.integrity.store import checks
+from geohazard.features.integrity.store.tables import inline_features, pipe_checks
 from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.services.scores.score_followers import (
@@ -21,11 +22,20 @@ from geohazard.features.register.services.scores.score_followers import (
 from geohazard.features.register.store import floor_history
 from geohazard.features.register.store.floor_history import PastFloor
 from geohazard.refusal import msg
+from geohazard.store.dialects import among
 
 STRAIN, SPAN, INLINE_STRAIN, WRINKLE = "strain", "span", "inline_strain", "wrinkle"
 
 
 class PipeFollower(ScoreFollower):
+    def has_a_say(self, connection: Connection, batch: PointsToScore) -> ColumnElement[bool] | None:
+        if any(
+            "span_m" in (visit.submission or ()) for visits in batch.histories.values() for visit in visits
+        ):
+            return None
+        checked = among(connection, pipe_checks.c.point_id, [point.id for point in batch.points])
+        return exists().where(checked) | select(inline_features.c.id).exists()
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         found = {} if batch.are_new else evidence.of_points(connection, batch.points, batch.histories)
         if not found:

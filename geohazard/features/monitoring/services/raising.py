@@ -22,6 +22,7 @@ from geohazard.features.monitoring.services import series
 from geohazard.features.monitoring.store import alarms, instruments
 from geohazard.features.monitoring.store.alarms import Alarm
 from geohazard.features.monitoring.store.instruments import Instrument
+from geohazard.features.monitoring.store.tables import instruments as instruments_table
 from geohazard.features.notices.services.notices import notify
 from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.services.scores import current_score
@@ -166,6 +167,8 @@ def _raise_silence(connection: Connection, instrument: Instrument, now_s: float)
 
 
 class AlarmFollower(ScoreFollower):
+    point_column = instruments_table.c.point_id
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         floors = defaultdict(list)
         for each in [] if batch.are_new else alarms.open_at(connection, [point.id for point in batch.points]):

@@ -13,12 +13,15 @@ from geohazard.features.remediation.model.work import follows_work
 from geohazard.features.remediation.services.work_notices import announce
 from geohazard.features.remediation.store import work
 from geohazard.features.remediation.store.work import OrderRow
+from geohazard.features.remediation.store.work_tables import work_orders as work_orders_table
 from geohazard.features.rules.model.standard import UNASSESSED
 from geohazard.store import audit
 from geohazard.store.transaction import transaction_of
 
 
 class WorkFollower(ScoreFollower):
+    point_column = work_orders_table.c.point_id
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         if batch.are_new:
             return Demands()

@@ -15,6 +15,7 @@ from geohazard.features.register.services.scores.score_followers import Demands,
 from geohazard.features.register.store import inspections
 from geohazard.features.register.store.rows import InspectionRow
 from geohazard.features.screening.store import findings
+from geohazard.features.screening.store.finding_tables import change_visits as change_visits_table
 from geohazard.features.screening.store.findings import VisitRow
 from geohazard.features.terrain.store.surveys import SurveyRow
 from geohazard.refusal import Message, msg
@@ -29,6 +30,8 @@ def unanswered(calls: Iterable[VisitRow], histories: Mapping[int, Sequence[Inspe
 
 
 class ChangeFollower(ScoreFollower):
+    point_column = change_visits_table.c.point_id
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         if batch.are_new:
             return Demands()

@@ -13,6 +13,7 @@ from geohazard.features.register.services.scores.score_followers import (
     WrittenScores,
 )
 from geohazard.features.register.store import overrides
+from geohazard.features.register.store.floor_tables import overrides as overrides_table
 from geohazard.features.register.store.overrides import OverrideRow
 from geohazard.features.register.store.rows import PointRow, ScoreRow
 from geohazard.refusal import msg
@@ -21,6 +22,8 @@ from geohazard.store.database import Store
 
 
 class OverrideFollower(ScoreFollower):
+    point_column = overrides_table.c.point_id
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         if batch.are_new:
             return Demands()

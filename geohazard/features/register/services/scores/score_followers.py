@@ -6,11 +6,12 @@ from functools import cache
 from types import MappingProxyType
 from typing import NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import ColumnElement, Connection, exists, select
 
 from geohazard.feature import load
 from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
+from geohazard.store.dialects import among
 from geohazard.store.transaction import transaction_of
 
 
@@ -40,6 +41,15 @@ class WrittenScores(NamedTuple):
 class ScoreFollower:
     """One instance serves every thread, so it keeps no state. Both calls are inside the writing transaction."""
 
+    # The column by which its own rows name a point. Most points have none, and are then not asked about.
+    point_column: ColumnElement[int] | None = None
+
+    def has_a_say(self, connection: Connection, batch: PointsToScore) -> ColumnElement[bool] | None:
+        """False where `before_write` would find nothing. With None, it is always called."""
+        if self.point_column is None:
+            return None
+        return exists().where(among(connection, self.point_column, [point.id for point in batch.points]))
+
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         return Demands()
 
@@ -52,6 +62,18 @@ def followers_of(connection: Connection) -> Sequence[ScoreFollower]:
     return list(
         map(_follower, transaction_of(connection).store.features.listed(lambda each: each.score_followers))
     )
+
+
+def demands_on(connection: Connection, batch: PointsToScore) -> list[Demands]:
+    """One query finds the followers that have a say, so that a new feature costs most visits no round trip."""
+    followers = followers_of(connection)
+    if not batch.are_new:
+        asked = {each: say for each in followers if (say := each.has_a_say(connection, batch)) is not None}
+        says = (
+            dict(zip(asked, connection.execute(select(*asked.values())).one(), strict=True)) if asked else {}
+        )
+        followers = [each for each in followers if says.get(each, True)]
+    return [each.before_write(connection, batch) for each in followers]
 
 
 @cache
