@@ -84,9 +84,9 @@ def of_instrument(connection: Connection, instrument_id: int, most: int | None =
 
 
 def reviewed_s(connection: Connection, instrument_id: int) -> float | None:
-    return connection.scalar(
-        select(func.max(alarms.c.reviewed_s)).where(alarms.c.instrument_id == instrument_id)
-    )
+    query = select(func.max(alarms.c.reviewed_s)).where(alarms.c.instrument_id == instrument_id)
+    found: float | None = connection.scalar(query)
+    return found
 
 
 def put(connection: Connection, alarm: Alarm) -> Alarm:
