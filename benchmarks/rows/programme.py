@@ -33,11 +33,11 @@ def _highspy_alone(sites: Sequence[Site], budget: float, mobilisation: float) ->
 
     for year, factor in enumerate(_FACTORS):
         costs = [*options[..., 0].ravel(), *[mobilisation] * groups]
-        row(-math.inf, budget / factor, [*work[..., year].ravel(), *crews[:, year]], costs)
+        row(-math.inf, budget / factor, [*work[..., year].ravel().tolist(), *crews[:, year].tolist()], costs)
     for own, site in zip(work, sites, strict=True):
         row(0, 1, own.ravel().tolist(), [1] * own.size)
         if site.due_year is not None:
-            in_time = list(own[:, : site.due_year + 1].ravel())
+            in_time = own[:, : site.due_year + 1].ravel().tolist()
             row(1, 1, in_time, [1] * len(in_time))
         for year in range(_YEARS if mobilisation else 0):
             row(-math.inf, 0, [*own[:, year], crews[site.group or 0, year]], [*[1] * len(own), -1])

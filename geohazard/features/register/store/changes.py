@@ -9,16 +9,30 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, Index, Table, Text, func, insert, select
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    Index,
+    Interval,
+    Table,
+    Text,
+    func,
+    insert,
+    literal,
+    select,
+)
 
 from geohazard.common import clock
 from geohazard.store.columns import MAX_ID, Id, Moment
-from geohazard.store.dialects import lock
+from geohazard.store.dialects import is_postgis, lock
 from geohazard.store.subqueries import one_of
 from geohazard.store.tables import metadata
 from geohazard.store.transaction import transaction_of
 
 SUBJECTS = POINT, INSPECTION, WORK_ORDER = "point", "inspection", "work_order"
+_ROWS_IN_A_STATEMENT = 200
+_TICK = timedelta(microseconds=1)
 _NEVER_CHANGED = datetime(1970, 1, 1, tzinfo=UTC)
 
 # A row covers a run of ids, so an import of a million points adds only a few.
@@ -40,8 +54,16 @@ class _Stamp:
 
     def __call__(self, connection: Connection) -> None:
         lock(connection, "changes")
-        at = max(clock.now(), latest(connection) + timedelta(microseconds=1))
-        connection.execute(insert(changes), [row | {"at": at} for row in self.rows])
+        at: Any
+        if is_postgis(connection):  # in the insert itself, which spares every write a round trip
+            at = select(
+                func.greatest(clock.now(), func.max(changes.c.at) + literal(_TICK, Interval))
+            ).scalar_subquery()
+        else:
+            at = max(clock.now(), latest(connection) + _TICK)
+        for start in range(0, len(self.rows), _ROWS_IN_A_STATEMENT):
+            some = self.rows[start : start + _ROWS_IN_A_STATEMENT]
+            connection.execute(insert(changes).values([row | {"at": at} for row in some]))
 
 
 class _Noted:
