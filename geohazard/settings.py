@@ -1,7 +1,7 @@
 """The settings that come from the environment."""
 
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import platformdirs
@@ -39,6 +39,26 @@ class Settings:
     @classmethod
     def from_environment(cls) -> "Settings":
         home = os.environ.get("GEOHAZARD_HOME") or platformdirs.user_data_dir("geohazard", appauthor=False)
-        names = (each.name for each in fields(cls) if each.name != "home")
-        given = {name: os.environ.get(f"GEOHAZARD_{name.upper()}") or None for name in names}
-        return cls(Path(home).expanduser().resolve(), **given)
+        return cls(
+            home=Path(home).expanduser().resolve(),
+            database_url=os.environ.get("GEOHAZARD_DATABASE_URL") or None,
+            base_maps=os.environ.get("GEOHAZARD_BASE_MAPS") or None,
+            attachments_url=os.environ.get("GEOHAZARD_ATTACHMENTS_URL") or None,
+            trusted_proxies=os.environ.get("GEOHAZARD_TRUSTED_PROXIES") or None,
+            public_url=os.environ.get("GEOHAZARD_PUBLIC_URL") or None,
+            tianditu_key=os.environ.get("GEOHAZARD_TIANDITU_KEY") or None,
+            mbtiles=os.environ.get("GEOHAZARD_MBTILES") or None,
+            metrics_token=os.environ.get("GEOHAZARD_METRICS_TOKEN") or None,
+            sign_in_days=os.environ.get("GEOHAZARD_SIGN_IN_DAYS") or None,
+            backup_url=os.environ.get("GEOHAZARD_BACKUP_URL") or None,
+            backup_hours=os.environ.get("GEOHAZARD_BACKUP_HOURS") or None,
+            backups_kept=os.environ.get("GEOHAZARD_BACKUPS_KEPT") or None,
+            secrets_key=os.environ.get("GEOHAZARD_SECRETS_KEY") or None,
+            s3_addressing=os.environ.get("GEOHAZARD_S3_ADDRESSING") or None,
+            oidc_issuer=os.environ.get("GEOHAZARD_OIDC_ISSUER") or None,
+            oidc_client_id=os.environ.get("GEOHAZARD_OIDC_CLIENT_ID") or None,
+            oidc_client_secret=os.environ.get("GEOHAZARD_OIDC_CLIENT_SECRET") or None,
+            oidc_groups=os.environ.get("GEOHAZARD_OIDC_GROUPS") or None,
+            oidc_groups_claim=os.environ.get("GEOHAZARD_OIDC_GROUPS_CLAIM") or None,
+            oidc_scopes=os.environ.get("GEOHAZARD_OIDC_SCOPES") or None,
+        )

@@ -22,6 +22,7 @@ class Caller:
     name: str
     role: Role
     user_id: int | None = None
+    only_reads: bool = False  # by a read-only token
 
     @classmethod
     def at_command_line(cls, store: Store) -> "Caller":

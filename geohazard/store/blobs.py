@@ -51,9 +51,10 @@ def check_url(url: str) -> None:
 
 
 class Blobs:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, url: str | None = None) -> None:
+        """Without a `url`, the store's attachments."""
         folder = str(settings.home / "attachments")
-        url = settings.attachments_url
+        url = url or settings.attachments_url
         self._root: str
         if url:
             check_url(url)
@@ -145,3 +146,18 @@ def _write_durably(path: Path, content: IO[bytes]) -> None:
                 os.fsync(handle)
             finally:
                 os.close(handle)
+
+
+class NamedFiles(Blobs):
+    """The same, for files that have names of their own."""
+
+    def path(self, sha256: str) -> str:
+        return f"{self._root}/{sha256}"
+
+    def names(self) -> list[str]:
+        self._files.invalidate_cache()
+        try:
+            with _as_os_errors():
+                return sorted(path.rpartition("/")[2] for path in self._files.ls(self._root, detail=False))
+        except FileNotFoundError:
+            return []

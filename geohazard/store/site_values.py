@@ -8,10 +8,16 @@ from geohazard.store.dialects import upsert
 from geohazard.store.tables import site_values
 
 SECRET_KEY = "secret key"
+SEALING_KEY = "secrets key"
 
 
 def get(connection: Connection, key: str) -> Any:
     return connection.scalar(select(site_values.c.value).where(site_values.c.key == key))
+
+
+def starting_with(connection: Connection, start: str) -> dict[str, Any]:
+    rows = connection.execute(select(site_values).where(site_values.c.key.startswith(start, autoescape=True)))
+    return {row.key: row.value for row in rows}
 
 
 def put(connection: Connection, key: str, value: Any) -> None:

@@ -111,6 +111,8 @@ def _check() -> Response | None:
     if needed is not None and not g.caller.can(needed):
         label = ROLE_LABELS[needed]
         raise Forbidden(msg("your role does not allow this; it needs %(role)s or above", role=label))
+    if not reading and g.caller and g.caller.only_reads:
+        raise Forbidden(msg("this token is read-only"))
     if not reading and (not by_token or _is_basic_from_a_browser()):
         return _check_csrf()
     return None

@@ -49,7 +49,15 @@ def test_a_route_that_declares_nothing_is_found_and_lets_nobody_in(app, client_a
 def test_only_these_routes_are_public(app):
     public = [rule for rule in app.url_map.iter_rules() if permission_of(app, rule.endpoint) == PUBLIC]
     pages = {rule.rule for rule in public if "/static/" not in rule.rule}
-    assert pages == {"/login", "/healthz", "/setup/<secret>"}
+    assert pages == {
+        "/login",
+        "/login/callback",
+        "/login/company",
+        "/login/forgotten",
+        "/reset/<secret>",
+        "/healthz",
+        "/setup/<secret>",
+    }
 
 
 def test_a_stranger_is_sent_to_sign_in_from_every_other_route(app, client_as):

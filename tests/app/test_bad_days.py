@@ -42,6 +42,7 @@ def test_absurd_json_gets_a_short_refusal(client_as):
     client = client_as("planner")
     visit = {"pipeline": "Line", "code": "1", "inspected_on": "2026-05-13"}
     bodies = {
+        "at most 5000 answers": json.dumps(visit | {"answers": dict.fromkeys(range(100_000), ())}),
         "more than 1000000 values": "[" + "1," * 10**6 + "1]",
         "nested too deeply": "[" * 1000 + "]" * 1000,
         "2001 faults": json.dumps(visit | dict.fromkeys(range(2000))),

@@ -14,11 +14,12 @@ from tests.support.web import on_sqlite
 WIDTH_PX = 390
 LOCALE = "zh-CN"
 # The tests of the empty store and of the errors see these. The report is drawn without Flask's templates.
-SIGNED_OUT_ENDPOINTS = {"sign_in.login", "sign_in.setup"}
+SIGNED_OUT_ENDPOINTS = {"sign_in.login", "sign_in.setup", "password_reset.ask"}
 TEMPLATES_SEEN_ELSEWHERE = {
     "accounts/login.html",
     "accounts/resend.html",
     "accounts/setup.html",
+    "notices/forgotten.html",
     "error.html",
     "register/map_empty.html",
     "reports/pipeline.html",
@@ -63,6 +64,7 @@ def test_a_first_visit_and_the_errors(admin, page_as, check, faults):
     stranger = page_as(None, WIDTH_PX, locale=LOCALE)
     page = page_as("inspector", WIDTH_PX, locale=LOCALE, statuses=[403, 404, 422])
     check(stranger, f"/setup/{issue_setup_secret(admin)}")
+    check(stranger, "/login/forgotten")
     check(stranger, "/login")
     for address, status in (("/users", 403), ("/no-such-page", 404), ("/ranking?from=甲", 422), ("/", 200)):
         assert page.goto(address).status == status

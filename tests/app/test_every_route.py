@@ -13,7 +13,7 @@ from tests.support.web import on_sqlite
 
 # The lowest role that may read and that may write. The first pattern that fits the whole path decides.
 POLICY = (
-    (r"/(login|healthz|setup/1|(bootstrap/)?static/.*)", None, None),
+    (r"/(login.*|healthz|setup/1|reset/1|(bootstrap/)?static/.*)", None, None),
     (r"/(users|audit|channels|status|time-zone)\b.*|/events/settings|/measures/currency", "admin", "admin"),
     (r"/(stability-classes|work/roles|api/v1/event-settings)", "viewer", "admin"),
     (r"/logout|/(account|notices)\b.*|/api/v1/field/me", "viewer", "viewer"),

@@ -69,7 +69,7 @@ BY_PIPELINE = (
 )
 QUERIES |= {f"/{page}": [*QUERIES.get(f"/{page}", [""]), "pipeline=Line"] for page in BY_PIPELINE.split()}
 # They read no rows, or answer only before there are any.
-LEFT_OUT = ("/static/", "/bootstrap/", "/base-map/", "/setup/", "/login", "/api/openapi.json")
+LEFT_OUT = ("/static/", "/bootstrap/", "/base-map/", "/setup/", "/reset/", "/login", "/api/openapi.json")
 LEFT_OUT += ("/terrain/<",)  # they read files
 
 

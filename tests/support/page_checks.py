@@ -11,7 +11,8 @@ _KEPT = {
     "units": "km cm mm kg MPa kPa bar psi in ft kN kJ GB MB UTC CNY LEL",
     "terrain": "GeoTIFF ASCII SRTM ZIP hgt prj ha",
     "formats": "CSV TSV XLS XLSX ODS HTML PDF JSON GeoJSON GeoPackage Shapefile KML KMZ GPX openapi.json",
-    "protocols": "API HTTPS TLS STARTTLS Webhook Authorization Bearer TOKEN Basic",
+    "protocols": "API HTTPS TLS STARTTLS OAuth Webhook Authorization Bearer TOKEN Basic",
+    "services": "Microsoft Teams Slack",
     "names": "Geohazard Leaflet English Excel Ctrl GIS GPS WGS EPSG USGS LHASA AHP AUC Esri FBE TOPSIS CFR HSE",
     "values to type": "gcj02 bd09 utf gb18030 cp1252 dmy mdy",
 }

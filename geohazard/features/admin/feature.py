@@ -1,6 +1,6 @@
 """What the admin feature adds to the product."""
 
-from geohazard.feature import Feature, MenuEntry
+from geohazard.feature import Chore, Feature, MenuEntry
 from geohazard.refusal import msg
 
 FEATURE = Feature(
@@ -24,5 +24,13 @@ FEATURE = Feature(
         MenuEntry("account", 80, msg("System status"), "/status", "admin"),
     ),
     audit_labels="admin.audit_labels:AUDIT_LABELS",
-    hooks={"app_setup": "admin.pages.metrics:install"},
+    chores=(
+        Chore(60, "admin.services.backup_schedule:back_up_if_due"),
+        Chore(6 * 3600, "admin.services.old_uploads:purge_old_uploads"),
+    ),
+    notice_topics={"backup": msg("Backup too old")},
+    hooks={
+        "first_use": "admin.services.backup_schedule:check_settings",
+        "app_setup": "admin.pages.metrics:install",
+    },
 )

@@ -15,6 +15,8 @@ AUDIT_LABELS = AuditLabels(
         "site": (msg("Mail and webhook"), "/channels"),
     },
     details={
+        "topics": msg("Topics"),
+        "pipelines": msg("Pipelines"),
         "port": msg("Port"),
         "security": msg("Security"),
         "sender": msg("Sender"),

@@ -1,13 +1,16 @@
 """One's own password and tokens."""
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from typing import Any
+
+import segno
+from flask import Blueprint, flash, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import generate_csrf
 from werkzeug.exceptions import Unauthorized
 
 from geohazard.features.accounts.pages.sent_forms import saved_without_redirect
 from geohazard.features.accounts.pages.sessions import begin_session
-from geohazard.features.accounts.services import sign_in, tokens
+from geohazard.features.accounts.services import sign_in, tokens, totp
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import new_password, refused_form
@@ -31,6 +34,32 @@ def password() -> ResponseReturnValue:
     return redirect(url_for(".password"))
 
 
+@blueprint.route("/two-step", methods=["GET", "POST"])
+@allow("viewer")
+def two_step() -> ResponseReturnValue:
+    caller = current_caller()
+    if caller.user_id is None:
+        raise Unauthorized
+    shown: dict[str, Any] = {"is_on": totp.is_on(caller.store, caller.user_id)}
+    shown["has_password"] = sign_in.has_password(caller.store, caller.user_id)
+    if not shown["is_on"]:
+        shown["secret"] = session.setdefault("totp_secret", totp.new_secret())
+        shown["picture"] = segno.make(totp.setup_address(shown["secret"], caller.name)).png_data_uri(scale=4)
+    if request.method != "POST":
+        return render_template("accounts/two_step.html", **shown), {"Cache-Control": "no-store"}
+    proof = request.form.get("current_password", ""), request.form.get("code", ""), request.remote_addr
+    try:
+        if shown["is_on"]:
+            totp.turn_off(caller, caller.user_id, *proof)
+        else:
+            totp.turn_on(caller, caller.user_id, shown["secret"], *proof)
+    except Refusal as refusal:
+        return refused_form("accounts/two_step.html", refusal, **shown)
+    session.pop("totp_secret", None)
+    flash(_("Saved."))
+    return redirect(url_for(".two_step"))
+
+
 @blueprint.get("/csrf")
 @allow("viewer")
 def csrf() -> ResponseReturnValue:
@@ -47,7 +76,13 @@ def own_tokens() -> ResponseReturnValue:
     new_token = None
     if request.method == "POST":
         try:
-            new_token = tokens.create_token(caller, caller.user_id, request.form.get("label", ""))
+            new_token = tokens.create_token(
+                caller,
+                caller.user_id,
+                request.form.get("label", ""),
+                days=request.form.get("days", type=int),
+                read_only="read_only" in request.form,
+            )
         except Refusal as refusal:
             held = tokens.list_tokens(caller, caller.user_id)
             return refused_form("accounts/tokens.html", refusal, tokens=held)

@@ -5,7 +5,8 @@ from flask import Flask, g, session
 
 from geohazard.features.accounts.pages import sent_forms
 from geohazard.features.accounts.services import sign_in as signing_in
-from geohazard.web.site import current_site
+from geohazard.features.accounts.services import single_sign_on
+from geohazard.web.site import current_site, site_of
 
 
 class _SignedIn(flask_login.UserMixin):  # type: ignore[misc]
@@ -34,5 +35,9 @@ def _resume(ticket: str) -> _SignedIn | None:
 
 
 def install(app: Flask) -> None:
+    settings = site_of(app).store.settings
+    if settings.oidc_issuer:
+        single_sign_on.grants_of(settings)  # a bad setting stops the start, not the first sign-in
+    app.jinja_env.globals["HAS_SINGLE_SIGN_ON"] = bool(settings.oidc_issuer)
     sent_forms.install(app)
     flask_login.LoginManager(app, add_context_processor=False).user_loader(_resume)

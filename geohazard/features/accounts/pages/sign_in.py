@@ -27,20 +27,22 @@ def login() -> ResponseReturnValue:
     store = current_site().store
     if request.method != "POST":
         if caller_if_any():
-            return redirect(_destination())
+            return redirect(destination())
         return render_template("accounts/login.html", awaits_setup=sign_in.awaits_setup(store))
     held = held_forms.carried_here()
     held = held if held and _OWN_PATH.fullmatch(held.address) else None
     try:
         name, password = request.form.get("username", ""), request.form.get("password", "")
-        begin_session(sign_in.with_password(store, name, password, request.remote_addr))
+        begin_session(
+            sign_in.with_password(store, name, password, request.remote_addr, request.form.get("code", ""))
+        )
     except Unavailable:
         raise  # its cause is not for strangers
     except Refusal as refusal:
         return refused_form(
             "accounts/login.html", refusal, awaits_setup=sign_in.awaits_setup(store), held=held
         )
-    return held_forms.page("accounts/resend.html", held, 200) if held else redirect(_destination())
+    return held_forms.page("accounts/resend.html", held, 200) if held else redirect(destination())
 
 
 @blueprint.post("/logout")
@@ -62,10 +64,10 @@ def setup(secret: str) -> ResponseReturnValue:
         begin_session(sign_in.create_first_admin(store, secret, name, new_password()))
     except Refusal as refusal:
         return refused_form("accounts/setup.html", refusal)
-    return redirect(_destination())
+    return redirect(destination())
 
 
-def _destination() -> str:
+def destination() -> str:
     """Whoever asked for no page in particular starts on Today."""
     asked, root = request.values.get("next", ""), f"{request.script_root}/"
     return asked if _OWN_PATH.fullmatch(asked) and asked != root else f"{root}today"

@@ -10,7 +10,7 @@ from geohazard.common import clock
 from geohazard.common.roles import ROLES, Role
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import credentials, throttle
-from geohazard.features.accounts.store import users
+from geohazard.features.accounts.store import factors, users
 from geohazard.features.accounts.store.users import UserRow
 from geohazard.refusal import Conflict, NotFound, Problem, Refusal, msg
 from geohazard.store import site_values
@@ -90,7 +90,7 @@ def change_user(caller: Caller, user_id: int, *, role: str, disabled: bool, vers
         was = {"role": before.role, "disabled": before.disabled_at is not None}
         caller.audit(connection, "change", "user", user_id, before=was, role=role, disabled=disabled)
         if disabled:
-            _revoke_tokens(caller, connection, after)
+            revoke_tokens(caller, connection, after)
     return User.of(after)
 
 
@@ -156,6 +156,8 @@ def insert_user(
 
 
 def store_password(caller: Caller, connection: Connection, user: UserRow, password_hash: str) -> UserRow:
+    if factors.has_identity(connection, user.id):  # a password would outlast their leaving the company
+        raise Refusal(msg("%(name)s uses single sign-on, and has no password here", name=user.name))
     row = users.change(connection, user.id, password_hash=password_hash, session_key=credentials.new_secret())
     _end_setup_if_done(connection)
     caller.audit(connection, "set_password", "user", user.id)
@@ -168,7 +170,7 @@ def revoke(caller: Caller, connection: Connection, token: users.TokenRow) -> Non
         caller.audit(connection, "revoke", "token", token.id, owner=token.user_name, label=token.label)
 
 
-def _revoke_tokens(caller: Caller, connection: Connection, user: UserRow) -> None:
+def revoke_tokens(caller: Caller, connection: Connection, user: UserRow) -> None:
     """Or enabling the user again would revive a token that had leaked."""
     for token in users.tokens_of(connection, user.id):
         revoke(caller, connection, token)

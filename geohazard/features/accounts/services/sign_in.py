@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from geohazard.common import clock
 from geohazard.common.roles import Role
 from geohazard.core.caller import Caller
-from geohazard.features.accounts.services import accounts, credentials, throttle
+from geohazard.features.accounts.services import accounts, credentials, throttle, totp
 from geohazard.features.accounts.store import sign_ins, users
 from geohazard.features.accounts.store.users import UserRow
 from geohazard.refusal import Forbidden, NotFound, Refusal, msg
@@ -34,7 +34,7 @@ def caller_of(store: Store, user: UserRow) -> Caller:
     return Caller(store, user.name, cast(Role, user.role), user.id)
 
 
-def with_password(store: Store, name: str, password: str, address: str | None) -> SignIn:
+def with_password(store: Store, name: str, password: str, address: str | None, code: str = "") -> SignIn:
     """Writes no audit row, so that people can sign in while a long import holds the embedded store."""
     throttle.count_attempt(store, name, address)
     with store.read() as connection:
@@ -45,8 +45,9 @@ def with_password(store: Store, name: str, password: str, address: str | None) -
     if user is None or not matches or user.disabled_at:
         _log.warning("sign-in refused", extra=logged)
         raise Refusal(msg("the name or the password is wrong, or the account is disabled"))
+    totp.require_code(store, user.id, code)
     throttle.lift(store, name)
-    sign_in = _begin(store, user)
+    sign_in = begin(store, user)
     _log.info("signed in", extra=logged)
     return sign_in
 
@@ -87,7 +88,12 @@ def change_own_password(caller: Caller, current: str, new: str, address: str | N
         if accounts.stored_user(connection, checked.id).password_hash != checked.password_hash:
             raise wrong  # an administrator set another meanwhile
         changed = accounts.store_password(caller, connection, checked, password_hash)
-    return _begin(caller.store, changed)
+    return begin(caller.store, changed)
+
+
+def has_password(store: Store, user_id: int) -> bool:
+    with store.read() as connection:
+        return accounts.stored_user(connection, user_id).password_hash is not None
 
 
 def awaits_setup(store: Store) -> bool:
@@ -123,7 +129,7 @@ def create_first_admin(store: Store, secret: str, name: str, password: str) -> S
         _require_live(connection, secret)
         actor = Caller(store, _SETUP_ACTOR, "admin")
         added = accounts.insert_user(actor, connection, name, "admin", password_hash)
-    return _begin(store, added)
+    return begin(store, added)
 
 
 def _require_live(connection: Connection, secret: str) -> None:
@@ -132,7 +138,7 @@ def _require_live(connection: Connection, secret: str) -> None:
         raise NotFound(msg("this set-up link was used already, or a newer one replaced it"))
 
 
-def _begin(store: Store, user: UserRow) -> SignIn:
+def begin(store: Store, user: UserRow) -> SignIn:
     """The sign-in is void once the user's session key changes, even if that happened a moment ago."""
     ticket = credentials.new_secret()
     row = sign_ins.SignInRow(

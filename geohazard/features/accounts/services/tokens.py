@@ -1,5 +1,8 @@
 """Tokens for programs. One acts with its owner's present role, and only its hash is stored."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import accounts, credentials
@@ -9,15 +12,20 @@ from geohazard.features.accounts.store.users import TokenRow
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.store.database import Store
 
+MAX_DAYS = 3650
 _PREFIX = "ghz_"  # lets people and secret scanners tell what a leaked token opens
 
 
-def create_token(caller: Caller, user_id: int, label: str) -> str:
+def create_token(
+    caller: Caller, user_id: int, label: str, *, days: int | None = None, read_only: bool = False
+) -> str:
     """Returns the token, which cannot be read again."""
     _require_owner_or_admin(caller, user_id)
     label = credentials.tidy(label)
     if problems := credentials.name_problems(label, "label"):
         raise Refusal.of(problems)
+    if days is not None and not 1 <= days <= MAX_DAYS:
+        raise Refusal.at("days", msg("must be from %(low)s to %(high)s", low=1, high=MAX_DAYS))
     token = _PREFIX + credentials.new_secret()
     with caller.store.write() as connection:
         users.lock_accounts(connection)  # or a token could be added as its owner is disabled
@@ -25,8 +33,25 @@ def create_token(caller: Caller, user_id: int, label: str) -> str:
         if owner.disabled_at:
             raise Refusal(msg("%(name)s is disabled, so a token would not work", name=owner.name))
         sha256, now = credentials.digest(token), clock.now()
-        token_id = users.add_token(connection, user_id=user_id, label=label, sha256=sha256, created_at=now)
-        caller.audit(connection, "add", "token", token_id, owner=owner.name, label=label)
+        expires_at = now + timedelta(days=days) if days else None
+        token_id = users.add_token(
+            connection,
+            user_id=user_id,
+            label=label,
+            sha256=sha256,
+            created_at=now,
+            expires_at=expires_at,
+            read_only=read_only,
+        )
+        caller.audit(
+            connection,
+            "add",
+            "token",
+            token_id,
+            owner=owner.name,
+            label=label,
+            **{name: limit for name, limit in (("days", days), ("read_only", read_only)) if limit},
+        )
     return token
 
 
@@ -48,8 +73,10 @@ def revoke_token(caller: Caller, token_id: int) -> TokenRow:
 
 def holder_of(store: Store, token: str) -> Caller | None:
     with store.read_once() as connection:
-        user = users.by_live_token(connection, credentials.digest(token))
-    return None if user is None or user.disabled_at else caller_of(store, user)
+        found = users.by_live_token(connection, credentials.digest(token))
+    if found is None or found[0].disabled_at:
+        return None
+    return replace(caller_of(store, found[0]), only_reads=found[1])
 
 
 def _require_owner_or_admin(caller: Caller, user_id: int) -> None:

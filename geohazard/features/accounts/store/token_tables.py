@@ -1,6 +1,6 @@
 """The table of tokens."""
 
-from sqlalchemy import Column, ForeignKey, Table, Text
+from sqlalchemy import Boolean, Column, ForeignKey, Table, Text, false
 
 from geohazard.store.columns import Id, Moment
 from geohazard.store.tables import metadata, users
@@ -14,4 +14,6 @@ tokens = Table(
     Column("sha256", Text, nullable=False, unique=True),
     Column("created_at", Moment, nullable=False),
     Column("revoked_at", Moment),
+    Column("expires_at", Moment),
+    Column("read_only", Boolean, nullable=False, server_default=false()),
 )

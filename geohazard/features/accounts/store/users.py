@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, bindparam, exists, insert, select, update
 
+from geohazard.common import clock
 from geohazard.features.accounts.store.token_tables import tokens
 from geohazard.store.dialects import lock
 from geohazard.store.precompiled import Fixed
@@ -30,10 +31,23 @@ class TokenRow(NamedTuple):
     label: str
     created_at: datetime
     revoked_at: datetime | None
+    expires_at: datetime | None
+    read_only: bool
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= clock.now()
 
 
 _TOKENS = select(
-    tokens.c.id, tokens.c.user_id, users.c.name, tokens.c.label, tokens.c.created_at, tokens.c.revoked_at
+    tokens.c.id,
+    tokens.c.user_id,
+    users.c.name,
+    tokens.c.label,
+    tokens.c.created_at,
+    tokens.c.revoked_at,
+    tokens.c.expires_at,
+    tokens.c.read_only,
 ).join(users)
 
 
@@ -51,13 +65,19 @@ def by_name_key(connection: Connection, name_key: str) -> UserRow | None:
 
 
 _BY_LIVE_TOKEN = Fixed(
-    select(users).join(tokens).where(tokens.c.sha256 == bindparam("sha256"), tokens.c.revoked_at.is_(None))
+    select(users, tokens.c.expires_at, tokens.c.read_only)
+    .join_from(users, tokens)
+    .where(tokens.c.sha256 == bindparam("sha256"), tokens.c.revoked_at.is_(None))
 )
 
 
-def by_live_token(connection: Connection, sha256: str) -> UserRow | None:
+def by_live_token(connection: Connection, sha256: str) -> tuple[UserRow, bool] | None:
+    """Its owner, and whether it only reads."""
     rows = _BY_LIVE_TOKEN.run(connection, sha256=sha256)
-    return UserRow(*rows[0]) if rows else None
+    if not rows:
+        return None
+    *owner, expires_at, read_only = rows[0]
+    return None if expires_at and expires_at <= clock.now() else (UserRow(*owner), bool(read_only))
 
 
 def everyone(connection: Connection) -> list[UserRow]:

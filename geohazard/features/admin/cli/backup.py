@@ -17,8 +17,11 @@ from geohazard.settings import Settings
 @click.option(
     "--skip-missing-files", is_flag=True, help="Go on without attachments that are lost or damaged."
 )
+@click.option(
+    "--skip-damaged", is_flag=True, help="Go on past damaged cells of the store, and leave them blank."
+)
 @reports
-def backup(file: Path, replace: bool, skip_missing_files: bool) -> dict[str, Any]:
+def backup(file: Path, replace: bool, skip_missing_files: bool, skip_damaged: bool) -> dict[str, Any]:
     """Write the store and its attachments to one file.
 
     Others may go on working meanwhile.
@@ -33,6 +36,7 @@ def backup(file: Path, replace: bool, skip_missing_files: bool) -> dict[str, Any
             on_progress,
             replace=replace,
             skip_missing=skip_missing_files,
+            skip_damaged=skip_damaged,
         )
 
 

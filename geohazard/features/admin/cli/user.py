@@ -63,14 +63,49 @@ def password(name: str, password_stdin: bool) -> dict[str, Any]:
 @user.command()
 @click.argument("name")
 @click.option("--label", default="command line", show_default=True, help="What the token is for.")
+@click.option("--days", type=int, help="Let it expire after this many days.")
+@click.option("--read-only", is_flag=True, help="Let it read, and change nothing.")
 @reports_with(lambda result: [result["token"]])
-def token(name: str, label: str) -> dict[str, Any]:
+def token(name: str, label: str, days: int | None, read_only: bool) -> dict[str, Any]:
     """Issue a token with the user's role. It is printed this once."""
     from geohazard.features.accounts.services import accounts, tokens
 
     caller = local_caller()
     owner = accounts.user_named(caller, name)
-    return {"name": owner.name, "token": tokens.create_token(caller, owner.id, label)}
+    return {
+        "name": owner.name,
+        "token": tokens.create_token(caller, owner.id, label, days=days, read_only=read_only),
+    }
+
+
+@user.command("reset-totp")
+@click.argument("name")
+@reports
+def reset_totp(name: str) -> dict[str, Any]:
+    """Turn a user's two-step sign-in off."""
+    from geohazard.features.accounts.services import accounts, totp
+
+    caller = local_caller()
+    found = accounts.user_named(caller, name)
+    totp.reset(caller, found.id)
+    return _document(found)
+
+
+@user.command()
+@click.argument("name")
+@click.option("--subject", help="The provider's id of the person, which a refused sign-in shows.")
+@click.option("--undo", is_flag=True, help="Make the account local again.")
+@reports
+def link(name: str, subject: str | None, undo: bool) -> dict[str, Any]:
+    """Hand a local account to single sign-on. It keeps its history, and loses its password."""
+    from geohazard.features.accounts.services import accounts, single_sign_on
+
+    if bool(subject) == undo:
+        raise click.UsageError("Give one of --subject and --undo.")
+    caller = local_caller()
+    found = accounts.user_named(caller, name)
+    single_sign_on.link(caller, found.id, subject)
+    return _document(accounts.get_user(caller, found.id))
 
 
 def _seen(result: Mapping[str, Any]) -> list[str]:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import lzma
+import re
 import shutil
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +18,8 @@ from pydantic import BaseModel
 from geohazard.refusal import Refusal, msg
 
 FORMAT = 1
+FILES_FOLDER = "files"
+_LIST_OF_FILES = "files.txt"
 _SORT = "geohazard backup"
 _MANIFEST = "manifest.json"
 _FILES = "files/"
@@ -44,6 +47,8 @@ class Manifest(BaseModel):
     files: int
     file_names_sha256: str
     missing_files: list[str]
+    files_are_beside: bool = False  # in a folder that successive backups share
+    damaged_cells: list[str] = []
 
     @property
     def rows(self) -> int:
@@ -70,8 +75,11 @@ class BackupWriter:
         with self._archive.open(ZipInfo(_FILES + sha256), "w", force_zip64=True) as member:
             shutil.copyfileobj(content, member, _BLOCK_BYTES)
 
-    def finish(self, **about: Any) -> Manifest:
-        hashes = _file_hashes(self._archive)
+    def finish(self, files_beside: list[str] | None = None, **about: Any) -> Manifest:
+        hashes = _file_hashes(self._archive) if files_beside is None else sorted(files_beside)
+        if files_beside is not None:
+            self._archive.writestr(_LIST_OF_FILES, "".join(f"{each}\n" for each in hashes))
+            about["files_are_beside"] = True
         manifest = Manifest(
             **about, tables=self._tables, files=len(hashes), file_names_sha256=_digest_of_names(hashes)
         )
@@ -93,6 +101,9 @@ class BackupReader:
         self._path = path
         self.manifest = self._read_manifest()
         self.file_hashes = _file_hashes(archive)
+        if self.manifest.files_are_beside:
+            with self._member(_LIST_OF_FILES) as member:
+                self.file_hashes = re.findall("[0-9a-f]{64}", member.read().decode())
         listed = (len(self.file_hashes), _digest_of_names(self.file_hashes))
         if listed != (self.manifest.files, self.manifest.file_names_sha256):
             raise self._damaged(_FILES)
@@ -131,7 +142,18 @@ class BackupReader:
 
     def open_file(self, sha256: str) -> IO[bytes]:
         """For one that `check_file` has passed."""
-        return self._archive.open(_FILES + sha256)
+        return self._open(_FILES + sha256)
+
+    def _open(self, name: str) -> IO[bytes]:
+        if not (name.startswith(_FILES) and self.manifest.files_are_beside):
+            return self._archive.open(name)
+        sha256 = name.removeprefix(_FILES)
+        path = self._path.parent / FILES_FOLDER / sha256[:2] / sha256
+        if not path.is_file():
+            raise Refusal(
+                msg("%(path)s is missing; this backup needs the folder `files` beside it", path=path)
+            )
+        return path.open("rb")
 
     def _check(self, name: str, sha256: str) -> None:
         with self._member(name) as member:
@@ -141,7 +163,7 @@ class BackupReader:
     @contextmanager
     def _member(self, name: str) -> Iterator[IO[bytes]]:
         try:
-            with self._archive.open(name) as member:
+            with self._open(name) as member:
                 yield member
         except Refusal:
             raise

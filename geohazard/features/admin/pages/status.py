@@ -10,6 +10,7 @@ from geohazard.features.admin.services import service_status
 from geohazard.features.notices.services import mail_addresses, notice_channels, notice_outbox
 from geohazard.features.notices.services.notice_channels import MailServer, Webhook
 from geohazard.features.notices.services.notices import topics_of
+from geohazard.features.pipelines.services import pipelines
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import refused_form
@@ -41,6 +42,8 @@ def channels() -> ResponseReturnValue:
     caller = current_caller()
     shown = {
         "channels": notice_channels.show_channels(caller),
+        "pipelines": [(each.id, each.name) for each in pipelines.list_pipelines(caller)],
+        "topics": {topic: label for topic, label in topics_of(caller.store).items() if topic != "test"},
         "users": mail_addresses.list_recipients(caller),
     }
     if request.method != "POST":
@@ -60,11 +63,26 @@ def _act(caller: Caller, form: str, action: str | None) -> str:
         port = int(_typed("port")) if re.fullmatch("[0-9]{1,5}", _typed("port")) else 0
         password = request.form.get("password", "")
         server = MailServer(
-            _typed("host"), port, _typed("security"), _typed("sender"), _typed("user"), password
+            _typed("host"),
+            port,
+            _typed("security"),
+            _typed("sender"),
+            _typed("user"),
+            password,
+            *map(_typed, ("token_url", "client_id", "scope")),
         )
         notice_channels.set_mail_server(caller, server)
-    elif form == "webhook":
-        notice_channels.set_webhook(caller, Webhook(_typed("url"), _typed("secret"), _typed("language")))
+    elif form.startswith("webhook"):
+        webhook = Webhook(
+            _typed("url"),
+            _typed("secret"),
+            _typed("language"),
+            _typed("format") or "auto",
+            tuple(request.form.getlist("pipelines", type=int)),
+            tuple(request.form.getlist("topics")),
+            _typed("name"),
+        )
+        form = notice_channels.set_webhook(caller, webhook, None if form == "webhook new" else form)
     elif form == "site":
         notice_channels.set_site_address(caller, _typed("site_address"))
     else:

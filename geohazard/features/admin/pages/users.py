@@ -5,7 +5,7 @@ from typing import Any
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geohazard.features.accounts.services import accounts, tokens
+from geohazard.features.accounts.services import accounts, tokens, totp
 from geohazard.features.admin.services import user_pipelines
 from geohazard.features.pipelines.services import pipelines
 from geohazard.refusal import Refusal, msg
@@ -47,10 +47,10 @@ def users() -> ResponseReturnValue:
 def user(user_id: int) -> ResponseReturnValue:
     caller = current_caller()
     shown = {"user": accounts.get_user(caller, user_id), "tokens": tokens.list_tokens(caller, user_id)}
-    shown |= _limits()
+    shown |= _limits() | {"has_two_steps": totp.is_on(caller.store, user_id)}
     if request.method != "POST":
         return render_template("admin/user.html", **shown)
-    change = {"password": _set_password, "pipelines": _set_pipelines}.get(
+    change = {"password": _set_password, "pipelines": _set_pipelines, "two_step": _reset_two_steps}.get(
         request.form.get("form", ""), _set_access
     )
     try:
@@ -66,6 +66,12 @@ def _set_password(user_id: int) -> accounts.User:
     changed = accounts.get_user(current_caller(), user_id)
     flash(_("%(name)s has a new password, and must sign in again.", name=changed.name))
     return changed
+
+
+def _reset_two_steps(user_id: int) -> accounts.User:
+    totp.reset(current_caller(), user_id)
+    flash(_("Turned off."))
+    return accounts.get_user(current_caller(), user_id)
 
 
 def _set_pipelines(user_id: int) -> accounts.User:

@@ -6,9 +6,10 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 from geohazard.common import clock
 from geohazard.core import blobs
@@ -22,7 +23,7 @@ from geohazard.features.admin.files.backup_file import (
 )
 from geohazard.features.admin.store import backup_contents, table_copy
 from geohazard.files.replacing import replacing
-from geohazard.refusal import Conflict, NotFound, Problem, Refusal, msg
+from geohazard.refusal import MAX_PROBLEMS, Conflict, NotFound, Problem, Refusal, msg
 from geohazard.settings import Settings
 from geohazard.store import migration
 from geohazard.store.database import Store
@@ -56,15 +57,16 @@ def back_up(
     *,
     replace: bool = False,
     skip_missing: bool = False,
+    skip_damaged: bool = False,
 ) -> dict[str, Any]:
     _check_place(settings, path, replace)
     if not settings.database_url and not (settings.home / EMBEDDED_FILE).exists():
         raise NotFound(msg("there is no store in %(path)s; check GEOHAZARD_HOME", path=settings.home))
     with closing(Store(settings, features, as_it_is=True)) as store, replacing(path) as draft:
-        draft.touch(mode=0o600)  # it holds password hashes, and the mail server's password
+        draft.touch(mode=0o600)  # it holds password hashes
         with draft.open("wb") as file:
             with writing_backup(file) as writer:
-                manifest = _write(store, writer, on_progress, skip_missing)
+                manifest = write_store(store, writer, on_progress, skip_missing, skip_damaged)
             file.flush()
             os.fsync(file.fileno())
         _check_place(settings, path, replace)
@@ -76,6 +78,11 @@ def summary(path: Path, manifest: Manifest) -> dict[str, Any]:
         "the backup lacks %(count)s attached files, which were lost or damaged; its manifest lists them",
         count=len(manifest.missing_files),
     )
+    blanked = msg(
+        "%(count)s damaged cells are blank in the backup, first %(first)s; its manifest lists them",
+        count=len(manifest.damaged_cells),
+        first="".join(manifest.damaged_cells[:1]),
+    )
     return {
         "file": str(path),
         "taken_at": manifest.taken_at.isoformat(),
@@ -83,13 +90,20 @@ def summary(path: Path, manifest: Manifest) -> dict[str, Any]:
         **{name: manifest.tables[name].rows for name in ("points", "inspections", "users")},
         "rows": manifest.rows,
         "files": manifest.files,
-        "warnings": [lacking] if manifest.missing_files else [],
+        "warnings": [lacking] * bool(manifest.missing_files) + [blanked] * bool(manifest.damaged_cells),
     }
 
 
-def _write(
-    store: Store, writer: BackupWriter, on_progress: Callable[[float], None], skip_missing: bool
+def write_store(
+    store: Store,
+    writer: BackupWriter,
+    on_progress: Callable[[float], None],
+    skip_missing: bool,
+    skip_damaged: bool,
+    keep_beside: Callable[[str], bool] | None = None,
 ) -> Manifest:
+    """`keep_beside` stores a file outside the archive, and says whether it could."""
+    damaged: list[str] = []
     with store.read() as connection:
         taken_at, revision = clock.now(), migration.stored_revision(connection)
         if revision is None:
@@ -101,10 +115,19 @@ def _write(
         rows = sum(table_copy.count_rows(connection, table) for table in tables.values())
         progress = Progress(on_progress, rows + ROWS_LIKE_A_FILE * len(hashes))
         for table in tables.values():
-            with closing(table_copy.read_rows(connection, table)) as found:
+            with closing(table_copy.read_rows(connection, table, damaged)) as found:
                 writer.add_table(table.name, table.columns.keys(), progress.over(found))
+    if damaged and not skip_damaged:
+        raise Refusal(
+            msg(
+                "%(count)s cells of the store are damaged; give --skip-damaged to back up the rest",
+                count=len(damaged),
+            ),
+            [Problem(cell) for cell in damaged],
+        )
+    keep = keep_beside or partial(copy_file, store, writer.add_file)
     # A file is stored before any row names it, and never changes, so these need no transaction.
-    missing = [each for each in progress.over(hashes, ROWS_LIKE_A_FILE) if not _add_file(store, writer, each)]
+    missing = [each for each in progress.over(hashes, ROWS_LIKE_A_FILE) if not keep(each)]
     if missing and not skip_missing:
         raise Refusal(
             msg(
@@ -115,11 +138,17 @@ def _write(
             [Problem(sha256) for sha256 in missing],
         )
     return writer.finish(
-        written_by=version("geohazard"), taken_at=taken_at, store_format=revision, missing_files=missing
+        sorted({*hashes} - {*missing}) if keep_beside else None,
+        damaged_cells=damaged[:MAX_PROBLEMS],
+        written_by=version("geohazard"),
+        taken_at=taken_at,
+        store_format=revision,
+        missing_files=missing,
     )
 
 
-def _add_file(store: Store, writer: BackupWriter, sha256: str) -> bool:
+def copy_file(store: Store, put: Callable[[str, IO[bytes]], None], sha256: str) -> bool:
+    """False if it is lost or damaged."""
     with tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY_BYTES) as copy:
         try:
             with blobs.faults_named(), blobs.open_blob(store, sha256) as stream:
@@ -130,7 +159,7 @@ def _add_file(store: Store, writer: BackupWriter, sha256: str) -> bool:
         if sha256_of(copy) != sha256:
             return False
         copy.seek(0)
-        writer.add_file(sha256, copy)
+        put(sha256, copy)
     return True
 
 

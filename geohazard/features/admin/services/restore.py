@@ -7,8 +7,9 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from geohazard.core import blobs
+from geohazard.core import blobs, sealing
 from geohazard.core.caller import Caller
+from geohazard.features.accounts.store import factors
 from geohazard.features.admin.files.backup_file import (
     BackupReader,
     from_newer_version,
@@ -17,6 +18,7 @@ from geohazard.features.admin.files.backup_file import (
 )
 from geohazard.features.admin.services.backup import ROWS_LIKE_A_FILE, Progress, summary
 from geohazard.features.admin.store import backup_contents, table_copy
+from geohazard.features.notices.services.notice_channels import stored_channels
 from geohazard.features.notices.store import outbox
 from geohazard.refusal import Conflict, Refusal, msg
 from geohazard.settings import Settings
@@ -52,7 +54,9 @@ def restore_backup(
                 connection, "restore", "backup", None, taken_at=manifest.taken_at.isoformat()
             )
             result = summary(path, manifest)
-            result["warnings"] += _what_follows(connection, was_opened)
+            result["warnings"] += _what_follows(connection, was_opened) + _to_enter_again(
+                connection, settings
+            )
     return result
 
 
@@ -105,4 +109,26 @@ def _what_follows(connection: Connection, was_opened: bool) -> list[str]:
         warnings.append(msg("%(count)s jobs had not ended, and the worker will run them", count=unfinished))
     if unsent := outbox.count_by_state(connection).get("waiting"):
         warnings.append(msg("%(count)s notices had not left, and the worker will send them", count=unsent))
+    return warnings
+
+
+def _to_enter_again(connection: Connection, settings: Settings) -> list[str]:
+    """The secrets whose key is not on this machine."""
+    channels, opened = stored_channels(connection, settings), sealing.opener(connection, settings)
+    warnings: list[str] = [
+        msg("under Mail and webhook, enter the mail server's password again")
+        if channel == "mail"
+        else msg(
+            "under Mail and webhook, enter the address and secret of %(name)s again",
+            name=channels.webhooks[channel].name or channel,
+        )
+        for channel in channels.unreadable
+    ]
+    if names := [name for name, secret in factors.everyones(connection) if opened(secret) is None]:
+        warnings.append(
+            msg(
+                "these users cannot sign in until `geohazard user reset-totp NAME` is run for them: %(names)s",
+                names=", ".join(names),
+            )
+        )
     return warnings

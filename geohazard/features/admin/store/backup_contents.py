@@ -21,7 +21,7 @@ def blob_hashes(
     found: set[str] = set()
     for column in columns:
         found.update(connection.scalars(select(column).where(column.is_not(None))))
-    return sorted(found)
+    return sorted(found - {""})  # the blank of a purged upload
 
 
 def tables_in_use(connection: Connection, tables: Mapping[str, Table]) -> list[str]:

@@ -1,6 +1,7 @@
 """Whole tables, out of either store and into either, at any format. Rows are lists of JSON values."""
 
 import math
+import operator
 import sqlite3
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -17,21 +18,25 @@ from sqlalchemy import (
     Date,
     DateTime,
     Float,
+    Integer,
     LargeBinary,
     MetaData,
+    String,
     Table,
     create_engine,
     func,
     select,
     text,
+    type_coerce,
 )
-from sqlalchemy.types import TypeEngine
+from sqlalchemy.exc import OperationalError
+from sqlalchemy.types import NullType, TypeEngine
 
 from geohazard.refusal import Refusal, msg
 from geohazard.store import bulk, migration
 from geohazard.store.columns import Moment, Shape
 from geohazard.store.dialects import is_postgis
-from geohazard.store.site_values import SECRET_KEY
+from geohazard.store.site_values import SEALING_KEY, SECRET_KEY
 
 _ROWS_AT_ONCE = 500
 
@@ -42,6 +47,16 @@ _CONVERSIONS: list[tuple[Any, _Conversion, _Conversion]] = [
     (Date, date.isoformat, date.fromisoformat),
     (Shape | LargeBinary, lambda content: b64encode(content).decode(), b64decode),
     (Float, lambda number: number if math.isfinite(number) else str(number), float),
+    # SQLite lets a column hold any type, and these two fail on a wrong one.
+    (Integer, operator.index, lambda number: number),
+    (String, str.__str__, lambda text: text),
+]
+_UNREADABLE = (ValueError, TypeError, OverflowError, RecursionError)
+_BLANKS: list[tuple[Any, Any]] = [
+    (JSON, {}),
+    (Moment, "1970-01-01T00:00:00+00:00"),
+    (Date, "1970-01-01"),
+    (Float | Integer, 0),
 ]
 
 
@@ -79,7 +94,12 @@ def tables_of(connection: Connection) -> dict[str, Table]:
             table.name,
             MetaData(),
             *(
-                Column(each.name, portable(each), primary_key=bool(each.primary_key))
+                Column(
+                    each.name,
+                    portable(each),
+                    primary_key=bool(each.primary_key),
+                    info={"nullable": each.nullable},
+                )
                 for each in table.columns
             ),
         )
@@ -88,20 +108,61 @@ def tables_of(connection: Connection) -> dict[str, Table]:
 
 
 def _rows_copied(table: Table) -> list[ColumnElement[bool]]:
-    """The key that signs cookies stays in its own store, or a backup's holder could sign in as anyone."""
-    return [table.c.key != SECRET_KEY] if table.name == "site_values" else []
+    """Keys stay in their own store, or a backup's holder could sign in as anyone and read the secrets."""
+    return [table.c.key.not_in((SECRET_KEY, SEALING_KEY))] if table.name == "site_values" else []
 
 
 def count_rows(connection: Connection, table: Table) -> int:
     return connection.scalar(select(func.count()).select_from(table).where(*_rows_copied(table))) or 0
 
 
-def read_rows(connection: Connection, table: Table) -> Generator[list[Any]]:
+def read_rows(connection: Connection, table: Table, damaged: list[str]) -> Generator[list[Any]]:
+    """A cell that cannot be read comes out blank, so that what refers to its row still can. `damaged` names each."""
     if is_postgis(connection):
         connection.exec_driver_sql("SET LOCAL extra_float_digits = 3")  # a server may be set to round
     query = select(table).where(*_rows_copied(table)).order_by(*table.primary_key)
-    with connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)) as rows:
-        yield from _converted(table, rows, outwards=True)
+    done = 0
+    try:
+        with connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)) as rows:
+            for row in _converted(table.columns, rows, outwards=True):
+                yield row
+                done += 1
+    except (*_UNREADABLE, OperationalError) as error:
+        if not _is_of_one_cell(error):
+            raise
+        keys = query.with_only_columns(*(type_coerce(each, NullType()) for each in table.primary_key))
+        for key in connection.execute(keys.offset(done)):
+            yield _salvaged(connection, table, key, damaged)
+
+
+def _is_of_one_cell(error: Exception) -> bool:
+    return not isinstance(error, OperationalError) or "Could not decode" in str(error)
+
+
+def _salvaged(connection: Connection, table: Table, key: Sequence[Any], damaged: list[str]) -> list[Any]:
+    is_row = [
+        type_coerce(column, NullType()) == value for column, value in zip(table.primary_key, key, strict=True)
+    ]
+
+    def read(*columns: Column[Any]) -> list[Any] | None:
+        try:
+            row = connection.execute(select(*columns).where(*is_row)).one()
+            return next(_converted(columns, [row], outwards=True))
+        except (*_UNREADABLE, OperationalError) as error:
+            if not _is_of_one_cell(error):
+                raise
+            return None
+
+    if whole := read(*table.columns):
+        return whole
+    values = []
+    for column in table.columns:
+        if (cell := read(column)) is None:
+            damaged.append(f"{table.name} {', '.join(map(str, key))}: {column.name}")
+            blank = next((value for kind, value in _BLANKS if isinstance(column.type, kind)), "")
+            cell = [None if column.info["nullable"] else blank]
+        values += cell
+    return values
 
 
 def load_rows(
@@ -110,7 +171,7 @@ def load_rows(
     """They take the place of any that a migration put there, and new ids follow on from theirs."""
     try:
         places = [columns.index(column.name) for column in table.columns]
-        values = _converted(table, ([row[place] for place in places] for row in rows), outwards=False)
+        values = _converted(table.columns, ([row[place] for place in places] for row in rows), outwards=False)
         connection.execute(table.delete().where(*_rows_copied(table)))
         while some := [tuple(row) for row in islice(values, _ROWS_AT_ONCE)]:
             bulk.insert(connection, table, some)
@@ -137,10 +198,12 @@ def drop_all(connection: Connection) -> None:
             connection.exec_driver_sql(f'DROP TABLE "{name}"')
 
 
-def _converted(table: Table, rows: Iterable[Sequence[Any]], *, outwards: bool) -> Iterator[list[Any]]:
+def _converted(
+    columns: Iterable[Column[Any]], rows: Iterable[Sequence[Any]], *, outwards: bool
+) -> Iterator[list[Any]]:
     conversions = [
         (place, to_json if outwards else from_json)
-        for place, column in enumerate(table.columns)
+        for place, column in enumerate(columns)
         for kind, to_json, from_json in _CONVERSIONS
         if isinstance(column.type, kind)
     ]

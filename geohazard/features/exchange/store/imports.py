@@ -87,3 +87,11 @@ def note_job(connection: Connection, import_id: int, version: int, job_id: int) 
     connection.execute(
         update(imports).where(imports.c.id == import_id, imports.c.version == version).values(job_id=job_id)
     )
+
+
+def forget_files_before(connection: Connection, moment: datetime) -> set[str]:
+    """Returns the hashes that those imports named."""
+    is_old = imports.c.uploaded_at < moment, imports.c.sha256 != ""
+    rows = connection.execute(select(imports.c.sha256, imports.c.rejected_sha256).where(*is_old)).all()
+    connection.execute(update(imports).where(*is_old).values(sha256="", rejected_sha256=None))
+    return {sha256 for row in rows for sha256 in row if sha256}

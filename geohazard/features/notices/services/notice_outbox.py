@@ -13,9 +13,10 @@ from geohazard.core.caller import Caller
 from geohazard.core.contacts import note_status
 from geohazard.core.stored_messages import packed, unpacked
 from geohazard.core.translation import in_language
+from geohazard.features.notices.services.chat_formats import Letter
 from geohazard.features.notices.services.mail_addresses import show_recipient
 from geohazard.features.notices.services.notice_channels import stored_channels
-from geohazard.features.notices.services.notice_sending import Letter, post_webhook, send_mail
+from geohazard.features.notices.services.notice_sending import post_webhook, send_mail
 from geohazard.features.notices.services.notices import topics_of
 from geohazard.features.notices.store import notices, outbox
 from geohazard.features.notices.store.notices import NoticeRow, Recipient
@@ -31,9 +32,11 @@ _MAX_IN_A_TURN = 100
 
 
 def send_due(store: Store, channel: str) -> None:
+    """`channel` is "mail" or "webhook". A webhook that fails is left for the next turn, so that it delays no other."""
+    failing: list[str] = []
     for _ in range(_MAX_IN_A_TURN):
         with store.read() as connection:
-            delivery_id = outbox.next_due(connection, channel, clock.now())
+            delivery_id = outbox.next_due(connection, channel, clock.now(), failing)
         if delivery_id is None:
             return
         with store.write() as connection:
@@ -45,7 +48,9 @@ def send_due(store: Store, channel: str) -> None:
                 continue
         error = _error_of(send)
         _settle(store, delivery, error)
-        note_status(store, channel, error)
+        note_status(store, delivery.channel, error)
+        if error and channel != "mail":
+            failing.append(delivery.channel)
 
 
 def retry_unsent(caller: Caller) -> int:
@@ -88,7 +93,10 @@ def _sender_of(store: Store, connection: Connection, delivery: Delivery) -> Call
 def _sender(
     connection: Connection, channel: str, user: Recipient | None, notice: NoticeRow, uuid: str
 ) -> Callable[[], None] | None:
-    site_address, mail, webhook = stored_channels(connection)
+    site_address, mail, webhooks, unreadable = stored_channels(connection)
+    webhook = webhooks.get(channel)
+    if channel in unreadable:
+        return _refuse_for_want_of_secrets
 
     def letter(language: str) -> Letter:
         title = in_language(
@@ -98,12 +106,16 @@ def _sender(
         link = site_address + notice.path if site_address else None
         return Letter(uuid, notice.topic, title, text, notice.pipeline, link, notice.created_at)
 
-    if channel == "webhook" and webhook:
+    if webhook and (notice.topic == "test" or webhook.takes(notice.topic, notice.pipeline_id)):
         return lambda: post_webhook(webhook, letter(webhook.language))
     if channel == "mail" and mail and user and user.address:
         to_user = partial(send_mail, mail, user.address)
         return lambda: to_user(letter(user.language or "en"))
     return None
+
+
+def _refuse_for_want_of_secrets() -> None:
+    raise Refusal(msg("its secrets were stored with another key; enter them again"))
 
 
 def _error_of(send: Callable[[], None]) -> str | None:

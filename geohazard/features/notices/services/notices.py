@@ -1,6 +1,7 @@
 """Telling people that something has happened, and what each of them has read."""
 
 from collections.abc import Collection
+from datetime import timedelta
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -9,6 +10,7 @@ from geohazard.common import clock
 from geohazard.common.roles import ROLES, Role
 from geohazard.core.caller import Caller
 from geohazard.core.stored_messages import packed, unpacked
+from geohazard.features.notices.services.notice_channels import webhooks_for
 from geohazard.features.notices.store import notices, outbox
 from geohazard.features.notices.store.notices import NoticeRow
 from geohazard.features.pipelines.services import pipelines
@@ -18,6 +20,8 @@ from geohazard.store.database import Store
 
 PAGE_NOTICES = 50
 MAX_COUNTED = 100
+KEPT_FOR = timedelta(days=400)
+_MAX_PURGED_AT_ONCE = 2000
 
 
 class Inbox(NamedTuple):
@@ -56,9 +60,15 @@ def notify(
     ways: list[tuple[str, int | None]] = []
     if site_values.get(connection, "mail"):
         ways += [("mail", user.id) for user in recipients if user.address]
-    if to_webhook and site_values.get(connection, "webhook"):
-        ways.append(("webhook", None))
+    if to_webhook:
+        ways += [(channel, None) for channel in webhooks_for(connection, topic, pipeline_id)]
     outbox.add(connection, notice_id, ways, now)
+
+
+def purge_old(store: Store) -> None:
+    """What they told of stays in the audit trail."""
+    with store.write() as connection:
+        notices.remove_before(connection, clock.now() - KEPT_FOR, _MAX_PURGED_AT_ONCE)
 
 
 def count_unread(caller: Caller) -> int:

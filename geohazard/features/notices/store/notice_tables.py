@@ -39,7 +39,7 @@ outbox = Table(
     Column("id", Id, primary_key=True),
     Column("uuid", Text, nullable=False),  # the same in every attempt, so that a receiver can drop a repeat
     Column("notice_id", ForeignKey("notices.id"), nullable=False),
-    Column("channel", Text, nullable=False),  # mail or webhook
+    Column("channel", Text, nullable=False),  # "mail", "webhook", "webhook 2" and so on
     Column("user_id", ForeignKey(users.c.id)),
     Column("state", Text, nullable=False),  # waiting, sent, failed or dropped
     Column("attempts", Integer, nullable=False),

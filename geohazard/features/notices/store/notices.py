@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, delete, func, insert, or_, select, update
 
-from geohazard.features.notices.store.notice_tables import mail_addresses, notice_readers, notices
+from geohazard.features.notices.store.notice_tables import mail_addresses, notice_readers, notices, outbox
 from geohazard.store.dialects import upsert
 from geohazard.store.tables import pipelines, users
 
@@ -87,6 +87,18 @@ def mark_read(connection: Connection, user_id: int, first_id: int, last_id: int,
         _reader.read_at.is_(None),
     )
     connection.execute(update(notice_readers).where(*chosen).values(read_at=at))
+
+
+def remove_before(connection: Connection, moment: datetime, most: int) -> None:
+    """But not one that waits to leave, nor the newest, whose id SQLite would use again."""
+    waiting = select(outbox.c.notice_id).where(outbox.c.due_at.is_not(None))
+    newest = select(func.max(notices.c.id)).correlate(None).scalar_subquery()
+    old = select(notices.c.id).where(
+        notices.c.created_at < moment, notices.c.id.not_in(waiting), notices.c.id < newest
+    )
+    if ids := list(connection.scalars(old.limit(most))):
+        for column in (outbox.c.notice_id, _reader.notice_id, notices.c.id):
+            connection.execute(delete(column.table).where(column.in_(ids)))
 
 
 def set_address(connection: Connection, user_id: int, address: str | None, language: str) -> None:

@@ -47,8 +47,10 @@ def _free(now: datetime) -> ColumnElement[bool]:
     return or_(_row.held_until.is_(None), _row.held_until <= now)
 
 
-def next_due(connection: Connection, channel: str, now: datetime) -> int | None:
-    query = select(_row.id).where(_row.due_at <= now, _row.channel == channel, _free(now))
+def next_due(connection: Connection, sort: str, now: datetime, but: Sequence[str] = ()) -> int | None:
+    query = select(_row.id).where(
+        _row.due_at <= now, _row.channel.startswith(sort), _row.channel.not_in(but), _free(now)
+    )
     first: int | None = connection.scalar(query.order_by(_row.due_at, _row.id).limit(1))
     return first
 
@@ -69,6 +71,11 @@ def settle(
     if state != "sent":
         statement = statement.where(_row.held_until == claimed.held_until)
     connection.execute(statement.values(state=state, due_at=due_at, held_until=None, error=error))
+
+
+def drop_unsent(connection: Connection, channel: str) -> None:
+    unsent = update(outbox).where(_row.channel == channel, _row.state.in_(("waiting", "failed")))
+    connection.execute(unsent.values(state="dropped", due_at=None, held_until=None))
 
 
 def retry(connection: Connection, now: datetime) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, NamedTuple
 
+from geohazard.common import clock
 from geohazard.common.text import required_text
 from geohazard.core import blobs
 from geohazard.core.caller import Caller
@@ -18,7 +19,9 @@ from geohazard.files.headers import unique_names
 from geohazard.files.options import ReadOptions
 from geohazard.files.records import Field, open_table
 from geohazard.refusal import Message
+from geohazard.store import site_values
 
+UPLOAD_KEY = "upload "  # with its hash, the site value that says when it came, so that it can be purged
 MAX_UPLOAD_BYTES = 50 * 2**20
 _MAX_FILE_NAME_CHARACTERS = 255
 
@@ -46,7 +49,10 @@ class Upload(NamedTuple):
 def upload(caller: Caller, stream: IO[bytes], file_name: str) -> Upload:
     caller.require("planner")
     file_name = required_text("file", file_name, _MAX_FILE_NAME_CHARACTERS)
-    return Upload(file_name, blobs.put_blob(caller.store, stream, MAX_UPLOAD_BYTES).sha256)
+    sha256 = blobs.put_blob(caller.store, stream, MAX_UPLOAD_BYTES).sha256
+    with caller.store.write() as connection:
+        site_values.put(connection, UPLOAD_KEY + sha256, clock.now().isoformat())
+    return Upload(file_name, sha256)
 
 
 def headers_of(caller: Caller, importer: RowImporter, file: Upload, options: ReadOptions) -> list[str]:

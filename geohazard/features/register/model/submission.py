@@ -14,9 +14,11 @@ from pydantic import (
     StrictFloat,
     StrictStr,
     StringConstraints,
+    field_validator,
 )
 
 from geohazard.common.text import MAX_NAME_LENGTH, check_storable
+from geohazard.features.rules.model.answers import MAX_ANSWERS
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
 from geohazard.features.rules.model.standard import VisitKind
 
@@ -29,6 +31,13 @@ def _calendar_day(value: object) -> object:
     if type(value) is date or (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
         return value
     raise ValueError("must be a date, written YYYY-MM-DD")
+
+
+def _few_enough(answers: object) -> object:
+    # Before each is checked, which `max_length` would do first.
+    if isinstance(answers, dict) and len(answers) > MAX_ANSWERS:
+        raise ValueError(f"give at most {MAX_ANSWERS} answers")
+    return answers
 
 
 def _near_our_time(moment: datetime) -> datetime:
@@ -81,6 +90,8 @@ class Submission(BaseModel):
     expert_grade: Literal["high", "relatively_high", "moderate", "relatively_low", "low"] | None = Field(
         None, description="An engineer's own grade, for validation. It changes no grade."
     )
+
+    _limit_answers = field_validator("answers", mode="before")(_few_enough)
 
     def content(self) -> dict[str, Any]:
         """The same for every retry, however its JSON was laid out."""
