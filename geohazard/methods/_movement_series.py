@@ -45,8 +45,10 @@ def medians(series: Series, bin_s: float) -> Series:
     if len(starts) == len(series.times_s):
         return series
     middle = starts + (counts - 1) // 2, starts + counts // 2
-    groups = np.repeat(np.arange(len(starts)), counts)
-    ordered = np.column_stack([axis[np.lexsort((axis, groups))] for axis in series.values.T])
+    ordered = np.array(series.values)
+    for count in np.unique(counts):  # periods of one size are sorted together, as the rows of a table
+        places = starts[counts == count, None] + np.arange(count)
+        ordered[places] = np.sort(ordered[places], axis=1)
     return Series(*((each[middle[0]] + each[middle[1]]) / 2 for each in (series.times_s, ordered)))
 
 

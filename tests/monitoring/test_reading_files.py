@@ -126,6 +126,11 @@ def test_scatterers_in_the_corridor_join_their_point_and_a_moving_cluster_is_pro
     request = RowImport(tmp_path / "s.csv", "Line")
     with pytest.raises(Refusal, match="no unit"):
         satellite.import_insar(line.caller, request, None)
+    (tmp_path / "short.csv").write_text("lon,lat,20200101,20200201,20200301\n" + text.replace(",7\n", "\n"))
+    satellite.import_insar(line.caller, RowImport(tmp_path / "short.csv", "Line"), "mm")
+    with line.caller.store.read() as connection:
+        assert not points.sees(line.caller, connection, 3)  # 36 mm a year, but only 6 mm
+    satellite.remove_track(line.caller, 1, "short.csv")
     assert counts(satellite.import_insar(line.caller, request, "cm")) == (8, 0, 0, 1, 0)
     assert counts(satellite.import_insar(line.caller, request, "cm")) == (0, 0, 8, 1, 0)
     with line.caller.store.read() as connection:

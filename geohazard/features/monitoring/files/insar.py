@@ -36,6 +36,7 @@ class Scatterers(NamedTuple):
     lat: Floats
     velocity_mm_year: Floats  # along the line of sight, negative away from the satellite
     last_on: date | None
+    years: float | None  # that the dates span
 
 
 def read_scatterers(
@@ -73,6 +74,7 @@ def read_scatterers(
     numbers = [NumberColumn(table, column, options) for column in used]
     where = [(find_column(table.headers, name), plain(text).casefold()) for name, text in options.where]
     summary.warnings += table.warnings
+    years = (max(days.values()) - min(days.values())).days / YEAR_DAYS if days else None
     for rows in table.batches():
         faults = Faults(rows.numbers)
         for place, cause in rows.faults.items():
@@ -93,7 +95,7 @@ def read_scatterers(
         summary.outside += int((~is_wanted).sum()) - len(bad)
         summary.note_problems(problem for place in bad for problem in faults.by_place[place])
         lon, lat = (np.array(each, dtype=float)[is_wanted] for each in (places.lon, places.lat))
-        yield Scatterers(lon, lat, velocity[is_wanted], max(days.values(), default=None))
+        yield Scatterers(lon, lat, velocity[is_wanted], max(days.values(), default=None), years)
 
 
 def _dated_columns(table: Table) -> dict[int, date]:

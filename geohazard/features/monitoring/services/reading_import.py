@@ -8,6 +8,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.common.text import MAX_NAME_LENGTH, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.import_summary import MAX_PROBLEMS_KEPT, ImportSummary
@@ -46,7 +47,7 @@ def import_readings(caller: Caller, request: RowImport, choices: Choices) -> Imp
     sheet, summary = open_sheet(request.path, request.options), ImportSummary()
     summary.warnings += sheet.table.warnings
     given = replace(choices, columns=request.options.columns, dates=request.options.dates)
-    with caller.store.write(dry_run=request.dry_run) as connection:
+    with collecting_seldom(), caller.store.write(dry_run=request.dry_run) as connection:
         pipeline_id = pipelines.named(caller, connection, request.pipeline).id
         intake = _Intake(caller, connection, pipeline_id, summary)
         choices = _remembered(connection, pipeline_id, sheet, given, summary)

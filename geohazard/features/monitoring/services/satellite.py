@@ -30,7 +30,7 @@ from geohazard.features.register.store.rows import PointRow
 from geohazard.refusal import Refusal, msg
 
 CORRIDOR_M = 500.0
-MOVING_MM_YEAR = 10
+MOVING_MM_YEAR = 10.0
 _ON_POINT_M, _NEIGHBOUR_M, _LEAST_CLUSTER, _MOST_CANDIDATES = 50, 50, 3, 200
 _MAX_KEPT = 1_000_000
 _M_PER_DEGREE = 110_500
@@ -66,7 +66,9 @@ def import_insar(
     if route is None:
         raise Refusal(msg("the pipeline needs a route, to tell which scatterers lie in its corridor"))
     summary, kept = ImportSummary(), dict[tuple[float, float], Scatterer]()
-    for lon, lat, velocity, last_on in read_scatterers(request.path, request.options, unit, summary):
+    least_mm_year = MOVING_MM_YEAR
+    for lon, lat, velocity, last_on, years in read_scatterers(request.path, request.options, unit, summary):
+        least_mm_year = MOVING_MM_YEAR / min(years or 1, 1)  # over a few months, noise alone makes a velocity
         is_near = route.locate(lon, lat)[1] <= within_m if len(lon) else np.zeros(0, dtype=bool)
         summary.outside += int((~is_near).sum())
         for y, x, speed in np.column_stack([lat, lon, velocity.round(2)])[is_near].tolist():
@@ -89,7 +91,7 @@ def import_insar(
         caller.audit(
             connection, "import_insar", "pipeline", pipeline.id, file=request.file_name, count=len(kept)
         )
-        _propose(caller, connection, pipeline, list(kept.values()), summary)
+        _propose(caller, connection, pipeline, _moving_clusters(list(kept.values()), least_mm_year), summary)
     return summary
 
 
@@ -101,7 +103,7 @@ def remove_track(caller: Caller, pipeline_id: int, track: str) -> None:
             caller.audit(connection, "remove_insar", "pipeline", pipeline_id, name=track, count=len(gone))
 
 
-def _moving_clusters(found: Sequence[Scatterer]) -> list[Floats]:
+def _moving_clusters(found: Sequence[Scatterer], least_mm_year: float) -> list[Floats]:
     """Neighbours that move the same way, and are most of the scatterers round them. Fastest first."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -111,7 +113,7 @@ def _moving_clusters(found: Sequence[Scatterer]) -> list[Floats]:
     places_m, clusters = geodesy.in_space_m(table[:, 0], table[:, 1]).T, []
     everything = KDTree(places_m)
     for sign in (-1, 1):
-        is_moving = sign * table[:, 2] >= MOVING_MM_YEAR
+        is_moving = sign * table[:, 2] >= least_mm_year
         if is_moving.sum() < _LEAST_CLUSTER:
             continue
         own = places_m[is_moving]
@@ -138,12 +140,12 @@ def _propose(
     caller: Caller,
     connection: Connection,
     pipeline: PipelineRow,
-    found: Sequence[Scatterer],
+    clusters: Sequence[Floats],
     summary: ImportSummary,
 ) -> None:
     """A point that was retired or screened out still covers its ground, so that it is not proposed again."""
     made = 0
-    for cluster in _moving_clusters(found):
+    for cluster in clusters:
         lon, lat, velocity = cluster.T
         box = _box_round(lon, lat, 2000)
         near = points.by_ids(connection, scatterers.point_ids_near(connection, pipeline.id, box))
