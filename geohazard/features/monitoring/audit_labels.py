@@ -1,8 +1,27 @@
 """This feature's words in the audit trail."""
 
 from geohazard.core.audit_labels import AuditLabels
-from geohazard.features.monitoring.model.instruments import LIMIT_LABELS
 from geohazard.refusal import msg
+
+# The form of limits uses these too.
+LIMIT_LABELS = {
+    "watch_mm": msg("Watch: movement since the last review (mm)"),
+    "watch_mm_year": msg("Watch: steady rate (mm a year)"),
+    "warning_mm": msg("Warning: movement since the last review (mm)"),
+    "warning_mm_day": msg("Warning: rate (mm a day)"),
+    "critical_mm_day": msg("Critical: rate (mm a day)"),
+    "critical_r_squared": msg("Critical: least fit of the forecast (0 to 1)"),
+    "critical_days": msg("Critical: forecast within (days)"),
+    "watch_rise_m": msg("Watch: rise over the baseline (m)"),
+    "warning_rise_m": msg("Warning: rise over the baseline (m)"),
+    "critical_rise_m": msg("Critical: rise over the baseline (m)"),
+    "watch_microstrain": msg("Watch: change of strain (με)"),
+    "warning_microstrain": msg("Warning: change of strain (με)"),
+    "critical_microstrain": msg("Critical: change of strain (με)"),
+    "watch_cover_m": msg("Watch: cover down to (m)"),
+    "warning_cover_m": msg("Warning: cover down to (m)"),
+    "critical_cover_m": msg("Critical: cover down to (m)"),
+}
 
 AUDIT_LABELS = AuditLabels(
     actions={

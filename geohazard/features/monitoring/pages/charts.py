@@ -175,11 +175,11 @@ class Arrow(NamedTuple):
 def plan_of_vectors(instruments: Sequence[Instrument]) -> list[Arrow]:
     """Each instrument's movement since its first reading, from one origin, with north up."""
     moved = [
-        (each.name, *np.subtract(each.latest["position"], each.latest["baseline"]).tolist())
+        (each.name, np.subtract(each.latest["position"], each.latest["baseline"]).tolist())
         for each in instruments
         if each.latest and each.type in ("gnss", "prism")
     ]
-    scale = _PLAN_PX / max([math.hypot(east, north) for _, east, north, _ in moved] + [1])
+    scale = _PLAN_PX / max([math.hypot(east, north) for _, (east, north, _) in moved] + [1])
     return [
         Arrow(
             name,
@@ -189,5 +189,5 @@ def plan_of_vectors(instruments: Sequence[Instrument]) -> list[Arrow]:
             math.degrees(math.atan2(east, north)) % 360,
             up,
         )
-        for name, east, north, up in moved
+        for name, (east, north, up) in moved
     ]

@@ -10,7 +10,8 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.common import clock
-from geohazard.features.monitoring.model.instruments import LIMIT_LABELS, TYPES
+from geohazard.features.monitoring.audit_labels import LIMIT_LABELS
+from geohazard.features.monitoring.model.instruments import TYPES
 from geohazard.features.monitoring.pages import charts
 from geohazard.features.monitoring.pages.panels import WORDS
 from geohazard.features.monitoring.services import alarms, instruments, views

@@ -27,7 +27,10 @@ def _import_readings(caller: Caller, rows: RowImport) -> ImportSummary:
         if field.startswith("map-") and (name := _text(field))
     }
     choices = layouts.Choices(
-        *(_text(field) for field in ("point", "instrument", "unit", "time_zone")),
+        _text("point"),
+        _text("instrument"),
+        _text("unit"),
+        _text("time_zone"),
         mapped=mapped,
         probe_constant=number("probe_constant"),
     )
