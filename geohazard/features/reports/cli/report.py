@@ -1,5 +1,6 @@
 """`geohazard report`."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,15 +14,21 @@ from geohazard.core.command_line.output import reports
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--pipeline", metavar="NAME", required=True, help="The pipeline to report on.")
 @click.option("--lang", type=click.Choice(["en", "zh"]), default="en", help="The report's language.")
+@click.option(
+    "--since",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    help="The first day of the period on its first page.",
+)
 @reports
-def report(file: Path, pipeline: str, lang: Literal["en", "zh"]) -> dict[str, Any]:
+def report(file: Path, pipeline: str, lang: Literal["en", "zh"], since: datetime | None) -> dict[str, Any]:
     """Write a pipeline's report.
 
     FILE ends in .html, for one page to print, or in .xlsx.
     """
     from geohazard.features.reports.pages.report_files import write_report
 
-    overview = write_report(local_caller(), pipeline, file, lang)
+    overview = write_report(local_caller(), pipeline, file, lang, since.date() if since else None)
     return {
         "file": str(file),
         "points": overview.points,

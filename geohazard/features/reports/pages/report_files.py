@@ -1,5 +1,6 @@
 """A pipeline's report as a file, for the command and for the download alike."""
 
+from datetime import date
 from pathlib import Path
 
 from geohazard.core.caller import Caller
@@ -14,14 +15,16 @@ from geohazard.web.language import Language
 MEDIA_TYPES = {"html": "text/html", "xlsx": XLSX_TYPE}
 
 
-def write_report(caller: Caller, pipeline: str, path: Path, language: Language) -> Overview:
+def write_report(
+    caller: Caller, pipeline: str, path: Path, language: Language, since: date | None = None
+) -> Overview:
     ending = path.suffix.lower().removeprefix(".")
     if ending not in MEDIA_TYPES:
         raise Refusal(msg("a report's file name must end in .html or .xlsx"))
     overview = show_overview(caller, pipeline)
     with replacing(path) as draft:
         if ending == "html":
-            draft.write_text(report_html(caller, overview, language), encoding="utf-8", newline="\n")
+            draft.write_text(report_html(caller, overview, language, since), encoding="utf-8", newline="\n")
         else:
             write_report_xlsx(caller, overview, language, draft)
     return overview

@@ -1,14 +1,20 @@
 """A pipeline's report as one HTML document that needs no server and no network."""
 
 import functools
+from datetime import date
 
 from jinja2 import Environment, FileSystemLoader
 
+from geohazard.common.money import money_in
 from geohazard.core.caller import Caller
+from geohazard.features.monitoring.model.alarms import LEVEL_LABELS
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_page
+from geohazard.features.remediation.pages import work_labels
 from geohazard.features.reports.pages.overview_rows import kind_name, rows_of
+from geohazard.features.reports.pages.route_sketch import sketch
 from geohazard.features.reports.services.overview import Overview
+from geohazard.features.reports.services.summary import summarise
 from geohazard.features.rules.pages.printed_sheet import sheet_context
 from geohazard.refusal import msg
 from geohazard.resources import TEMPLATES
@@ -18,19 +24,31 @@ from geohazard.web.language import Language, translate
 
 FEWEST_LISTED = 30
 MAX_LISTED = 500
+_SITES_ON_FIRST_PAGE = 6
 
 
 def report_html(
-    caller: Caller, overview: Overview, language: Language, nonce: str | None = None, **as_page: str
+    caller: Caller,
+    overview: Overview,
+    language: Language,
+    since: date | None = None,
+    nonce: str | None = None,
+    **as_page: str,
 ) -> str:
     """It lists every high point, within a limit. `as_page` gives `back` and `root` where it is served."""
     listed = min(max(overview.counts["high"], FEWEST_LISTED), MAX_LISTED)
     selection = Selection(pipeline_ids=tuple(each.id for each in overview.pipelines)).of_hazards()
     template = _templates(language).get_template("reports/pipeline.html")
+    worst = rank_page(caller, selection, listed).points
+    sites = worst[:_SITES_ON_FIRST_PAGE]
+    summary = summarise(caller, overview.pipelines[0].id, [each.id for each in sites], since)
     return template.render(
+        summary=summary,
+        sites_shown=_SITES_ON_FIRST_PAGE,
+        sketch=summary.route and sketch(summary.route, summary.worst_by_km, sites),
         overview=overview,
         rows=rows_of(overview, language),
-        worst=rank_page(caller, selection, listed).points,
+        worst=worst,
         kind_name=functools.partial(kind_name, overview.rules.catalogue, language),
         sheet=sheet_context(overview.rules, language, overview.synthetic, nonce),
         **as_page,
@@ -43,6 +61,7 @@ def _templates(language: Language) -> Environment:
         loader=FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     templates.globals.update(GRADES=GRADES, _=lambda text, **values: translate(msg(text, **values), language))
+    templates.globals.update(money_in=money_in, work_states=work_labels.STATES, alarm_levels=LEVEL_LABELS)
     templates.filters.update(
         translate=functools.partial(translate, language=language),
         grade_label=lambda grade: translate(GRADES[grade].label, language),

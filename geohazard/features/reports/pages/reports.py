@@ -1,5 +1,6 @@
 """Documents to print: a point's card and a pipeline's report."""
 
+from datetime import date
 from pathlib import Path
 
 from flask import Blueprint, render_template, request, url_for
@@ -11,6 +12,8 @@ from geohazard.features.reports.pages.report_files import MEDIA_TYPES, write_rep
 from geohazard.features.reports.pages.report_html import report_html
 from geohazard.features.reports.services.overview import show_overview
 from geohazard.features.rules.pages.printed_sheet import sheet_context
+from geohazard.files.cells import parse_date
+from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import download
 from geohazard.web.headers import csp_nonce
@@ -50,7 +53,9 @@ def card(point_id: int) -> ResponseReturnValue:
 def view(pipeline_id: int) -> ResponseReturnValue:
     caller, name = current_caller(), _name_of(pipeline_id)
     as_page = {"back": url_for("overview.show", pipeline=name), "root": request.script_root}
-    return report_html(caller, show_overview(caller, name), current_language(), csp_nonce(), **as_page)
+    return report_html(
+        caller, show_overview(caller, name), current_language(), _since(), csp_nonce(), **as_page
+    )
 
 
 @blueprint.get("/pipelines/<int:pipeline_id>/report.<any(html, xlsx):ending>")
@@ -59,9 +64,17 @@ def save(pipeline_id: int, ending: str) -> ResponseReturnValue:
     name = _name_of(pipeline_id)
 
     def write(path: Path) -> str:
-        return f"{name} {write_report(current_caller(), name, path, current_language()).today}"
+        return f"{name} {write_report(current_caller(), name, path, current_language(), _since()).today}"
 
     return download(ending, MEDIA_TYPES[ending], write)
+
+
+def _since() -> date | None:
+    asked = request.args.get("since")
+    try:
+        return parse_date(asked) if asked else None
+    except Refusal as refusal:
+        raise Refusal.at("since", refusal.message) from None
 
 
 def _name_of(pipeline_id: int) -> str:

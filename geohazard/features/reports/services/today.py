@@ -10,6 +10,9 @@ from sqlalchemy import Connection
 from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.features.events.services import event_views
+from geohazard.features.monitoring.model.alarms import LEVEL_LABELS
+from geohazard.features.monitoring.services.alarms import worst_first
+from geohazard.features.monitoring.store import alarms
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_page
@@ -43,7 +46,7 @@ def needs_of(caller: Caller) -> list[Need]:
     today = clock.today()
     with caller.store.read() as connection:
         ids = pipelines.visible_ids(caller, connection)
-        needs = [_call_outs(connection, ids)]
+        needs = [_alarms(connection, ids), _call_outs(connection, ids)]
         if caller.can("planner"):
             needs += [_reviews(connection, ids), *_work(connection, ids, today)]
         has_stretches = any(
@@ -64,6 +67,20 @@ def next_step(caller: Caller) -> str | None:
             return "pipeline"
         grades = {grade for _, _, grade, _ in overview.by_kind(connection, ids)}
     return "points" if not grades else "inspect" if grades == {"unassessed"} else None
+
+
+def _alarms(connection: Connection, ids: list[int]) -> Need:
+    raised = worst_first(alarms.open_in(connection, ids))
+    lines = [
+        Line(
+            _title(each.code, each.instrument),
+            f"/points/{each.point_id}#monitoring",
+            None,
+            LEVEL_LABELS[each.alarm.level],
+        )
+        for each in raised[:_LINES]
+    ]
+    return Need("alarms", msg("Open alarms"), "/monitoring", len(raised), lines)
 
 
 def _call_outs(connection: Connection, ids: list[int]) -> Need:

@@ -1,0 +1,52 @@
+"""Where the marks of the report's map go. It has north at the top and needs no tiles."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from geohazard.common.arrays import Floats
+from geohazard.common.route import Route
+from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.rules.model.standard import UNASSESSED
+
+WIDTH_PX, HEIGHT_PX, _MARGIN_PX = 700, 190, 30
+_STEPS = 1200
+_LABEL_PX = 17
+
+
+class Sketch(NamedTuple):
+    stretches: list[tuple[str, str]]  # a grade, and the points of its polyline
+    sites: list[tuple[float, float, float, float]]  # each site's place, and that of its number
+    ends: list[tuple[float, float, float]]  # x, y and chainage
+    width_px: int = WIDTH_PX
+    height_px: int = HEIGHT_PX
+
+
+def sketch(route: Route, worst_by_km: Mapping[int, str], sites: Sequence[RankedPoint]) -> Sketch:
+    km = np.linspace(route.start_km, route.end_km, _STEPS + 1)
+    x, y = _on_paper(*route.position(km))
+    grades = [worst_by_km.get(math.floor(each), UNASSESSED) for each in ((km[:-1] + km[1:]) / 2).tolist()]
+    stretches = []
+    for grade, run in groupby(range(_STEPS), grades.__getitem__):
+        steps = list(run)
+        stretches.append((grade, " ".join(f"{x[at]:.1f},{y[at]:.1f}" for at in (*steps, steps[-1] + 1))))
+    marks: list[tuple[float, float, float, float]] = []
+    for site in sites:
+        at_x, at_y = (float(np.interp(site.chainage_km or 0, km, each)) for each in (x, y))
+        places = [
+            (at_x + step * _LABEL_PX, at_y + side * 20) for step in (0, 1, -1, 2, -2) for side in (-1, 1)
+        ]
+        free = (each for each in places if all(math.dist(each, other[2:]) >= _LABEL_PX for other in marks))
+        marks.append((at_x, at_y, *next(free, places[0])))
+    return Sketch(stretches, marks, [(float(x[at]), float(y[at]), float(km[at])) for at in (0, -1)])
+
+
+def _on_paper(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    east, south = np.unwrap(lon, period=360) * math.cos(math.radians(lat.mean())), -lat
+    sizes = ((east, WIDTH_PX), (south, HEIGHT_PX))
+    scale = min((size_px - 2 * _MARGIN_PX) / max(float(np.ptp(each)), 1e-9) for each, size_px in sizes)
+    x, y = (size_px / 2 + (each - (each.min() + each.max()) / 2) * scale for each, size_px in sizes)
+    return x, y
