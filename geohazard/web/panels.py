@@ -49,9 +49,11 @@ def load_panels(subject: object, *slots: str) -> LoadedPanels:
         for panel in caller.store.features.listed(lambda feature: feature.panels)
         if panel.slot in by_slot
     ]
+    loaded: dict[str | None, PanelValues | None] = {None: {}}  # panels may share a loader
     with caller.store.read() as connection:
         for panel in sorted(wanted, key=lambda panel: panel.order):
-            values = load(panel.load)(caller, connection, subject) if panel.load else {}
-            if values is not None:
+            if panel.load and panel.load not in loaded:
+                loaded[panel.load] = load(panel.load)(caller, connection, subject)
+            if (values := loaded[panel.load]) is not None:
                 by_slot[panel.slot].append((panel, values))
     return LoadedPanels(by_slot)

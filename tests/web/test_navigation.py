@@ -8,7 +8,7 @@ from geohazard.features.admin.services import user_pipelines
 from geohazard.features.demo.services import fill_demo
 from tests.support.web import on_sqlite
 
-BAR = ["Today", "Map", "Ranking", "Register", "Field work", "Planning", "Reports", "More"]
+BAR = ["Today", "Map", "Ranking", "Register", "Field work", "Monitoring", "Planning", "Reports", "More"]
 
 
 def labels(links):

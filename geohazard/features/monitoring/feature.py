@@ -14,7 +14,7 @@ FEATURE = Feature(
     },
     menu=(
         MenuEntry(
-            "inspections",
+            "monitoring",
             45,
             msg("Monitoring"),
             "/monitoring",
@@ -29,6 +29,8 @@ FEATURE = Feature(
             11,
             ("css/monitoring.css",),
         ),
+        Panel("point.trend", "monitoring/trend_panel.html", "monitoring.pages.panels:on_point"),
+        Panel("point.side", "monitoring/movement_panel.html", "monitoring.pages.panels:on_point"),
         Panel("card.findings", "monitoring/card_panel.html", "monitoring.pages.panels:on_card", 54),
         Panel("map.layers", "monitoring/map_panel.html", "monitoring.pages.panels:on_map", 45),
     ),
