@@ -17,11 +17,13 @@ from geohazard.features.demo.services import (
     fuzzy_evaluation,
     ground,
     kent,
+    past_repairs,
     plan,
     rain,
     repair,
     review,
     segments,
+    story,
     topsis,
     work,
 )
@@ -93,7 +95,8 @@ def fill_demo(
             _store_visits(connection, writer, pipeline.id, route, batch)
             on_progress(min(1, done / points))
         refresh_statistics(connection)
-    for step in (*STEPS, *caller.store.features.hooked("demo_step")):
+    past_repairs.add_repairs(author, pipeline, points)
+    for step in (*STEPS, *caller.store.features.hooked("demo_step"), story.add_story):
         step(author, pipeline)
     return {"pipeline": pipeline.name, "points": points, "seed": seed}
 

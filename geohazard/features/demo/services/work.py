@@ -1,14 +1,12 @@
 """The demo's work: an order in every state, one of them late, and a point accepted as it is."""
 
 from datetime import timedelta
-from uuid import NAMESPACE_OID, uuid5
 
 from geohazard.common import clock
 from geohazard.core.caller import Caller
+from geohazard.features.demo.services.past_repairs import OWNER, inspect
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.model.submission import Submission
-from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import ranking
 from geohazard.features.register.store.ranking import RankedPoint
@@ -24,7 +22,6 @@ from geohazard.features.remediation.services.options import Trial
 from geohazard.features.remediation.services.work_steps import Details
 
 _CANDIDATES = 40
-_OWNER = "Synthetic crew 合成班组"
 _NOTE = "Synthetic: {} 合成数据：{}"
 # The steps that each order takes, and the days from today to its deadline. The first is then verified.
 _COURSES = (
@@ -67,7 +64,7 @@ def _carry_out(
     author: Caller, point: RankedPoint, trial: Trial, steps: tuple[str, ...], days_left: int
 ) -> None:
     today = clock.today()
-    details = Details(_OWNER, today + timedelta(days=days_left))
+    details = Details(OWNER, today + timedelta(days=days_left))
     order_id = work_steps.propose(author, point.id, trial.option.key, None, details)
     started_on = max(today - timedelta(days=30), point.inspected_on or today)
     days = {"start": started_on, "finish": today - timedelta(days=1)}
@@ -88,10 +85,4 @@ def _carry_out(
 def _inspect(author: Caller, pipeline: PipelineRow, point: RankedPoint, trial: Trial) -> None:
     scoring_inspection = points.show_point(author, point.id).scoring_inspection
     assert scoring_inspection
-    found = Submission(
-        pipeline=pipeline.name,
-        code=point.code,
-        inspected_on=clock.today(),
-        answers=scoring_inspection.answers | trial.changes,
-    )
-    inspections.submit_inspection(author, uuid5(NAMESPACE_OID, f"geohazard demo work {point.code}"), found)
+    inspect(author, pipeline, point, clock.today(), scoring_inspection.answers | trial.changes)

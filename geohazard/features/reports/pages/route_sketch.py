@@ -10,7 +10,7 @@ import numpy as np
 from geohazard.common.arrays import Floats
 from geohazard.common.route import Route
 from geohazard.features.register.store.ranking import RankedPoint
-from geohazard.features.rules.model.standard import UNASSESSED
+from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 
 WIDTH_PX, HEIGHT_PX, _MARGIN_PX = 700, 190, 30
 _STEPS = 1200
@@ -33,6 +33,7 @@ def sketch(route: Route, worst_by_km: Mapping[int, str], sites: Sequence[RankedP
     for grade, run in groupby(range(_STEPS), grades.__getitem__):
         steps = list(run)
         stretches.append((grade, " ".join(f"{x[at]:.1f},{y[at]:.1f}" for at in (*steps, steps[-1] + 1))))
+    stretches.sort(key=lambda each: -GRADE_ORDER.index(each[0]))  # the worst on top
     marks: list[tuple[float, float, float, float]] = []
     for site in sites:
         at_x, at_y = (float(np.interp(site.chainage_km or 0, km, each)) for each in (x, y))
