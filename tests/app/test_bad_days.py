@@ -83,6 +83,10 @@ def test_a_visit_from_a_clock_a_year_ahead_sets_no_grade(
     submit_inspection(planner, uuid4(), submission("002", str(clock.today()), answers=answers("worst")))
     assert register["002"].inspected_on == clock.today()
     assert register["002"].mitigate_by < clock.today() + timedelta(days=365)
+    for days in (355, 15):  # its day comes, and nobody has dealt with it
+        set_clock(monkeypatch, days=days)
+        future_visits.set_aside(store)
+    assert (register["001"].grade, str(register["001"].inspected_on)) == ("high", "2026-05-13")
 
 
 @on_sqlite

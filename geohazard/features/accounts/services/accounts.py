@@ -1,6 +1,6 @@
 """Adding and changing users. A user is disabled, never deleted, so that the history keeps its authors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import cast
 
@@ -27,6 +27,7 @@ class User:
     has_password: bool
     created_at: datetime
     version: int
+    uses_single_sign_on: bool = False  # known only in the list of users
 
     @classmethod
     def of(cls, row: UserRow) -> "User":
@@ -39,7 +40,10 @@ class User:
 def list_users(caller: Caller) -> list[User]:
     caller.require("admin")
     with caller.store.read() as connection:
-        return [User.of(row) for row in users.everyone(connection)]
+        linked = factors.linked_user_ids(connection)
+        return [
+            replace(User.of(row), uses_single_sign_on=row.id in linked) for row in users.everyone(connection)
+        ]
 
 
 def get_user(caller: Caller, user_id: int) -> User:

@@ -45,6 +45,10 @@ def user_id_of(connection: Connection, issuer: str, subject: str) -> int | None:
     return user_id
 
 
+def linked_user_ids(connection: Connection) -> set[int]:
+    return set(connection.scalars(select(identities.c.user_id)))
+
+
 def has_identity(connection: Connection, user_id: int) -> bool:
     return connection.scalar(select(identities.c.user_id).where(identities.c.user_id == user_id)) is not None
 
