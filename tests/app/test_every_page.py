@@ -6,8 +6,10 @@ from functools import cache
 import pytest
 from playwright.sync_api import expect
 
+from geohazard.features.accounts.services.accounts import stored_user
 from geohazard.features.accounts.services.sign_in import issue_setup_secret
 from geohazard.features.demo.services import fill_demo
+from geohazard.features.notices.services.password_reset import secret_for
 from tests.support import every_page, page_checks
 from tests.support.web import on_sqlite
 
@@ -20,6 +22,7 @@ TEMPLATES_SEEN_ELSEWHERE = {
     "accounts/resend.html",
     "accounts/setup.html",
     "notices/forgotten.html",
+    "notices/new_password.html",
     "error.html",
     "register/map_empty.html",
     "reports/pipeline.html",
@@ -60,11 +63,14 @@ def test_the_pages_of_the_demo(half, app, admin, client_as, page_as, check, faul
 
 
 @on_sqlite
-def test_a_first_visit_and_the_errors(admin, page_as, check, faults):
+def test_a_first_visit_and_the_errors(app, account_of, admin, page_as, check, faults):
     stranger = page_as(None, WIDTH_PX, locale=LOCALE)
     page = page_as("inspector", WIDTH_PX, locale=LOCALE, statuses=[403, 404, 422])
     check(stranger, f"/setup/{issue_setup_secret(admin)}")
     check(stranger, "/login/forgotten")
+    with admin.store.read() as connection:
+        user = stored_user(connection, account_of("inspector").id)
+    check(stranger, f"/reset/{secret_for(app.secret_key, user)}")
     check(stranger, "/login")
     for address, status in (("/users", 403), ("/no-such-page", 404), ("/ranking?from=甲", 422), ("/", 200)):
         assert page.goto(address).status == status

@@ -202,7 +202,7 @@ def test_a_mailed_link_sets_a_password_once(admin, account_of, client_as, mail_s
     notice_channels.set_site_address(admin, "https://hazards.example.com")
     mail_addresses.set_mail_address(admin, user.id, "viewer@example.com", "en")
     for name in ("nobody", user.name):
-        assert stranger.submit("/login/forgotten", {"username": name}).status_code == 302
+        assert stranger.submit("/login/forgotten", {"username": name}).text.count("a link is on its way") == 1
     deadline = time.monotonic() + 20
     while not mail_server.mails and time.monotonic() < deadline:
         time.sleep(0.02)

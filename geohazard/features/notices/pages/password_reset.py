@@ -22,7 +22,7 @@ def ask() -> ResponseReturnValue:
     name = request.form.get("username", "")
     password_reset.ask_for_link(store, current_app.config["SECRET_KEY"], name, request.remote_addr)
     flash(_("If that account has an e-mail address, a link is on its way."))
-    return redirect(url_for(".ask"))
+    return render_template("notices/forgotten.html", is_offered=False)
 
 
 @blueprint.route("/reset/<secret>", methods=["GET", "POST"])

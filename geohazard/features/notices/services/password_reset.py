@@ -54,6 +54,10 @@ def set_password(store: Store, key: bytes, secret: str, password: str) -> None:
     throttle.lift(store, user.name)
 
 
+def secret_for(key: bytes, user: UserRow) -> str:
+    return _signer(key).dumps([user.id, credentials.digest(user.session_key), int(clock.now().timestamp())])
+
+
 def _signer(key: bytes) -> URLSafeSerializer:
     return URLSafeSerializer(key, salt="password reset")
 
@@ -77,9 +81,7 @@ def _mail_link(store: Store, key: bytes, name: str) -> None:
         site = channels.site_address or (store.settings.public_url or "").rstrip("/")
         if not (user and found and found[0].address and channels.mail and site):
             return
-        secret = _signer(key).dumps(
-            [user.id, credentials.digest(user.session_key), int(clock.now().timestamp())]
-        )
+        secret = secret_for(key, user)
         words = msg(
             "Set a new password for %(name)s within an hour. If you did not ask to, ignore this.",
             name=user.name,
