@@ -24,7 +24,8 @@ from geohazard.features.incidents.services.incident_import import import_inciden
 from geohazard.features.integrity.services import pipe_checks
 from geohazard.features.integrity.services.run_import import import_run
 from geohazard.features.integrity.services.section_import import import_sections
-from geohazard.features.monitoring.services import reading_import
+from geohazard.features.monitoring.files.layouts import Choices
+from geohazard.features.monitoring.services import instruments, reading_import, satellite
 from geohazard.features.notices.services import mail_addresses
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.services.linear_referencing import Position
@@ -204,6 +205,14 @@ class GrowingStore:
             for days in (29, 9 - self.turn, 0)
         ]
         reading_import.store_readings(self.admin, main.name, sent)
+        today_s = clock.moment_on(clock.today()).timestamp()
+        instruments.strike_out(self.admin, 1, today_s - (9 - self.turn) * 86_400, "misread")
+        instruments.add_reset(self.admin, 1, today_s - (40 + self.turn) * 86_400, "zeroed", None)
+        survey = [{"date": "2020-01-01", "depth (m)": depth, "a0": 1, "a180": 1} for depth in (1, 2)]
+        choices = Choices(f"{self.turn}-1", "I1", probe_constant=25_000)
+        reading_import.import_readings(self.admin, RowImport(self.register.file(*survey), main.name), choices)
+        radar = self.register.file({"lon": 109.001, "lat": 38.052, "velocity": -2})
+        satellite.import_insar(self.admin, RowImport(radar, main.name), "mm", f"track {self.turn}")
 
     def _add_steel(self, main):
         turn, point_id, day = self.turn, self.first_point().id, clock.today() - timedelta(self.turn)
