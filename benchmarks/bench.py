@@ -14,6 +14,7 @@ from typing import NamedTuple
 import psycopg
 
 from benchmarks.measuring import Cost, command_cost
+from benchmarks.ten_years import add_history
 from geohazard.app.bootstrap import open_store
 from geohazard.app.web_app import create_app
 from geohazard.common import clock
@@ -43,7 +44,7 @@ class Bench(ExitStack):
         self.stores = stores
         self.scale = scale
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="geohazard-bench-")))
-        self._filled: dict[tuple[str, int], Filled] = {}
+        self._filled: dict[tuple[str, int, bool], Filled] = {}
 
     @cached_property
     def postgis_server(self) -> str:
@@ -77,16 +78,19 @@ class Bench(ExitStack):
         accounts.add_user(self.caller(settings), USER, "admin", PASSWORD)
         return settings
 
-    def filled(self, store: str, points: int) -> Filled:
-        if (store, points) not in self._filled:
+    def filled(self, store: str, points: int, *, with_history: bool = False) -> Filled:
+        key = store, points, with_history
+        if key not in self._filled:
             settings, file = self.empty(store), self.register_file(points)
             cost = command_cost(settings, "import", "points", file, "--pipeline", PIPELINE)
-            self._filled[store, points] = Filled(settings, cost)
-        return self._filled[store, points]
+            if with_history:
+                add_history(self.caller(settings), PIPELINE)
+            self._filled[key] = Filled(settings, cost)
+        return self._filled[key]
 
-    def settled(self, store: str, points: int) -> Settings:
+    def settled(self, store: str, points: int, *, with_history: bool = False) -> Settings:
         """As autovacuum leaves it soon after the import, so that it does not set in during a measurement."""
-        settings = self.filled(store, points).settings
+        settings = self.filled(store, points, with_history=with_history).settings
         if settings.database_url:
             with psycopg.connect(settings.database_url, autocommit=True) as connection:
                 connection.execute("VACUUM ANALYZE")
@@ -103,9 +107,9 @@ class Bench(ExitStack):
         self.callback(store.close)
         return Caller.at_command_line(store)
 
-    def getter(self, store: str, points: int) -> Callable[[str], bytes]:
+    def getter(self, store: str, points: int, *, with_history: bool = False) -> Callable[[str], bytes]:
         """Fetches an address from the application, signed in and without a network."""
-        app = create_app(self.settled(store, points))
+        app = create_app(self.settled(store, points, with_history=with_history))
         self.callback(site_of(app).store.close)
         client = app.test_client()
         (csrf_token,) = re.findall(r'name="csrf-token" content="([^"]+)"', client.get("/login").text)
