@@ -20,7 +20,7 @@ from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.line_drawing import measured_path
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.inspections.inspection_form import may_build_on
-from geohazard.features.register.store import assignments, inspections, ranking
+from geohazard.features.register.store import assignments, ranking
 from geohazard.features.register.store.ranking import RankedPoint
 from geohazard.features.register.store.rows import InspectionRow, recency
 from geohazard.features.rules.model.answers import prefill
@@ -85,7 +85,7 @@ def download_stretch(
             raise Refusal(
                 msg("this stretch has more than %(most)s points; choose a shorter one", most=MAX_POINTS)
             )
-        histories = inspections.of_points(connection, [point.id for point in points])
+        histories = field.telling_visits(connection, [point.id for point in points], caller.name)
         assigned = assignments.of_pipelines(connection, [pipeline_id])
         additions: dict[str, JsonValue] = {}
         for add in caller.store.features.hooked("stretch_additions"):

@@ -1,18 +1,34 @@
 """Inspections. They are appended, and only their review is ever written afterwards."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, DateTime, FromClause, bindparam, cast, func, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    DateTime,
+    FromClause,
+    Text,
+    and_,
+    bindparam,
+    cast,
+    func,
+    or_,
+    select,
+    update,
+)
 
 from geohazard.common import clock
 from geohazard.features.register.store import changes
 from geohazard.features.register.store.rows import InspectionRow, Status
-from geohazard.features.register.store.tables import inspections
+from geohazard.features.register.store.tables import inspections, points
+from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.store import bulk
 from geohazard.store.dialects import is_postgis
 from geohazard.store.precompiled import Fixed, Keyed
+
+Condition = Callable[[FromClause], ColumnElement[bool]]  # on `inspections`, or an alias of it
 
 _OF_POINTS = Keyed(select(inspections).order_by(inspections.c.id), inspections.c.point_id)
 _BY_UUID = Fixed(select(inspections).where(inspections.c.uuid == bindparam("uuid")))
@@ -56,6 +72,20 @@ def set_review(
 def set_expert_grades(connection: Connection, grade_by_id: Mapping[int, str]) -> None:
     if rows := [{"key": key, "expert_grade": grade} for key, grade in grade_by_id.items()]:
         connection.execute(update(inspections).where(inspections.c.id == bindparam("key")), rows)
+
+
+def answers_for_its_point(table: FromClause) -> ColumnElement[bool]:
+    """It has answers, and they were not given for another kind. The query must join `points`."""
+    is_of_its_kind = or_(table.c.kind == points.c.kind, table.c.kind == UNCLASSIFIED)
+    return and_(cast(table.c.answers, Text) != "{}", is_of_its_kind)
+
+
+def last_day_when(holds: Condition) -> ColumnElement[Any]:
+    """For each of the query's `points`. It reads back from the newest inspection, and stops at the first."""
+    visit = inspections.alias()
+    day = visit.c.inspected_on
+    days = select(day).where(visit.c.point_id == points.c.id, day.is_not(None), holds(visit))
+    return days.order_by(day.desc()).limit(1).correlate(points).scalar_subquery()
 
 
 def made_at_of(connection: Connection, table: FromClause) -> ColumnElement[Any]:

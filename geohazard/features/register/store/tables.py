@@ -48,7 +48,7 @@ inspections = Table(
     "inspections",
     metadata,
     Column("id", Id, primary_key=True),  # the order of arrival
-    Column("point_id", ForeignKey("points.id"), nullable=False, index=True),
+    Column("point_id", ForeignKey("points.id"), nullable=False),
     Column("kind", Text, nullable=False),
     Column("inspected_on", Date),
     Column("status", Text, nullable=False),
@@ -75,6 +75,7 @@ inspections = Table(
     Column("voided_by", Text),
     Column("void_reason", Text),
     Column("expert_grade", Text),  # an engineer's own, which changes no score
+    Index("ix_inspections_point_day", "point_id", "inspected_on"),
     index_where_set("uq_inspections_uuid", "uuid", unique=True),
 )
 

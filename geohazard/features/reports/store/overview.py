@@ -8,21 +8,20 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     FromClause,
-    Text,
+    Select,
     and_,
     case,
-    cast,
     func,
     or_,
     select,
     tuple_,
+    union_all,
 )
 
 from geohazard.common import clock
-from geohazard.features.register.store.inspections import made_at_of
+from geohazard.features.register.store.inspections import answers_for_its_point, last_day_when, made_at_of
 from geohazard.features.register.store.tables import inspections, points, scores, tallies
 from geohazard.features.register.store.tallies import MATRIX_GRID, STRETCH_KM_BY_GRID
-from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.standard import GRADE_ORDER
 
 _KILOMETRE_GRID = next(grid for grid, km in STRETCH_KM_BY_GRID.items() if km == 1)
@@ -86,21 +85,29 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
         return case((of.c.inspected_on.is_(None), arrived), else_=dated)
 
     def counts(of: FromClause) -> ColumnElement[bool]:
-        is_of_its_kind = or_(of.c.kind == points.c.kind, of.c.kind == UNCLASSIFIED)
-        return and_(of.c.status == "accepted", cast(of.c.answers, Text) != "{}", is_of_its_kind)
+        return and_(of.c.status == "accepted", answers_for_its_point(of))
 
     def recency(of: FromClause) -> ColumnElement[Any]:
         return tuple_(func.coalesce(of.c.inspected_on, date.min), made_at_of(connection, of), of.c.id)
 
     newer = other.c.point_id == inspection.c.point_id, counts(other), recency(other) > recency(inspection)
-    displaced = (
-        select(func.min(first_day(other))).where(*newer).correlate(inspection, points).scalar_subquery()
+    any_newer = select(func.min(first_day(other))).where(*newer)
+    # After a dated inspection only the next can be the first to displace it, and the index leads there.
+    next_newer = select(number_of(other.c.inspected_on, days)).where(*newer)
+    next_newer = next_newer.where(other.c.inspected_on >= inspection.c.inspected_on)
+    next_newer = next_newer.order_by(other.c.inspected_on).limit(1)
+    # Whatever came before the inspection that held on the first day holds on none of the days.
+    opening = last_day_when(lambda of: and_(of.c.inspected_on <= days[0], counts(of)))
+    sites = (
+        select(points.c.id, scores.c.inspection_id, func.coalesce(opening, date.min).label("since"))
+        .outerjoin(scores, scores.c.point_id == points.c.id)
+        .where(points.c.pipeline_id.in_(pipeline_ids), points.c.status != "screened_out")
+        .cte()
     )
     # Most inspections set their point's grade today, and nothing more need be asked about those.
-    is_current = scores.c.inspection_id == inspection.c.id
+    is_current = sites.c.inspection_id == inspection.c.id
     figures = (
         first_day(inspection).label("first_day"),
-        case((is_current, never), else_=func.coalesce(displaced, never)).label("displaced"),
         case((points.c.retired_at.is_(None), never), else_=number_of(points.c.retired_at, ends)).label(
             "retired"
         ),
@@ -108,14 +115,21 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
         inspection.c.catalogue_version,
         inspection.c.standard_version,
     )
-    held = (
-        select(*figures)
-        .join_from(inspection, points, points.c.id == inspection.c.point_id)
-        .outerjoin(scores, scores.c.point_id == inspection.c.point_id)
-        .where(points.c.pipeline_id.in_(pipeline_ids), or_(is_current, counts(inspection)))
-        .where(points.c.status != "screened_out")
-        .offset(0)  # so that only these few figures are sorted, and not the answers with them
-        .subquery()
+
+    def held(displacing: Select[Any], when: ColumnElement[bool]) -> Select[Any]:
+        displaced = func.coalesce(displacing.correlate(inspection, points).scalar_subquery(), never)
+        return (
+            select(case((is_current, never), else_=displaced).label("displaced"), *figures)
+            .select_from(sites)
+            .join(points, points.c.id == sites.c.id)
+            .join(inspection, and_(inspection.c.point_id == sites.c.id, when))
+            .where(or_(is_current, counts(inspection)))
+        )
+
+    day = inspection.c.inspected_on
+    # The offset is there so that only these few figures are sorted, and not the answers with them.
+    both = (
+        union_all(held(next_newer, day >= sites.c.since), held(any_newer, day.is_(None))).offset(0).subquery()
     )
-    counted = connection.execute(select(*held.c, func.count()).group_by(*held.c))
-    return [Spell(start, min(replaced, gone), *rest) for start, replaced, gone, *rest in counted]
+    counted = connection.execute(select(*both.c, func.count()).group_by(*both.c))
+    return [Spell(start, min(replaced, gone), *rest) for replaced, start, gone, *rest in counted]
