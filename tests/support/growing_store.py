@@ -10,10 +10,11 @@ import numpy as np
 from rasterio.transform import Affine
 
 from geohazard.common import clock
-from geohazard.core import jobs
+from geohazard.core import jobs, sealing
 from geohazard.core.caller import Caller
 from geohazard.core.row_import import RowImport
 from geohazard.features.accounts.services import accounts, tokens
+from geohazard.features.accounts.store import factors
 from geohazard.features.analyses.services import analysis_flags
 from geohazard.features.demo.services import analyses, fuzzy_evaluation, kent, repair, topsis
 from geohazard.features.events.model.reach import Circle
@@ -93,6 +94,9 @@ class GrowingStore:
         limit(self.admin, user.id, [1])
         assignments.assign(self.admin, 1, user.id, self.turn, self.turn + 1)
         mail_addresses.set_mail_address(self.admin, user.id, f"{self.turn}@example.invalid", "en")
+        with self.admin.store.write() as connection:
+            factors.set_identity(connection, user.id, "https://provider.invalid", user.name)
+            factors.set_secret(connection, user.id, sealing.seal(connection, "KEY"))
         for owner_id in (user.id, self.admin.user_id):
             tokens.create_token(self.admin, owner_id, f"token {self.turn}")
         return Caller(self.admin.store, user.name, "inspector")
