@@ -62,6 +62,7 @@ def test_placing_and_inspecting_on_a_phone_while_stored_text_stays_text(small_li
     cell = '"' + TEXT.replace('"', '""') + '"'
     register.write_text(f"code,lon,lat,{cell}\n{cell},109,38.03,{cell}\n")
     import_points(caller, PointImport(register, TEXT))
+    page.get_by_role("button", name="Change the point").click()
     page.get_by_role("link", name="Edit").click()
     expect(page.locator("#name")).to_have_value(TEXT, **WAIT)
     page.fill("#name", f"{TEXT} again")

@@ -1,6 +1,5 @@
 """The demo's story: one slide, from the terrain's hint to its verified repair. Today links to each step."""
 
-import json
 from datetime import timedelta
 
 import numpy as np
@@ -69,11 +68,11 @@ def add_story(author: Caller, pipeline: PipelineRow) -> None:
     )
     steps = {"pipeline_id": pipeline.id, "point_id": slide.id, "code": slide.code, "check_id": check_id}
     with author.store.write() as connection:
-        site_values.put(connection, _KEPT_AS, json.dumps(steps | {"plan_id": plan_id, "order_id": order.id}))
+        site_values.put(connection, _KEPT_AS, steps | {"plan_id": plan_id, "order_id": order.id})
 
 
 def on_today(caller: Caller, connection: Connection, _subject: None) -> dict[str, object] | None:
-    story = json.loads(site_values.get(connection, _KEPT_AS) or "null")
+    story = site_values.get(connection, _KEPT_AS)
     return {"story": story} if story and pipelines.sees(caller, connection, story["pipeline_id"]) else None
 
 
