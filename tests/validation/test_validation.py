@@ -162,3 +162,17 @@ def test_a_forecast_needs_a_real_record_with_enough_events(register, planner):
         connection.execute(update(pipelines).values(synthetic=True))
     assert forecast(planner, validate(planner)) is None
     assert list(validate(planner).by_grade) == list(GRADES)
+
+
+@on_sqlite
+def test_a_red_flag_that_stood_through_a_blank_answer_is_the_grade_that_an_event_met(register, planner):
+    register.route()
+    sound = answers("best", "clay_landslide")
+    register.rows(
+        cells("001", sound | {"pipe_strain": "severe"}, "clay_landslide", inspected_on="2025-01-01")
+    )
+    submit_inspection(
+        planner, str(uuid4()), submission(on="2025-06-01", answers=sound | {"pipe_strain": None})
+    )
+    outcomes.record_outcome(planner, 1, date(2026, 1, 1), "leak")
+    assert events_by_grade(planner) == {register["001"].grade: 1} == {"high": 1}

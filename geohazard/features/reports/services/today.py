@@ -38,7 +38,7 @@ class Need(NamedTuple):
     id: str
     label: Message
     path: str
-    count: int | None  # None where counting would read every point
+    total: int | None  # None where counting would read every point
     lines: list[Line]  # the first few
 
 

@@ -1,9 +1,9 @@
 """What happened on a pipeline since a day: points that became high or ceased to be, verified work, and money."""
 
 from datetime import date, time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, case, func, select, union
+from sqlalchemy import ColumnElement, Connection, case, func, select, union
 
 from geohazard.common import clock
 from geohazard.features.register.store.floor_tables import floor_history
@@ -70,7 +70,7 @@ def money(connection: Connection, pipeline_id: int, since: date, today: date) ->
 
 
 def _named(connection: Connection, pipeline_id: int, most: int, *conditions: ColumnElement[bool]) -> Named:
-    query: Select[Any] = select(points.c.code, points.c.name, scores.c.grade_rank, func.count().over())
+    query = select(points.c.code, points.c.name, scores.c.grade_rank, func.count().over())
     query = query.join_from(scores, points).where(scores.c.pipeline_id == pipeline_id, *conditions)
     rows = connection.execute(
         query.order_by(scores.c.grade_rank, scores.c.minus_risk, points.c.id).limit(most)

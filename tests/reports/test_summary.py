@@ -1,0 +1,62 @@
+"""The report's first page, and the first screen of a point."""
+
+import io
+from datetime import timedelta
+from uuid import uuid4
+
+import pytest
+
+from geohazard.common import clock
+from geohazard.features.register.services.inspections.inspections import submit_inspection
+from geohazard.features.register.services.points import attachments
+from geohazard.features.remediation.services import work_steps
+from geohazard.features.remediation.services.work_steps import Details
+from geohazard.features.reports.services.summary import summarise
+from geohazard.refusal import Refusal
+from tests.support.photos import photo, sha256
+from tests.support.register import answers, scored_row, submission
+
+
+def ago(days):
+    return clock.today() - timedelta(days)
+
+
+@pytest.fixture
+def year(register, planner):
+    """`fixed` was repaired last month, `old` long ago, and `new` has just become high."""
+    register.route()
+    first = {"fixed": 0.9, "old": 0.9, "new": 0.01, "still": 0.9}
+    register.rows(*(scored_row(code, p_r, inspected_on=str(ago(300))) for code, p_r in first.items()))
+    register.rows(scored_row("old", 0.01, inspected_on=str(ago(200))))
+    order_id = work_steps.propose(planner, 1, None, "Rock net", Details("Crew", ago(40), 900))
+    for version, step in enumerate(("approve", "start", "finish"), 1):
+        work_steps.take_step(planner, order_id, version, step, on=ago(35), actual_cost=1000)
+    for code, which in (("fixed", "best"), ("old", "best"), ("new", "worst")):
+        submit_inspection(planner, uuid4(), submission(code, str(ago(20)), answers=answers(which)))
+    return register
+
+
+def test_the_period_names_what_changed_and_counts_its_money(year, planner):
+    def told(since):
+        found = summarise(planner, 1, [], since)
+        lists = found.became_high, found.no_longer_high, found.work_verified
+        return [[code for code, *_ in each.first] for each in lists], [each[1:] for each in found.money]
+
+    assert told(None) == ([["new"], ["fixed"], ["fixed"]], [(900, 1000)])
+    assert sorted(told(ago(250))[0][1]) == ["fixed", "old"]
+    assert told(ago(10)) == ([[], [], []], [])
+    with pytest.raises(Refusal):
+        told(ago(-1))
+
+
+def test_the_pages_show_it(year, planner, client_as):
+    viewer = client_as("viewer")
+    assert "No longer high: 2" in viewer.get(f"/pipelines/1/report?since={ago(250)}").text
+    assert viewer.get("/pipelines/1/report?since=spring").status_code == 422
+    picture = photo()
+    attachments.attach_to_point(planner, 1, io.BytesIO(picture), "net.jpg")
+    page = viewer.get("/points/1?tab=work").text
+    assert "<b>Better</b>" in page
+    assert sha256(picture) in page.partition("Latest photo")[0]
+    assert 'class="point-tab is-open" id="tab-work"' in page
+    assert "<b>Worse</b>" in viewer.get("/points/3").text
