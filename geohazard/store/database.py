@@ -11,7 +11,7 @@ from sqlalchemy import Connection, exc
 from geohazard.feature import Features
 from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.settings import Settings
-from geohazard.store import damage, engines, migration
+from geohazard.store import damage, engines, migration, turns
 from geohazard.store.dialects import is_postgis
 from geohazard.store.transaction import Transaction
 
@@ -72,11 +72,31 @@ class Store:
         """A transaction that is stored whole or not at all."""
         with faults_named(self.file), self.engine.connect() as connection:
             transaction = Transaction(self, writes=True)
-            transaction.attach_to(connection).begin()
+            transaction.attach_to(connection)
+            if is_postgis(connection):
+                connection.begin()
+            else:
+                turns.take_turn(connection, self.file)
             yield connection
             if not dry_run:
                 transaction.finish(connection)
                 connection.commit()
+                turns.may_be_put_off.set(False)
+
+    @contextmanager
+    def rehearse(self) -> Iterator[Connection]:
+        """A long dry run. The embedded store is copied for it, so that its one writer stays free."""
+        if self.settings.database_url:
+            with self.write(dry_run=True) as connection:
+                yield connection
+            return
+        with (
+            faults_named(self.file),
+            self.engine.connect() as original,
+            engines.scratch_copy(original) as copy,
+        ):
+            Transaction(self, writes=True).attach_to(copy).begin()
+            yield copy
 
     def close(self) -> None:
         self.engine.dispose()

@@ -4,13 +4,15 @@ import json
 import selectors
 import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Dialect, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, InvalidatePoolError
-from sqlalchemy.pool import ConnectionPoolEntry
+from sqlalchemy.pool import ConnectionPoolEntry, StaticPool
 
 from geohazard.refusal import Refusal, msg
 from geohazard.settings import Settings
@@ -19,7 +21,7 @@ from geohazard.store.transaction import transaction_of
 EMBEDDED_FILE = "geohazard.sqlite"
 SIGN_IN_FILE = "sign_ins.sqlite"
 # A writer waits this long for its turn: longer than a large import holds the file.
-_BUSY_TIMEOUT_S = 120
+BUSY_TIMEOUT_S = 120
 # No firewall forgets a connection so soon after its last use.
 _TRUSTED_IDLE_S = 1.0
 # Windows has no poll(), and elsewhere select() fails with many files open.
@@ -100,15 +102,38 @@ def _sqlite_engine(path: Path) -> Engine:
         json_serializer=compact_json,
         hide_parameters=True,
         max_overflow=-1,
-        connect_args={"timeout": _BUSY_TIMEOUT_S, "isolation_level": None},
+        connect_args={"timeout": BUSY_TIMEOUT_S, "isolation_level": None},
     )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)
     return engine
 
 
+@contextmanager
+def scratch_copy(original: Connection) -> Iterator[Connection]:
+    """Of the embedded store, in a nameless temporary file that goes even if the process is killed."""
+    source: Any = original.connection.driver_connection
+    with closing(sqlite3.connect("", isolation_level=None)) as copy:
+        source.backup(copy)
+        _set_up_sqlite(copy)
+        engine = create_engine(
+            "sqlite://",
+            creator=lambda: copy,
+            poolclass=StaticPool,
+            json_serializer=compact_json,
+            hide_parameters=True,
+        )
+        event.listen(engine, "begin", _begin_sqlite)
+        with engine.connect() as connection:
+            yield connection
+
+
 def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     _use_write_ahead_log(connection)
+    _set_up_sqlite(connection)
+
+
+def _set_up_sqlite(connection: sqlite3.Connection) -> None:
     # FULL: an inspection that was confirmed must survive a power cut.
     for pragma in ("synchronous=FULL", "foreign_keys=ON", "cache_size=-32000", "journal_size_limit=67108864"):
         connection.execute(f"PRAGMA {pragma}")
@@ -118,7 +143,7 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
 
 def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
     # This pragma ignores the busy timeout when two processes create the file together.
-    deadline = time.monotonic() + _BUSY_TIMEOUT_S
+    deadline = time.monotonic() + BUSY_TIMEOUT_S
     while True:
         try:
             connection.execute("PRAGMA journal_mode=WAL")
