@@ -46,7 +46,7 @@ def do_the_main_job(page_as, route, register, near_route):
     code = run("rank")[-1]["code"]
     mark = page.locator(f'.map-mark[data-code="{code}"]')
     mark.click()
-    page.locator('.leaflet-popup a[href*="/points/"]').first.click()
+    page.locator("#map-point footer a").click()
     expect(page.locator("#grade h2")).to_have_text("Unassessed", **WAIT)
 
     page.get_by_role("link", name="Inspect", exact=True).click()

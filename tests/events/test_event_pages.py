@@ -98,6 +98,7 @@ def test_a_storm_is_declared_visited_from_the_phone_and_closed(
         page.context.set_offline(False)
         expect(page.locator(".tabs .count")).to_be_hidden()
 
+    desk.click("#map-layers summary")
     desk.locator("#map-events a").click()
     expect(desk.locator("#progress")).to_have_text("2 of 2 visited")
     desk.get_by_role("button", name="Close the event").click()

@@ -61,6 +61,9 @@ def test_a_route_across_180_is_drawn_without_a_jump(client_as, register):
         ("/map/view?zoom=3&bbox=1,2,3", 422),
         ("/map/view?zoom=3&grade=dire", 422),
         ("/map/pipelines/7/strip", 404),
+        ("/map/pipelines/7/strip?start_km=0&end_km=nan", 422),
+        ("/map/pipelines/7/bands", 404),
+        ("/map/points/7", 404),
     ],
 )
 def test_a_bad_query_is_refused(client_as, path, status):
@@ -87,7 +90,8 @@ def test_a_planner_finds_her_way_around_the_map(page_as, register, planner, insp
     expect(total).to_have_text("Points: 97")
     expect(page.locator(".map-station")).to_have_text(MARKUP)
     expect(page.locator(".map-post", has_text="K40")).to_have_count(1)
-    expect(page.locator(".map-cluster[data-worst=high]")).to_have_attribute("data-points", "91")
+    expect(page.locator(".map-mark[data-grade=high]")).to_have_attribute("data-code", "worst")
+    expect(page.locator(".map-cluster[data-worst=moderate]")).to_have_attribute("data-points", "90")
     expect(page.locator(".is-pending")).to_have_attribute("data-code", "s0")
 
     # Few points show singly, and those that share a place can each be clicked.
@@ -95,11 +99,11 @@ def test_a_planner_finds_her_way_around_the_map(page_as, register, planner, insp
     expect(marks).to_have_count(7)
     for code in ("s0", "s3", "s5", "worst"):
         page.click(f"[data-code={code}]")
-        expect(page.locator(".map-popup a")).to_have_attribute("href", f"/points/{register[code].id}")
+        expect(page.locator("#map-point footer a")).to_have_attribute("href", f"/points/{register[code].id}")
         expect(page.locator("#strip .strip-cursor")).to_have_count(1)
-        heading = page.inner_text(".map-popup h2")
+        heading = page.inner_text("#point-heading")
         page.keyboard.press("Escape")
-        expect(page.locator(".map-popup")).to_have_count(0)
+        expect(page.locator("#map-point")).to_be_hidden()
     assert heading == f"worst · {MARKUP}"
     expect(page.locator(".map-mark.is-provisional")).to_have_attribute("data-grade", "high")
 
@@ -128,7 +132,7 @@ def test_a_planner_finds_her_way_around_the_map(page_as, register, planner, insp
     expect(page.locator("[data-count=low]")).to_have_text("6")
 
     page.click("#map-worst button")
-    expect(page.locator(".map-popup a")).to_be_focused()
+    expect(page.locator("#map-point footer a")).to_be_focused()
     page.keyboard.press("Escape")
     size = page.locator("#map").bounding_box()
     page.click("#map", position={"x": size["width"] / 2, "y": size["height"] / 2 + 100})

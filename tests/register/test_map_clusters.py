@@ -106,9 +106,15 @@ def test_a_cluster_follows_its_points_and_keeps_no_pending_one_hidden(
     assert [point.code for point in waiting.points] == ["1", "2"]
 
 
-def test_a_close_zoom_on_a_wide_box_still_clusters(register, viewer):
+def test_high_points_stand_alone_only_while_they_are_few(register, viewer, monkeypatch):
     register.rows(*scattered(200, 109, 38, 0.01))
-    view = map_view(viewer, Selection(box=WORLD), 19)
+    high = [point for point in register.ranking() if point.grade == "high"]
+    monkeypatch.setattr(map_clusters, "MAX_HIGH_POINTS", len(high))
+    view = map_view(viewer, Selection(box=WORLD), 3)
+    assert (view.points, [cluster.points for cluster in view.clusters]) == (high, [200 - len(high)])
+
+    monkeypatch.setattr(map_clusters, "MAX_HIGH_POINTS", len(high) - 1)
+    view = map_view(viewer, Selection(box=WORLD), 19)  # even at a zoom that is far too close for the box
     assert (view.points, [cluster.points for cluster in view.clusters]) == ([], [200])
 
 
@@ -138,6 +144,9 @@ def test_the_strip_counts_by_stretch_and_grade(register, viewer, inspector):
     assert strip() == (0.25, {0: [1, 0, 0, 0, 1, 0], 22: [1, 0, 0, 0, 0, 0]})
     assert strip(kinds=("debris_flow",)).counts == strip(grades=("low",)).counts == {0: [0, 0, 0, 0, 1, 0]}
     assert strip(pending=True).counts == {22: [1, 0, 0, 0, 0, 0]}
+    for selection in (Selection(), Selection(from_km=0)):  # from the tallies, and from the points
+        assert risk_strip(viewer, 1, selection, (5, 6)) == (0.25, {22: [1, 0, 0, 0, 0, 0]})
+        assert list(risk_strip(viewer, 1, selection, (0, 1000)).counts) == [0, 1]  # in stretches of 4 km
 
 
 @on_sqlite

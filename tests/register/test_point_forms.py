@@ -73,4 +73,4 @@ def test_placing_and_inspecting_on_a_phone_while_stored_text_stays_text(small_li
     mark = page.locator('#map[data-ready] .map-mark[data-grade="high"].is-provisional')
     assert mark.get_attribute("title").startswith(TEXT)
     mark.click()
-    shows_as_text(page, ".leaflet-popup", "#map-worst", ".map-station", "#pipeline")
+    shows_as_text(page, "#map-point", "#map-worst", ".map-station", "#pipeline")

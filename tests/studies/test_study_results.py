@@ -116,6 +116,7 @@ def test_the_map_shows_the_chosen_study_and_keeps_it_in_the_address(study, page_
     page = page_as("viewer")
     page.goto("/")
     page.wait_for_selector("[data-ready]")
+    page.click("#map-layers summary")
     page.select_option("#study", str(study_id))
     expect(page).to_have_url(re.compile(f"study={study_id}&"))
     page.reload()
@@ -127,6 +128,7 @@ def test_the_map_shows_the_chosen_study_and_keeps_it_in_the_address(study, page_
     assert worst.bounding_box()["width"] >= 1  # one metre in ten kilometres still shows
     worst.hover(force=True)
     expect(page.locator("#strip-reading")).to_contain_text(re.compile(r"S(69|70)\d\d .*higher is safer"))
+    page.click("#map-layers summary")
     page.select_option("#study", "")
     expect(page.locator(".map-study, .strip-study")).to_have_count(0)
     expect(page).not_to_have_url(re.compile("study="))

@@ -29,6 +29,7 @@ from tests.support.photos import photo
 _NOT_PAGES = """
     *static *_api.* ogc.* account.csrf api_docs.description audit.as_csv base_map.* events.on_the_map export.points
     field.worker health.* imports.rejected imports.template jobs.progress map.extent map.line map.outlines
+    map.bands map.find map.point_panel
     map.strip map.view plans.workbook work.workbook point_form.place repairs.export reports.save rules.download
     study_results.layer study_results.table study_steps.template
     instruments.chart_file instruments.readings_file monitoring.scatterers

@@ -19,6 +19,7 @@ FEATURE = Feature(
     audit_labels="integrity.audit_labels:AUDIT_LABELS",
     hooks={
         "timeline_entries": "integrity.services.timeline:timeline_entries",
+        "sheet_band": "integrity.pages.sheet_band:strain_band",
         "route_follower": "integrity.services.section_import:follow_route",
         "readings_follower": "integrity.services.floors:follow_readings",
         "repair_follower": "integrity.services.repairs:follow_repair",

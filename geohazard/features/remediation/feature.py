@@ -80,6 +80,7 @@ FEATURE = Feature(
     hooks={
         "first_use": "remediation.services.starting_measures:publish_starting_measures",
         "timeline_entries": "remediation.pages.timeline:timeline_entries",
+        "sheet_band": "remediation.pages.sheet_band:work_band",
         "work_columns": "remediation.store.work_columns:work_columns",
     },
 )

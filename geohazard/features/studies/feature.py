@@ -22,9 +22,10 @@ FEATURE = Feature(
             "work_order.main", "studies/repairs/order_panel.html", "studies.pages.panels:repairs_of_order", 20
         ),
         Panel(
-            "map.choosers",
+            "map.layers",
             "studies/results/chooser.html",
             "studies.pages.panels:studies_with_results",
+            order=90,
             styles=("css/study_results.css",),
         ),
     ),

@@ -75,6 +75,12 @@ def checked_point_ids(connection: Connection) -> set[int]:
     return set(connection.scalars(select(pipe_checks.c.point_id).where(pipe_checks.c.withdrawn_at.is_(None))))
 
 
+def relieved_point_ids(connection: Connection) -> set[int]:
+    return set(
+        connection.scalars(select(stress_reliefs.c.point_id).where(stress_reliefs.c.withdrawn_at.is_(None)))
+    )
+
+
 def spanned_point_ids(connection: Connection, pipeline_id: int) -> set[int]:
     """The points at which an inspection may have measured a span."""
     sent = (

@@ -8,9 +8,12 @@ from xstatic.pkg import leaflet
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.services.line_drawing import drawing_of
 from geohazard.features.register.model.selection import Selection
+from geohazard.features.register.pages.point import facts_of
 from geohazard.features.register.services.lists import map_clusters
 from geohazard.features.register.services.lists.outlines import outlines_of
 from geohazard.features.register.services.lists.point_filter_parser import select_points
+from geohazard.features.register.services.lists.sheet_bands import bands_along
+from geohazard.features.register.services.points import points
 from geohazard.features.register.store.ranking import RankedPoint
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import current_rules
@@ -18,11 +21,13 @@ from geohazard.refusal import Refusal, msg
 from geohazard.web import formats
 from geohazard.web.access import allow, current_caller
 from geohazard.web.folium_map import MAX_ZOOM, map_parts
+from geohazard.web.language import translate
 from geohazard.web.panels import load_panels
 from geohazard.web.script_modules import modules_under
 
-# Only these are answered without reading every point in view.
-_FILTERS = ("pipeline", "kind", "grade", "pending", "bbox", "status", "as_of", "known_on")
+# The first three and the box are answered from the tallies, without reading every point in view.
+_FILTERS = ("pipeline", "kind", "grade", "pending", "bbox", "status", "as_of", "known_on", "from", "to")
+_MAX_KM = 100_000
 
 blueprint = Blueprint("map", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/static/leaflet")
 blueprint.add_app_template_global(map_parts)
@@ -39,7 +44,7 @@ def show() -> str:
     return render_template(
         "register/map.html",
         pipelines=known,
-        panels=load_panels(None, "map.choosers", "map.layers"),
+        panels=load_panels(None, "map.layers"),
         kinds=[*(kind.id for kind in current_rules(caller).catalogue.kinds), UNCLASSIFIED],
         selection=_selection(),
         has_points=extent is not None,
@@ -65,8 +70,45 @@ def line(pipeline_id: int) -> dict[str, Any]:
 @blueprint.get("/map/pipelines/<int:pipeline_id>/strip")
 @allow("viewer")
 def strip(pipeline_id: int) -> dict[str, Any]:
-    found = map_clusters.risk_strip(current_caller(), pipeline_id, _selection())
+    start_km, end_km = (request.args.get(name, type=float) for name in ("start_km", "end_km"))
+    window_km = None if start_km is None or end_km is None else (start_km, end_km)
+    if window_km and not -_MAX_KM <= window_km[0] < window_km[1] <= _MAX_KM:
+        raise Refusal.at("end_km", msg("must be from %(low)s to %(high)s", low="start_km", high=_MAX_KM))
+    found = map_clusters.risk_strip(current_caller(), pipeline_id, _selection(), window_km)
     return {"stretch_km": found.stretch_km, "stretches": list(found.counts.items())}
+
+
+@blueprint.get("/map/pipelines/<int:pipeline_id>/bands")
+@allow("viewer")
+def bands(pipeline_id: int) -> dict[str, Any]:
+    return {
+        "bands": [
+            {
+                "id": band.id,
+                "label": translate(band.label),
+                "key": [(colour, translate(words)) for colour, words in band.key],
+                "marks": [mark._asdict() | {"words": translate(mark.words)} for mark in band.marks],
+            }
+            for band in bands_along(current_caller(), pipeline_id)
+        ]
+    }
+
+
+@blueprint.get("/map/find")
+@allow("viewer")
+def find() -> dict[str, Any]:
+    caller = current_caller()
+    sought = select_points(caller, {key: request.args.getlist(key) for key in ("q", "pipeline")})
+    point = map_clusters.find_point(caller, sought)
+    return {"point": _shown(point) if point else None}
+
+
+@blueprint.get("/map/points/<int:point_id>")
+@allow("viewer")
+def point_panel(point_id: int) -> dict[str, Any]:
+    card = points.show_point(current_caller(), point_id)
+    panels = load_panels(card, "point.trend", "point.next")
+    return {"html": render_template("register/map_point.html", panels=panels, **facts_of(card))}
 
 
 @blueprint.get("/map/extent")

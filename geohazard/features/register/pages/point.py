@@ -58,12 +58,19 @@ def review(point_id: int, uuid: UUID) -> ResponseReturnValue:
 
 
 def _context(card: PointCard) -> dict[str, Any]:
+    facts = facts_of(card)
+    return facts | {
+        "panels": load_panels(card, "point.actions", *(() if facts["history"].survivor else _SLOTS))
+    }
+
+
+def facts_of(card: PointCard) -> dict[str, Any]:
+    """What the sections of the page show. The panel beside the map shows some of them too."""
     caller, point_id = current_caller(), card.point.id
     history = point_history.history_of(caller, card)
     photos = attachments.attached_to(caller, "inspection", [inspection.id for inspection in card.inspections])
     point_files = attachments.attached_to(caller, "point", [point_id])[point_id]
     return {
-        "panels": load_panels(card, "point.actions", *(() if history.survivor else _SLOTS)),
         "point_files": point_files,
         "photos": photos,
         "latest_photo": attachments.latest_photo(card.inspections, photos, point_files),

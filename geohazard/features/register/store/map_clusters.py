@@ -132,17 +132,32 @@ def extent(connection: Connection, pipeline_ids: tuple[int, ...]) -> Box | None:
     return Tiles(grid, west, north, east % side, south).box()
 
 
-def stretch_counts(connection: Connection, selection: Selection, grid: int) -> Iterator[tuple[int, int, int]]:
+def stretch_counts(
+    connection: Connection, selection: Selection, grid: int, window_km: tuple[float, float] | None
+) -> Iterator[tuple[int, int, int]]:
     """The number of a stretch of that grid, a grade's rank, and how many points have both."""
     if _is_tallied(selection) and selection.box is None:
         group = (tallies.c.x, tallies.c.grade_rank)
         query = select(*group, func.sum(tallies.c.points)).group_by(*group)
+        if window_km:
+            query = query.where(
+                tallies.c.x.between(*(int(km // STRETCH_KM_BY_GRID[grid]) for km in window_km))
+            )
         yield from connection.execute(query.where(tallies.c.grid == grid, *_conditions(selection)))
         return
     conditions = ranking.conditions(connection, selection, few=selection.pending)
     each = select(scores.c.chainage_km, scores.c.grade_rank).where(scores.c.chainage_km.is_not(None))
+    if window_km:
+        each = each.where(scores.c.chainage_km.between(*window_km))
     for chainage_km, grade_rank in connection.execute(each.where(*conditions)):
         yield int(chainage_km // STRETCH_KM_BY_GRID[grid]), grade_rank, 1
+
+
+def points_coded(connection: Connection, selection: Selection, code: str) -> list[ranking.RankedPoint]:
+    coded = select(points.c.id).where(points.c.code.in_({code, code.upper(), code.lower()}))
+    return sorted(
+        ranking.among(connection, selection, coded), key=lambda point: (point.code != code, point.key)
+    )
 
 
 def points_near(

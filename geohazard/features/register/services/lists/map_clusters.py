@@ -20,6 +20,7 @@ from geohazard.features.rules.model.standard import GRADE_ORDER
 
 MAX_SINGLE_POINTS = 80
 MAX_PENDING_POINTS = 40
+MAX_HIGH_POINTS = 60
 WORST_LISTED = 20
 _MAX_STRETCHES = 400
 _MAX_CLUSTERS_ACROSS = 256
@@ -89,11 +90,11 @@ def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
 def _past_view(caller: Caller, selection: Selection, level: int) -> View:
     every_grade = past_ranking.ranked(caller, replace(selection, grades=()))
     shown = [point for point in every_grade if point.grade in (selection.grades or GRADE_ORDER)]
+    high = sum(point.grade_rank == 0 for point in shown)
     by_tile: dict[object, list[RankedPoint]] = defaultdict(list)
     for point in shown:
-        by_tile[tile_of(point.lon, point.lat, level) if len(shown) > MAX_SINGLE_POINTS else point.id].append(
-            point
-        )
+        is_single = len(shown) <= MAX_SINGLE_POINTS or (point.grade_rank == 0 and high <= MAX_HIGH_POINTS)
+        by_tile[point.id if is_single else tile_of(point.lon, point.lat, level)].append(point)
     clusters = []
     for together in (each for each in by_tile.values() if len(each) > 1):
         clusters.append(Cluster(pending=sum(point.pending_rank is not None for point in together)))
@@ -140,22 +141,29 @@ def _worst(connection: Connection, selection: Selection, counts: list[int], most
 def _gathered(
     connection: Connection, selection: Selection, tallies: list[Tally], level: int
 ) -> tuple[list[RankedPoint], list[Cluster]]:
-    """A point keeps its own mark if it is alone in its tile, or among the first that wait for review."""
+    """A point keeps its own mark if it is alone in its tile, one of few high ones, or early in the queue for review."""
     by_tile: dict[tuple[int, int], Cluster] = defaultdict(Cluster)
     for tally in tallies:
         by_tile[tally.x, tally.y].add(tally.grade_rank, tally.points, tally.lon_sum, tally.lat_sum)
     waiting = replace(selection, pending=True)
     for tally in map_clusters.tallies_in_view(connection, waiting, level):
         by_tile[tally.x, tally.y].pending += tally.points
+    high = _counts_by_grade(tallies)[0]
+    highest = (
+        _worst(connection, selection, _counts_by_grade(tallies), high) if high <= MAX_HIGH_POINTS else []
+    )
+    points: dict[int, RankedPoint] = {}
+
+    def take_out(found: Iterable[RankedPoint]) -> None:
+        for point in (each for each in found if each.id not in points):
+            points[point.id] = point
+            cluster = by_tile[tile_of(point.lon, point.lat, level)]
+            cluster.add(point.grade_rank, -1, -point.lon, -point.lat)
+            cluster.pending -= point.pending_rank is not None
+
+    take_out([*highest, *ranking.page(connection, waiting, MAX_PENDING_POINTS)])
     alone = [cluster.centre for cluster in by_tile.values() if cluster.points == 1]
-    pending = ranking.page(connection, waiting, MAX_PENDING_POINTS)
-    points = {
-        point.id: point for point in (*map_clusters.points_near(connection, selection, alone), *pending)
-    }
-    for point in points.values():
-        cluster = by_tile[tile_of(point.lon, point.lat, level)]
-        cluster.add(point.grade_rank, -1, -point.lon, -point.lat)
-        cluster.pending -= point.pending_rank is not None
+    take_out(map_clusters.points_near(connection, selection, alone))
     clusters = [cluster for cluster in by_tile.values() if cluster.points]
     return sorted(points.values(), key=lambda point: point.key), clusters
 
@@ -168,17 +176,34 @@ def extent_of_points(caller: Caller, pipeline_ids: tuple[int, ...] | None) -> Bo
         )
 
 
-def risk_strip(caller: Caller, pipeline_id: int, selection: Selection) -> Strip:
+def find_point(caller: Caller, selection: Selection) -> RankedPoint | None:
+    """The point whose code is the selection's search, or else the worst that it finds."""
+    caller.require("viewer")
+    if not selection.search:
+        return None
+    with caller.store.read() as connection:
+        selection = narrow_to_visible(caller, connection, selection)
+        found = map_clusters.points_coded(connection, selection, selection.search)
+        return next(iter(found or ranking.page(connection, selection, 1)), None)
+
+
+def risk_strip(
+    caller: Caller, pipeline_id: int, selection: Selection, window_km: tuple[float, float] | None = None
+) -> Strip:
+    """A window gives that part of the route alone, in shorter stretches."""
     with caller.store.read() as connection:
         pipelines.with_id(caller, connection, pipeline_id)
         route = linear_referencing.route_of(caller.store, connection, pipeline_id)
         length_km = route.end_km - route.start_km if route else float("inf")
+        length_km = window_km[1] - window_km[0] if window_km else length_km
         fitting = (grid for grid, km in STRETCH_KM_BY_GRID.items() if length_km / km <= _MAX_STRETCHES)
         grid = next(fitting, max(STRETCH_KM_BY_GRID))
         along = replace(selection, pipeline_ids=(pipeline_id,), box=None).of_hazards()
-        found = [] if along.past else list(map_clusters.stretch_counts(connection, along, grid))
+        found = [] if along.past else list(map_clusters.stretch_counts(connection, along, grid, window_km))
     for point in past_ranking.ranked(caller, along) if along.past else ():
-        if point.chainage_km is not None:
+        if point.chainage_km is not None and (
+            not window_km or window_km[0] <= point.chainage_km <= window_km[1]
+        ):
             found.append((int(point.chainage_km // STRETCH_KM_BY_GRID[grid]), point.grade_rank, 1))
     counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(GRADE_ORDER))
     for stretch, grade_rank, points in found:

@@ -46,6 +46,10 @@ export async function fetchLine(map, pipelineId) {
 }
 
 export function markReady(map, ready = true) {
-  if (ready) map.getContainer().dataset.ready = "true";
-  else delete map.getContainer().dataset.ready;
+  if (!ready) {
+    delete map.getContainer().dataset.ready;
+    return;
+  }
+  map.fire("ready"); // the labels now know where the marks are
+  map.getContainer().dataset.ready = "true";
 }

@@ -8,9 +8,7 @@ import { html } from "./dom.js";
 export function showEvents(page) {
   const { map } = page;
   const panel = document.getElementById("map-events");
-  const toggle = panel.querySelector("input");
-  const layer = L.layerGroup();
-  const follow = () => (toggle.checked ? layer.addTo(map) : layer.remove());
+  const layer = page.layerGroup(panel.id);
   let request = null;
 
   function row({ id, title, visited, points }) {
@@ -18,7 +16,6 @@ export function showEvents(page) {
     return html("li", {}, html("a", { href: page.address(`events/${id}`) }, title), " ", html("span", {}, progress));
   }
 
-  toggle.addEventListener("change", follow);
   map.on("lines", ({ lines }) =>
     page.guard(async () => {
       request?.abort();
@@ -30,7 +27,6 @@ export function showEvents(page) {
       for (const reach of reaches.filter(Boolean)) layer.addLayer(reach);
       panel.querySelector("ul").replaceChildren(...items.map(row));
       panel.hidden = !items.length;
-      follow();
     }),
   );
 }

@@ -17,10 +17,7 @@ export function showFeatureLayers(page) {
   }
 
   for (const panel of document.querySelectorAll("[data-map-layer]")) {
-    const [group, box] = [L.layerGroup(), panel.querySelector("input")];
-    const toggle = () => (box.checked ? group.addTo(map) : group.remove());
-    box.addEventListener("change", toggle);
-    toggle();
+    const group = page.layerGroup(panel.id);
     page.guard(async () => {
       const script = await import(panel.dataset.mapLayer);
       await script.default(page, { panel, values: JSON.parse(panel.dataset.values), group, follow });

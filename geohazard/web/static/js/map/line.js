@@ -35,6 +35,29 @@ export class Line {
     return bounds;
   }
 
+  /** The part of a stretch that lies on the route. It bisects, since `at` walks the whole route. */
+  placesBetween(fromKm, toKm, shift) {
+    const { path, startKm, endKm } = this;
+    const [from, to] = [Math.max(fromKm, startKm), Math.min(toKm, endKm)];
+    if (!(from < to)) return [];
+    const vertexAfter = (km) => {
+      let [low, high] = [1, path.length - 1];
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (path[middle][2] < km) low = middle + 1;
+        else high = middle;
+      }
+      return low;
+    };
+    const before = (index, km) => {
+      const [a, b] = [path[index - 1], path[index]];
+      const share = (km - a[2]) / (b[2] - a[2] || 1);
+      return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
+    };
+    const [first, last] = [vertexAfter(from), vertexAfter(to)];
+    return [before(first, from), ...path.slice(first, last), before(last, to)].map(([lon, lat]) => [lat, lon + shift]);
+  }
+
   /** The stretches in view, each as [fromKm, toKm]. */
   stretchesIn(map) {
     const view = map.getBounds();

@@ -5,8 +5,9 @@ import { roundStep } from "./line.js";
 import { nearView } from "./marks.js";
 
 const POSTS_APART_PX = 110;
-const STEM_PX = 30; // clears the clusters, which sit on the route
-const TURNS = [0, Math.PI, 0.7, -0.7]; // the directions that a label tries
+const STEMS_PX = [16, 34, 56]; // the lengths and the directions that a label tries
+const TURNS = [0, 0.7, -0.7, Math.PI];
+const IN_THE_WAY = ".map-mark, .map-cluster, .leaflet-control, [data-over-map]";
 
 export function drawLine(map, line) {
   const casing = L.polyline([], { color: "#fff", weight: 6, opacity: 0.85, interactive: false });
@@ -22,19 +23,26 @@ export function drawLine(map, line) {
       for (const stroke of [casing, route]) stroke.setLatLngs(places);
     }
     labels.clearLayers();
-    const taken = [];
+    const stage = map.getContainer().closest(".map-frame").parentElement;
+    const taken = [...stage.querySelectorAll(IN_THE_WAY)].map((each) => each.getBoundingClientRect());
     const frame = map.getContainer().getBoundingClientRect();
     const isFree = (box) => contains(frame, box) && !taken.some((other) => overlap(box, other));
-    for (const { marker, face, angle } of [...stationLabels(map, line), ...postLabels(map, line, shift)]) {
-      marker.addTo(labels);
-      const turn = TURNS.find((each) => isFree(aim(face, angle + each)));
-      if (turn === undefined) face.classList.add("is-crowded");
-      else taken.push(face.lastChild.getBoundingClientRect());
-    }
+    const wanted = [...stationLabels(map, line), ...postLabels(map, line, shift)];
+    for (const { marker } of wanted) marker.addTo(labels);
+    // All are measured before any is moved, so that the page is laid out once.
+    const boxes = wanted.map(({ face }) => face.lastChild.getBoundingClientRect());
+    wanted.forEach(({ face, angle }, index) => {
+      const tries = STEMS_PX.flatMap((length) => TURNS.map((turn) => swung(boxes[index], angle + turn, length)));
+      const free = tries.find(isFree);
+      if (!free) return face.classList.add("is-crowded");
+      Object.assign(face.firstChild.style, { width: `${free.length}px`, rotate: `${free.angle}rad` });
+      face.lastChild.style.translate = `${free.x}px ${free.y}px`;
+      taken.push(free);
+    });
   }
 
   const layer = L.layerGroup([casing, route, labels]);
-  layer.on("add", () => map.on("moveend", redraw)).on("remove", () => map.off("moveend", redraw));
+  layer.on("add", () => map.on("moveend ready", redraw)).on("remove", () => map.off("moveend ready", redraw));
   layer.addTo(map);
   redraw();
   return layer;
@@ -59,7 +67,7 @@ function postLabels(map, line, shift) {
   const view = map.getBounds();
   return line.posts
     .filter(([lon, lat, km, number = km]) => number % step === 0 && view.contains([lat, lon + shift]))
-    .map(([lon, lat, km, , text = `K${km}`]) => label([lat, lon + shift], "map-post", text, leftOf(map, line, km) + Math.PI));
+    .map(([lon, lat, km, , text = `K${km}`]) => label([lat, lon + shift], "map-post", text, leftOf(map, line, km)));
 }
 
 /** The angle on screen that points away from the route, to the left of rising chainage. */
@@ -76,12 +84,10 @@ function label(place, className, text, angle) {
   return { marker: L.marker(place, { icon, pane: "line", interactive: false, keyboard: false }), face, angle };
 }
 
-/** Swings a label to an angle, and gives the box that its words then fill. */
-function aim({ children: [stem, words] }, angle) {
-  const [x, y] = [Math.cos(angle), Math.sin(angle)];
-  stem.style.width = `${STEM_PX}px`;
-  stem.style.rotate = `${angle}rad`;
-  const edge = 50 / Math.max(Math.abs(x), Math.abs(y));
-  words.style.translate = `calc(${x * STEM_PX}px + ${x * edge - 50}%) calc(${y * STEM_PX}px + ${y * edge - 50}%)`;
-  return words.getBoundingClientRect();
+/** The box that a label's words would fill at the end of a stem, and how far they must move to get there. */
+function swung({ left, top, width, height }, angle, length) {
+  const [across, down] = [Math.cos(angle), Math.sin(angle)];
+  const edge = 0.5 / Math.max(Math.abs(across), Math.abs(down));
+  const [x, y] = [across * length + (across * edge - 0.5) * width, down * length + (down * edge - 0.5) * height];
+  return { angle, length, x, y, left: left + x, top: top + y, right: left + x + width, bottom: top + y + height };
 }

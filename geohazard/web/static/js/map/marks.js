@@ -14,13 +14,13 @@ export function nearView(map, { lon, lat }) {
 export const isProvisional = (point) => Boolean(point.provisional) && point.grade !== "unassessed";
 
 /** A Leaflet marker, with its `options`. Only `lon` and `lat` are needed of the point. */
-export function pointMark(map, point, options = {}) {
+export function pointMark(map, point, options = {}, sizePx = MARK_PX) {
   const { code, grade = "unassessed", pending_grade: pending } = point;
   const flag = pending && html("b", { class: `map-flag grade-fill grade-${pending}` }, "!");
   const icon = L.divIcon({
-    className: `map-mark${isProvisional(point) ? " is-provisional" : ""}${pending ? " is-pending" : ""}`,
+    className: `map-mark${isProvisional(point) ? " is-provisional" : ""}${pending ? " is-pending" : ""}${sizePx < MARK_PX ? " is-small" : ""}`,
     html: html("div", {}, gradeMark(grade), flag),
-    iconSize: [MARK_PX, MARK_PX],
+    iconSize: [sizePx, sizePx],
     popupAnchor: [0, -8],
   });
   const words = [code, gradeById[grade].label, isProvisional(point) && t("Provisional"), pending && t("Pending review")];

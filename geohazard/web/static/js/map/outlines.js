@@ -20,8 +20,8 @@ export async function fetchOutlines(map, points, signal) {
   return L.featureGroup(points.filter(({ id }) => shapes[id]).map(outlineOf));
 }
 
-export function showOutlines({ map, guard }) {
-  let layer = null;
+export function showOutlines({ map, guard, layerGroup }) {
+  const group = layerGroup("map-outlines");
   let request = null;
   map.on("view", ({ view }) =>
     guard(async () => {
@@ -29,8 +29,8 @@ export function showOutlines({ map, guard }) {
       request = new AbortController();
       const isClose = map.getZoom() >= CLOSE_ZOOM && view.points.length > 0;
       const fresh = isClose ? await fetchOutlines(map, view.points, request.signal) : null;
-      layer?.remove();
-      layer = fresh?.addTo(map).bringToBack();
+      group.clearLayers();
+      if (fresh) fresh.addTo(group).bringToBack();
     }),
   );
 }

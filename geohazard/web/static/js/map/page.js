@@ -4,7 +4,8 @@
 //   "view"    {view, query}        the answer of /map/view for what is in view
 //   "bands"                        a band of the strip has something new to draw
 //   "show"    {point}              bring this point into view and open it
-//   "point"   {point}              a point was opened, or closed (null)
+//   "point"   {point, byKeyboard}  a point was opened, or closed (null)
+//   "close"                        close the point that is open
 // A feature adds a layer through its panel, with no edit here: see feature_layers.js.
 
 import { enableButton, isChanged, replayChanges } from "../early.js";
@@ -17,12 +18,21 @@ import { showOutlines } from "./outlines.js";
 import { followWithDownloads } from "./download.js";
 import { showEvents } from "./events_layer.js";
 import { showFeatureLayers } from "./feature_layers.js";
+import { filteredBounds, showFinder } from "./finder.js";
+import { showGradedRoutes } from "./graded_route.js";
+import { layerGroupOf, showCandidates, showLayerControl } from "./layer_control.js";
+import { showPointPanel } from "./point_panel.js";
 import { showPanel } from "./panel.js";
 import { showPoints } from "./points_layer.js";
 import { showStrip } from "./strip.js";
 import { showStudy } from "./study_chooser.js";
 
-const PARTS = [showLines, showEvents, showOutlines, showPoints, showPanel, showStrip, showStudy, addPointByClick, followWithDownloads, showFeatureLayers];
+const PARTS = [
+  showLines, showGradedRoutes, showEvents, showOutlines, showPoints, showCandidates, showPanel, showPointPanel, showStrip, showStudy,
+  showFinder, showLayerControl, addPointByClick, followWithDownloads, showFeatureLayers,
+];
+
+const FIT = { padding: [36, 56], maxZoom: 15, animate: false };
 
 const map = mapOf("map");
 const form = document.getElementById("map-filters");
@@ -32,12 +42,17 @@ const page = {
   map,
   lines: [],
   canAdd,
-  kept: new URLSearchParams(), // what the address holds beside the filters and the view
+  keep,
+  riskAlong,
+  isPast: () => ["as_of", "known_on"].some((name) => page.filters().has(name)),
+  layerGroup: (id) => layerGroupOf(map, id),
   filters: () => filtersOf(form),
   address: (path, query) => addressOf(map, query ? `${path}?${query}` : path),
   guard,
 };
 const lineById = new Map(only ? [[String(only.line.id), new Line(only.line)]] : []);
+const kept = new URLSearchParams();
+const riskByAddress = new Map();
 let request = null;
 let hasView = false;
 let timer;
@@ -52,6 +67,25 @@ async function guard(task) {
     fault.hidden = false;
     if (error.status === undefined) throw error;
   }
+}
+
+/** Puts a value in the address, beside the filters and the view. A blank one is taken out. */
+function keep(name, value) {
+  if (value) kept.set(name, value);
+  else kept.delete(name);
+  if (hasView) writeAddress(map, new URLSearchParams([...page.filters(), ...kept]));
+}
+
+/** The filtered points by stretch and grade. The route and the sheet share one answer. */
+function riskAlong(line, windowKm) {
+  const query = new URLSearchParams([...page.filters(), ...(windowKm ? [["start_km", windowKm[0]], ["end_km", windowKm[1]]] : [])]);
+  const address = page.address(`map/pipelines/${line.id}/strip`, query);
+  if (!riskByAddress.has(address)) {
+    const answer = fetchJson(address);
+    riskByAddress.set(address, answer);
+    answer.catch(() => riskByAddress.delete(address));
+  }
+  return riskByAddress.get(address);
 }
 
 function showLines() {
@@ -93,7 +127,7 @@ async function open(view) {
   if (pipeline !== form.elements.pipeline.value) return;
   page.lines = lines;
   if (view) map.setView(view.centre, view.zoom, { animate: false });
-  else map.fitBounds(wholeBounds(lines, extent.bbox), { padding: [36, 56], maxZoom: 15, animate: false });
+  else map.fitBounds(wholeBounds(lines, extent.bbox), FIT);
   hasView = true;
   map.fire("lines", { lines });
   clearTimeout(timer); // ask now, and not after the lines are painted
@@ -103,12 +137,12 @@ async function open(view) {
 async function refresh() {
   request?.abort();
   request = new AbortController();
-  writeAddress(map, new URLSearchParams([...page.filters(), ...page.kept]));
+  writeAddress(map, new URLSearchParams([...page.filters(), ...kept]));
   const query = page.filters();
   query.set("bbox", map.getBounds().toBBoxString());
   const view = await fetchJson(page.address("map/view", `${query}&zoom=${map.getZoom()}`), { signal: request.signal });
   fault.hidden = true;
-  document.getElementById("map-past").hidden = !query.has("as_of") && !query.has("known_on");
+  document.getElementById("map-past").hidden = !page.isPast();
   map.fire("view", { view, query });
   markReady(map);
 }
@@ -128,10 +162,14 @@ map.on("movestart", () => {
 });
 map.on("moveend", refreshSoon);
 form.addEventListener("change", ({ target }) => {
-  if (target.name === "pipeline") guard(() => open(null));
-  else refreshSoon();
+  riskByAddress.clear();
   map.fire("filters");
+  if (target.name === "pipeline") return guard(() => open(null));
+  const stretch = ["from", "to"].includes(target.name) && filteredBounds(page);
+  if (stretch) map.fitBounds(stretch, FIT);
+  refreshSoon();
 });
+form.addEventListener("submit", (event) => event.preventDefault());
 enableButton("map-whole", () => guard(() => open(null)));
 fault.querySelector("button").addEventListener("click", () => window.location.reload());
 replayChanges(form);

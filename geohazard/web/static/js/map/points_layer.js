@@ -1,49 +1,39 @@
 // The points in view, singly or in clusters. A mark that has to step aside keeps a thread to its true place.
 
-import { gradeMark, grades } from "../grades.js";
+import { grades } from "../grades.js";
 import { t } from "../i18n.js";
-import { html } from "./dom.js";
+import { html, svg } from "./dom.js";
 import { MARK_PX, nearView, pointMark } from "./marks.js";
-import { freePlace, joined } from "./spacing.js";
-import { compact, countsByGrade, popupOf, sum, whole } from "./wording.js";
+import { besideRoute, CLUSTER_PX, freePlace, joined } from "./spacing.js";
+import { compact, countsByGrade, sum, whole } from "./wording.js";
 
 const CLOSE_ZOOM = 14;
+const CROWDED_MARK_PX = 16;
 const THREAD = { color: "#55616d", weight: 1, interactive: false };
 
 export function showPoints(page) {
   const { map } = page;
   const layer = L.layerGroup().addTo(map);
-  // The popup is the map's, not a mark's, so that it stays open while the marks are drawn again.
-  const popup = L.popup({ minWidth: 220, maxWidth: 280, offset: [0, -2], autoPanPadding: [48, 12] });
   let chosen = null;
   let markById = new Map();
 
-  function open(point, place, byKeyboard) {
-    map.closePopup();
-    const content = popupOf(point, page.address(`points/${point.id}`));
-    popup.setLatLng(place).setContent(content).openOn(map);
-    choose(point);
-    if (byKeyboard) content.querySelector("a").focus({ preventScroll: true });
-  }
-
-  function choose(point) {
+  function choose(point, byKeyboard) {
     markById.get(chosen?.id)?.getElement().classList.remove("is-chosen");
     chosen = point;
     markById.get(chosen?.id)?.getElement().classList.add("is-chosen");
-    map.fire("point", { point });
+    map.closePopup();
+    map.fire("point", { point, byKeyboard });
   }
 
-  popup.on("remove", () => choose(null));
-  map.getContainer().addEventListener("keydown", ({ key }) => {
-    if (key !== "Escape") return;
-    markById.get(chosen?.id)?.getElement().focus({ preventScroll: true });
-    map.closePopup();
+  map.on("close", () => {
+    (markById.get(chosen?.id)?.getElement() ?? map.getContainer()).focus({ preventScroll: true });
+    choose(null);
   });
-  map.on("filters", () => map.closePopup());
+  map.getContainer().addEventListener("keydown", ({ key }) => key === "Escape" && map.fire("close"));
+  map.on("filters", () => choose(null));
   map.on("show", ({ point }) => {
+    choose(point, true);
     map.setView(nearView(map, point), Math.max(map.getZoom(), CLOSE_ZOOM), { animate: false });
-    map.getContainer().scrollIntoView({ block: "nearest" });
-    open(point, nearView(map, point), true);
   });
 
   map.on("view", ({ view }) => {
@@ -52,23 +42,29 @@ export function showPoints(page) {
     layer.clearLayers();
     markById = new Map();
     const pixelOf = (place) => map.project(nearView(map, place));
-    const clusters = joined(view.clusters.map((each) => ({ ...each, at: pixelOf(each) })));
-    for (const cluster of clusters) clusterMark(page, cluster).addTo(layer);
-
-    const taken = [...clusters];
+    const taken = [];
     const { min, max } = map.getPixelBounds();
     const frame = L.bounds(min.add([MARK_PX, MARK_PX]), max.subtract([MARK_PX, MARK_PX]));
+    const size = view.clusters.length ? CROWDED_MARK_PX : MARK_PX;
     for (const point of view.points) {
-      const at = freePlace(pixelOf(point), L.point(MARK_PX, MARK_PX), taken, frame);
+      const at = freePlace(pixelOf(point), L.point(size, size), taken, frame);
       const [place, truePlace] = [map.unproject(at), nearView(map, point)];
       if (at.distanceTo(pixelOf(point)) > 1) {
         L.polyline([place, truePlace], THREAD).addTo(layer);
         L.circleMarker(truePlace, { ...THREAD, radius: 1.5, fillOpacity: 1 }).addTo(layer);
       }
-      const mark = pointMark(map, point, { autoPanOnFocus: false }).setLatLng(place).addTo(layer);
-      onActivate(mark, (byKeyboard) => open(point, place, byKeyboard));
+      const mark = pointMark(map, point, { autoPanOnFocus: false }, size).setLatLng(place).addTo(layer);
+      onActivate(mark, (byKeyboard) => choose(point, byKeyboard));
       markById.set(point.id, mark);
-      if (point.id === chosen?.id) popup.setLatLng(place);
+    }
+    const paths = (view.clusters.length ? page.lines : []).map((line) => {
+      const shift = line.shiftFor(map);
+      return line.path.map(([lon, lat]) => map.project([lat, lon + shift]));
+    });
+    for (const cluster of joined(view.clusters.map((each) => ({ ...each, at: pixelOf(each) })))) {
+      const at = freePlace(besideRoute(cluster.at, paths), L.point(CLUSTER_PX, CLUSTER_PX), taken, frame);
+      L.polyline([map.unproject(at), map.unproject(cluster.at)], { ...THREAD, opacity: 0.5 }).addTo(layer);
+      clusterMark(page, { ...cluster, at }).addTo(layer);
     }
     markById.get(chosen?.id)?.getElement().classList.add("is-chosen");
     if (hadFocus) (markById.get(focusedId)?.getElement() ?? map.getContainer()).focus({ preventScroll: true });
@@ -84,21 +80,23 @@ function onActivate(mark, action) {
   });
 }
 
+/** The mix of grades, worst first from the top. One point among a thousand still gets a sliver. */
+function ringOf(counts) {
+  const shares = counts.map((count) => count && Math.max(count / sum(counts), 0.04));
+  const arcs = shares.map((share, rank) => {
+    const dashes = { "stroke-dasharray": `${share} 2`, "stroke-dashoffset": -sum(shares.slice(0, rank)), pathLength: sum(shares) };
+    return share > 0 && svg("circle", { class: `grade-${grades[rank].id}`, r: 14, transform: "rotate(-90)", ...dashes });
+  });
+  return svg("svg", { viewBox: "-17 -17 34 34", "aria-hidden": "true" }, ...arcs);
+}
+
 function clusterMark(page, { at, counts, pending, parts }) {
   const { map } = page;
-  const worstRank = counts.findIndex((count) => count > 0);
-  const grade = grades[worstRank].id;
-  // Two numbers, or 800 points with one high among them would read as 800 high points.
-  const face = html(
-    "div",
-    {},
-    html("span", { class: `grade-fill grade-${grade}` }, gradeMark(grade), compact(counts[worstRank])),
-    html("span", {}, compact(sum(counts))),
-    pending > 0 && html("b", { class: "map-flag" }, "!"),
-  );
+  const grade = grades[counts.findIndex((count) => count > 0)].id;
+  const face = html("div", {}, ringOf(counts), html("span", {}, compact(sum(counts))), pending > 0 && html("b", { class: "map-flag" }, "!"));
   const waiting = pending ? ` · ${t("Pending review")} ${whole(pending)}` : "";
   const title = `${t("Points: %(count)s", { count: whole(sum(counts)) })} (${countsByGrade(counts)}${waiting})`;
-  const icon = L.divIcon({ className: "map-cluster", html: face, iconSize: [34, 30] });
+  const icon = L.divIcon({ className: "map-cluster", html: face, iconSize: [CLUSTER_PX, CLUSTER_PX] });
   const mark = L.marker(map.unproject(at), { icon, title, autoPanOnFocus: false });
   mark.on("add", () => {
     mark.getElement().setAttribute("aria-label", title);

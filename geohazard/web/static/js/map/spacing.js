@@ -2,16 +2,18 @@
 
 import { sum } from "./wording.js";
 
-const CLUSTER_SIZE = L.point(42, 35);
+export const CLUSTER_PX = 34;
+const CLUSTERS_APART = L.point(66, 66); // leaves most of the route in sight
+const BESIDE_ROUTE_PX = 36;
 
 const collide = (a, b) =>
   Math.abs(a.at.x - b.at.x) < (a.size.x + b.size.x) / 2 && Math.abs(a.at.y - b.at.y) < (a.size.y + b.size.y) / 2;
 
-/** Joins the clusters that would overlap. Each has `at` in pixels, `counts` and `pending`. */
+/** Joins the clusters that would crowd each other. Each has `at` in pixels, `counts` and `pending`. */
 export function joined(clusters) {
   const kept = [];
   for (const cluster of [...clusters].sort((a, b) => a.at.x - b.at.x)) {
-    let grown = { ...cluster, size: CLUSTER_SIZE, parts: [cluster.at] };
+    let grown = { ...cluster, size: CLUSTERS_APART, parts: [cluster.at] };
     for (let index; (index = kept.findIndex((other) => collide(grown, other))) >= 0; ) {
       const [other] = kept.splice(index, 1);
       // The larger keeps its place: a mean could leave the route, and start a chain of joins.
@@ -22,6 +24,24 @@ export function joined(clusters) {
     kept.push(grown);
   }
   return kept;
+}
+
+/** Off the route and to its right, so that its colours show. `paths` are in pixels. */
+export function besideRoute(at, paths) {
+  let nearest = { distance: CLUSTER_PX };
+  for (const path of paths) {
+    path.forEach((end, index) => {
+      const distance = index ? L.LineUtil.pointToSegmentDistance(at, path[index - 1], end) : Infinity;
+      if (distance < nearest.distance) nearest = { distance, path, index };
+    });
+  }
+  if (!nearest.path) return at;
+  const { path, index } = nearest;
+  const foot = L.LineUtil.closestPointOnSegment(at, path[index - 1], path[index]);
+  // The route's general way, and not that of one small bend.
+  const isFar = (vertex) => vertex.distanceTo(foot) > CLUSTER_PX;
+  const way = (path.slice(index).find(isFar) ?? path.at(-1)).subtract(path.slice(0, index).findLast(isFar) ?? path[0]);
+  return foot.add(L.point(-way.y, way.x).multiplyBy(BESIDE_ROUTE_PX / (Math.hypot(way.x, way.y) || 1)));
 }
 
 /** The nearest free place to `at` within the frame, on a widening spiral. It is added to `taken`. */

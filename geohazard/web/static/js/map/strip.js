@@ -1,8 +1,8 @@
-// Risk along one pipeline's chainage. It frames what the map shows; a click, a drag or the arrow keys move the map.
+// One pipeline's alignment sheet. It frames what the map shows; a click, a drag or the arrow keys move the map.
 
-import { fetchJson } from "../http.js";
 import { t } from "../i18n.js";
 import { html, svg } from "./dom.js";
+import { featureKeys, featureReading, loadFeatureBands } from "./feature_bands.js";
 import { BANDS } from "./strip_bands.js";
 import { studyReading } from "./study_chooser.js";
 import { chainage, countsByGrade } from "./wording.js";
@@ -23,13 +23,14 @@ export function showStrip(page) {
       inView[0] ??
       routed.find((each) => each === strip.line) ??
       routed[0];
-    const address = line ? page.address(`map/pipelines/${line.id}/strip`, page.filters()) : "";
+    const address = line ? `${line.id}?${page.filters()}` : "";
     if (address === asked) return;
     asked = address;
     page.guard(async () => {
       try {
-        const counts = line && (await fetchJson(address));
-        if (address === asked) strip.show(line, counts);
+        const counts = line && (await page.riskAlong(line));
+        if (address === asked) strip.show(line, counts, page.isPast());
+        if (line) await loadFeatureBands(page, line);
       } catch (error) {
         asked = null;
         throw error;
@@ -55,8 +56,8 @@ class Strip {
     }
   }
 
-  show(line, counts) {
-    Object.assign(this, { line, counts });
+  show(line, counts, isPast) {
+    Object.assign(this, { line, counts, isPast });
     document.getElementById("strip-pipeline").textContent = line?.name ?? "";
     this.element.setAttribute("aria-disabled", String(!line));
     if (line) this.draw();
@@ -68,14 +69,14 @@ class Strip {
     const { line, counts, element } = this;
     if (!line) return;
     const isWide = element.clientWidth > 600;
-    const [left, right] = [isWide ? 104 : 20, element.clientWidth - 4];
+    const [left, right] = [isWide ? 84 : 46, element.clientWidth - 4];
     const pixelsPerKm = (right - left) / (line.endKm - line.startKm);
     const onRoute = (km) => Math.max(line.startKm, Math.min(line.endKm, km));
     this.x = (km) => left + (onRoute(km) - line.startKm) * pixelsPerKm;
     this.kmAt = (event) => onRoute(line.startKm + (event.clientX - element.getBoundingClientRect().left - left) / pixelsPerKm);
     let top = 0;
     const bands = BANDS.map((band) => {
-      const { height, nodes } = band({ line, counts, x: this.x, left, right, isWide });
+      const { height, nodes } = band({ line, counts, x: this.x, left, right, isWide, isPast: this.isPast });
       this.bottom = top; // of all but the axis
       top += height;
       return svg("g", { transform: `translate(0 ${top - height})` }, ...nodes);
@@ -83,6 +84,7 @@ class Strip {
     [this.windows, this.marks] = [svg("g"), svg("g")];
     element.style.height = `${top}px`;
     element.replaceChildren(svg("svg", { width: "100%", height: top, "aria-hidden": "true" }, this.windows, ...bands, this.marks));
+    document.getElementById("strip-key").replaceChildren(...featureKeys(this));
     this.frameView();
   }
 
@@ -112,7 +114,7 @@ class Strip {
   rest() {
     const { line, point, counts } = this;
     this.cursorOnMap.remove();
-    const hint = line ? t("Points per %(km)s km, each grade to its own scale. Click or drag to go there.", { km: counts.stretch_km }) : "";
+    const hint = line ? t("Bars count the points in each %(km)s km. Drag to zoom the map.", { km: counts.stretch_km }) : "";
     document.getElementById("strip-reading").textContent = hint;
     const isOnLine = line && point?.pipeline_id === line.id && point.chainage_km !== null;
     this.marks?.replaceChildren(...(isOnLine ? [this.cursor(point.chainage_km)] : []));
@@ -137,8 +139,8 @@ class Strip {
     const number = Math.floor(km / counts.stretch_km);
     const found = counts.stretches.find(([each]) => each === number);
     const ends = [number * counts.stretch_km, Math.min(line.endKm, (number + 1) * counts.stretch_km)];
-    const reading = `${ends.map(chainage).join(" – ")} · ${found ? countsByGrade(found[1]) : t("No points")}`;
-    document.getElementById("strip-reading").textContent = reading + studyReading(line, km);
+    const reading = `${ends.map((end) => chainage(end, line)).join(" – ")} · ${found ? countsByGrade(found[1]) : t("No points")}`;
+    document.getElementById("strip-reading").textContent = reading + featureReading(this, km) + studyReading(line, km);
   }
 
   pointerup(event) {

@@ -1,16 +1,19 @@
 // The bands of the strip, top to bottom. A new one is a function and a line in BANDS.
-// Each takes { line, counts, x, left, right, isWide } and gives { height, nodes }, drawn from y = 0.
+// Each takes { line, counts, x, left, right, isWide, isPast } and gives { height, nodes }, drawn from y = 0.
 
 import { roundChainages } from "../../field/numbers.js";
 import { grades } from "../grades.js";
+import { t } from "../i18n.js";
 import { svg } from "./dom.js";
+import { featureBands } from "./feature_bands.js";
+import { worstStretches } from "./graded_route.js";
 import { studyBand } from "./study_chooser.js";
-import { chainage } from "./wording.js";
+import { chainage, sum } from "./wording.js";
 
-export const BANDS = [stationBand, ...grades.map(gradeBand), studyBand, axisBand];
+export const BANDS = [stationBand, riskBand, studyBand, featureBands, axisBand];
 
-const LANE_PX = 16;
-const LEAST_BAR_PX = 3;
+const BARS_PX = 38;
+const RIBBON_PX = 9;
 
 function stationBand({ line, x, left, right }) {
   const nodes = [];
@@ -28,28 +31,25 @@ function stationBand({ line, x, left, right }) {
   return { height: 17, nodes };
 }
 
-/** Each grade has its own lane and scale, so that a few high points are not lost among many low ones. */
-function gradeBand(grade, rank) {
-  return ({ counts: { stretch_km, stretches }, x, left, right, isWide }) => {
-    const most = Math.max(...stretches.map(([, counts]) => counts[rank]));
-    const bars = stretches
-      .filter(([, counts]) => counts[rank])
-      .map(([number, counts]) => {
-        const from = Math.min(x(number * stretch_km), right - 1.5);
-        const span = x((number + 1) * stretch_km) - from;
-        const height = Math.max(LEAST_BAR_PX, ((LANE_PX - 2) * counts[rank]) / most);
-        return `M${from.toFixed(1)} ${LANE_PX}v${-height.toFixed(1)}h${Math.max(1.5, span > 4 ? span - 1 : span).toFixed(1)}V${LANE_PX}z`;
-      });
-    const lane = svg(
-      "g",
-      { class: `grade-${grade.id}` },
-      svg("path", { class: "strip-shape", d: grade.shape, transform: "translate(0 4) scale(0.7)" }, svg("title", {}, grade.label)),
-      isWide && svg("text", { x: 16, y: LANE_PX - 2 }, grade.label),
-      svg("line", { x1: left, x2: right, y1: LANE_PX, y2: LANE_PX }),
-      svg("path", { class: "strip-bar", d: bars.join("") }),
-    );
-    return { height: LANE_PX, nodes: [lane] };
+/** Points by grade, over a ribbon of the worst, so that one high point is not lost among many low ones. */
+function riskBand({ counts, x, right }) {
+  const { stretch_km, stretches } = counts;
+  const perPoint = (BARS_PX - 4) / Math.max(...stretches.map(([, each]) => sum(each)));
+  const block = (fromKm, toKm, top, height, gap) => {
+    const from = Math.min(x(fromKm), right - 1.5);
+    const span = x(toKm) - from;
+    return `M${from.toFixed(1)} ${top.toFixed(1)}h${Math.max(1.5, span > 4 ? span - gap : span).toFixed(1)}v${height.toFixed(1)}H${from.toFixed(1)}z`;
   };
+  const ribbon = worstStretches(counts);
+  const paths = grades.map(({ id }, rank) => {
+    const bars = stretches
+      .filter(([, each]) => each[rank])
+      .map(([number, each]) => block(number * stretch_km, (number + 1) * stretch_km, BARS_PX - perPoint * sum(each.slice(0, rank + 1)), perPoint * each[rank], 1));
+    const worst = ribbon[rank].map((stretch) => block(...stretch, BARS_PX + 2, RIBBON_PX, 0));
+    return svg("path", { class: `strip-bar grade-${id}`, d: [...bars, ...worst].join("") });
+  });
+  const names = [[t("Points"), BARS_PX - 10], [t("Risk"), BARS_PX + RIBBON_PX + 1]].map(([name, y]) => svg("text", { class: "strip-name", x: 0, y }, name));
+  return { height: BARS_PX + RIBBON_PX + 3, nodes: [...names, ...paths.reverse()] };
 }
 
 function axisBand({ line, x, left, right }) {

@@ -51,7 +51,7 @@ export function drawStudy(map, line, study) {
     drawnShift = shift;
     layer.clearLayers();
     for (const [level, { colour, badness }] of [...study.levels.entries()].reverse()) {
-      const parts = study.stretches[level].map((each) => placesOf(line, ...each, shift)).filter((part) => part.length);
+      const parts = study.stretches[level].map((each) => line.placesBetween(...each, shift)).filter((part) => part.length);
       if (!parts.length) continue;
       const weight = NARROWEST_PX + badness * (WIDEST_PX - NARROWEST_PX);
       const stroke = { pane: "study", lineCap: "butt" };
@@ -71,28 +71,6 @@ export function drawStudy(map, line, study) {
   layer.on("add", () => map.on("moveend", redraw)).on("remove", () => map.off("moveend", redraw));
   redraw();
   return layer.addTo(map);
-}
-
-/** The part of a stretch that lies on the route. It bisects, since `line.at` walks the whole route. */
-function placesOf({ path, startKm, endKm }, fromKm, toKm, shift) {
-  const [from, to] = [Math.max(fromKm, startKm), Math.min(toKm, endKm)];
-  if (!(from < to)) return [];
-  const vertexAfter = (km) => {
-    let [low, high] = [1, path.length - 1];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (path[middle][2] < km) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
-  const before = (index, km) => {
-    const [a, b] = [path[index - 1], path[index]];
-    const share = (km - a[2]) / (b[2] - a[2] || 1);
-    return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
-  };
-  const [first, last] = [vertexAfter(from), vertexAfter(to)];
-  return [before(first, from), ...path.slice(first, last), before(last, to)].map(([lon, lat]) => [lat, lon + shift]);
 }
 
 function chainageNear({ path }, { lat, lng }, shift) {

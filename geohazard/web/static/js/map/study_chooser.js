@@ -13,7 +13,7 @@ export function showStudy(page) {
   const chooser = document.getElementById("study");
   if (!chooser) return;
   const { map } = page;
-  const pipelines = chooser.form.elements.pipeline;
+  const pipelines = document.getElementById("pipeline");
   let layer = null;
 
   function draw() {
@@ -26,8 +26,7 @@ export function showStudy(page) {
 
   async function load() {
     const id = chooser.value;
-    if (id) page.kept.set("study", id);
-    else page.kept.delete("study");
+    page.keep("study", id);
     study = null;
     draw();
     const found = id ? await fetchStudy(map, id) : null;
@@ -75,7 +74,7 @@ function legend(hasRoute) {
   ];
 }
 
-export function studyBand({ line, x, left, right, isWide }) {
+export function studyBand({ line, x, left, right }) {
   if (study?.pipeline_id !== line.id) return { height: 0, nodes: [] };
   const bars = [...study.levels.entries()].reverse().map(([level, { look, badness }]) => {
     const height = LEAST_BAR_PX + badness * (BAND_PX - 4 - LEAST_BAR_PX);
@@ -88,7 +87,7 @@ export function studyBand({ line, x, left, right, isWide }) {
     }
     return svg("path", { class: `strip-study ${look}`, d: spans.map(([from, to]) => `M${from} ${BAND_PX}v${-height}H${to}V${BAND_PX}z`).join("") });
   });
-  const name = isWide && svg("text", { x: 0, y: BAND_PX - 2 }, t("Study"));
+  const name = svg("text", { class: "strip-name", x: 0, y: BAND_PX - 4 }, t("Study"));
   return { height: BAND_PX, nodes: [name, svg("line", { x1: left, x2: right, y1: BAND_PX, y2: BAND_PX }), ...bars] };
 }
 

@@ -27,28 +27,32 @@ export const floorReasons = (point) =>
 
 export const statusOf = (point) => ({ candidate: t("Candidate"), screened_out: t("Screened out") })[point.status];
 
-export function popupOf(point, address) {
+export function verdictOf(point) {
+  return html(
+    "div",
+    { class: "map-point-verdict" },
+    html("div", {}, badgeOf(point), " ", isProvisional(point) && html("span", { class: "tag" }, t("Provisional"))),
+    ...floorReasons(point).map((reason) => html("p", { class: "my-1 fw-semibold" }, reason)),
+  );
+}
+
+export function factsOf(point, { placeOnly = false } = {}) {
   const range = isProvisional(point) && point.p_r_min_text !== point.p_r_text ? `${point.p_r_min_text} – ` : "";
   const offset = point.offset_m === null ? "" : ` · ${t("%(distance)s off", { distance: point.offset_text })}`;
-  const facts = [
+  const place = [
     [t("Pending review"), point.pending_grade && gradeBadge(point.pending_grade)],
     [t("Kind"), point.kind_label],
     [t("Pipeline"), point.pipeline],
     [t("Chainage"), point.chainage_km !== null && point.chainage_text + offset],
+  ];
+  const standing = [
     [t("Probability"), point.p_r !== null && range + point.p_r_text],
     [t("Consequence"), point.e !== null && point.e_text],
     [t("Inspected"), point.inspected_on],
     [t("Next due"), point.next_due],
     [t("Mitigate by"), point.mitigate_by],
     [t("Status"), statusOf(point)],
-  ].filter(([, value]) => value);
-  return html(
-    "div",
-    { class: "map-popup" },
-    html("h2", {}, titleOf(point)),
-    html("div", {}, badgeOf(point), " ", isProvisional(point) && html("span", { class: "tag" }, t("Provisional"))),
-    ...floorReasons(point).map((reason) => html("p", { class: "my-1 fw-semibold" }, reason)),
-    html("dl", {}, ...facts.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)])),
-    html("a", { href: address }, t("Open this point")),
-  );
+  ];
+  const facts = [...place, ...(placeOnly ? [] : standing)].filter(([, value]) => value);
+  return html("dl", {}, ...facts.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]));
 }

@@ -1,4 +1,4 @@
-// Shaded relief and its overlays on the main map, and the ground's profile under the strip.
+// Shaded relief and its overlays on the main map, and the ground's profile on the alignment sheet.
 
 import { fetchJson } from "../http.js";
 import { t } from "../i18n.js";
@@ -29,7 +29,7 @@ export default function show(page, { panel, values: { bounds }, group, follow })
   }
 
   const profiles = new Map();
-  BANDS.splice(-1, 0, (strip) => profileBand(profiles.get(strip.line.id), strip));
+  BANDS.splice(1, 0, (strip) => profileBand(profiles.get(strip.line.id), strip));
   chooser.addEventListener("change", drawOverlay);
   follow("lines", async () => {
     group.clearLayers();
@@ -55,9 +55,10 @@ function profileBand(profile, { x, left, isWide }) {
     return `${start}L${across} ${y(height).toFixed(1)}${(heights[at + 1] ?? null) === null ? `V${PROFILE_PX}z` : ""}`;
   });
   const range = `${Math.round(low)}–${Math.round(high)} m`;
-  const words = isWide
-    ? [svg("text", { x: 16, y: 22 }, t("Ground")), svg("text", { x: 16, y: 36 }, range)]
-    : [svg("text", { x: left + 2, y: 14 }, range)];
+  const words = [
+    svg("text", { class: "strip-name", x: 0, y: 22 }, t("Ground")),
+    isWide ? svg("text", { x: 0, y: 36 }, range) : svg("text", { x: left + 2, y: PROFILE_PX - 3 }, range),
+  ];
   const shape = svg("path", { class: "strip-ground", d: path.join(""), fill: "#dfe4e8", stroke: "#8793a0", "stroke-width": 0.75 });
   return { height: PROFILE_PX, nodes: [shape, ...words] };
 }
