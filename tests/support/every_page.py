@@ -32,7 +32,7 @@ _NOT_PAGES = """
     map.bands map.find map.point_panel
     map.strip map.view plans.workbook work.workbook point_form.place repairs.export reports.save rules.download
     study_results.layer study_results.table study_steps.template
-    instruments.chart_file instruments.readings_file monitoring.scatterers
+    instruments.chart_file instruments.readings_file monitoring.scatterers monitoring.sites
     single_sign_on.* password_reset.choose
     screening.on_the_map terrain.export terrain_tiles.*
 """

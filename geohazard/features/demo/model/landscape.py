@@ -25,12 +25,18 @@ class Landform(NamedTuple):
     direction: float
 
 
+def zone_m(lon: Floats) -> tuple[Floats, Floats]:
+    """The general level of the ground, and the size of its hills."""
+    return np.interp(lon, _LON, _LEVEL_M), np.interp(lon, _LON, _HILLS_M)
+
+
 def hills_m(x: Floats, y: Floats, lon: Floats) -> Floats:
     """A sum of waves, each split into its part along the row `x` and its part down the column `y`."""
     ways, turns = np.arange(len(_WAVES_M)) * 2.4, 2j * np.pi / _WAVES_M
     along = np.exp((turns * np.cos(ways))[:, None] * x + 1j * ways[:, None] ** 2)
     total = ((_WAVES_M / 3000) ** 0.9 * np.exp(y * turns * np.sin(ways)) @ along).imag
-    return np.asarray(np.interp(lon, _LON, _LEVEL_M) + total * np.interp(lon, _LON, _HILLS_M))
+    level_m, size_m = zone_m(lon)
+    return np.asarray(level_m + total * size_m)
 
 
 def heights_m(x: Floats, y: Floats, lon: Floats, landforms: Sequence[Landform]) -> Floats:

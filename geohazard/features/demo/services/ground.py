@@ -1,4 +1,4 @@
-"""The demo's synthetic terrain: the corridor at 30 m, and two fine surveys of one stretch with slumps between."""
+"""The demo's synthetic terrain: its region, the corridor at 30 m, and two fine surveys with slumps between."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
@@ -12,6 +12,7 @@ from geohazard.common.arrays import Floats
 from geohazard.common.route import Route
 from geohazard.core.caller import Caller
 from geohazard.features.demo.model.landscape import Landform, heights_m, slump_m
+from geohazard.features.demo.model.region import region_m
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.services.scores import current_score
@@ -26,6 +27,7 @@ from geohazard.files.rasters.pyramid import write_raster
 
 _CRS = "+proj=lcc +lat_1=38 +lat_2=39.6 +lat_0=38.8 +lon_0=112.5 +ellps=WGS84"
 _CORRIDOR_M, _CORRIDOR_CELL_M = 1400, 30.0
+_REGION_M, _REGION_CELL_M = 140_000, 600.0
 _FINE_M, _FINE_CELL_M = 360, 2.0
 _KM_FOR_EACH_POINT = 0.3  # a small demo gets a short corridor
 _MAX_SHAPED_POINTS = 5000
@@ -85,8 +87,18 @@ def add_terrain(author: Caller, pipeline: PipelineRow) -> None:
     _import(
         author, pipeline, "Synthetic lidar 合成激光雷达 2", 1, flown(2, slumped), spot, _FINE_M, _FINE_CELL_M
     )
+    if 2 * half_km > route.length_km:  # a small demo is made quickly, and goes without
+        add_region(author, pipeline, route)
     screening.screen(author, lambda _: None, pipeline.id)
     change.compare(author, lambda _: None, pipeline.id)
+
+
+def add_region(author: Caller, pipeline: PipelineRow, route: Route) -> None:
+    lon, lat = route.position(np.arange(route.start_km, route.end_km, 0.5))
+    x, y = converted("EPSG:4326", _CRS, lon, lat)
+    east, north = np.meshgrid(*(np.linspace(each.min(), each.max(), 6) for each in (x, y)))
+    surface, places = region_m((x, y), lon), (east.ravel(), north.ravel())
+    _import(author, pipeline, "Synthetic region 合成区域", 3000, surface, places, _REGION_M, _REGION_CELL_M)
 
 
 def _landforms(author: Caller, route: Route, sites: Sequence[Site]) -> list[Landform]:

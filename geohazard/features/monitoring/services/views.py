@@ -96,6 +96,17 @@ def show_overview(caller: Caller, pipeline_id: int) -> Overview:
     return Overview(sorted(found, key=Standing.urgency), [scored[each] for each in wanting], tracks)
 
 
+def monitored_points(caller: Caller, pipeline_id: int) -> list[tuple[ScoreRow, list[Standing]]]:
+    """With their instruments in service, the most urgent first."""
+    by_point: dict[int, list[Standing]] = defaultdict(list)
+    for standing in show_overview(caller, pipeline_id).standings:
+        if not standing.instrument.is_retired:
+            by_point[standing.instrument.point_id].append(standing)
+    with caller.store.read() as connection:
+        scored = scores.of_points(connection, list(by_point))
+    return [(scored[point_id], standings) for point_id, standings in by_point.items() if point_id in scored]
+
+
 def standings_at(connection: Connection, point: PointRow) -> list[Standing]:
     """The most urgent first."""
     if not (own := instruments.of_points(connection, [point.id])):

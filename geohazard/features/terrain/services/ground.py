@@ -22,6 +22,8 @@ from geohazard.methods.ground_shape import gradient
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.store.database import Store
 
+_BACKDROP_CELL_M = 500
+
 
 class Patch(NamedTuple):
     """A box of heights, with a rim of one cell so that every cell of the box has a gradient."""
@@ -159,9 +161,12 @@ class Ground:
         self.pipeline, self.route = pipeline, route
         self.surveys = [Survey(store, row) for row in rows]  # newest first
         finest_m = min((survey.cell_m for survey in self.surveys), default=1)
+        # Beside a finer survey, a very coarse one is only drawn: it would put streams in the wrong place.
+        self.backdrops = [survey for survey in self.surveys if finest_m <= _BACKDROP_CELL_M < survey.cell_m]
         # The newest counts, unless an older one is over three times finer.
         self.preferred = sorted(
-            self.surveys, key=lambda survey: int(math.log(survey.cell_m / finest_m, 3.01))
+            (survey for survey in self.surveys if survey not in self.backdrops),
+            key=lambda survey: int(math.log(survey.cell_m / finest_m, 3.01)),
         )
 
     def __enter__(self) -> Self:

@@ -54,7 +54,7 @@ def _picture(ground: Ground, layer: str, left: float, top: float, step: float, s
 def _showing(ground: Ground, layer: str) -> Sequence[Survey]:
     if layer == "change":
         return [survey for survey in ground.surveys if layer in survey.row.files]
-    return ground.preferred
+    return [*ground.preferred, *ground.backdrops] if layer == "relief" else ground.preferred
 
 
 def _drawn(

@@ -7,7 +7,9 @@ import { nearView } from "./marks.js";
 const POSTS_APART_PX = 110;
 const STEMS_PX = [16, 34, 56]; // the lengths and the directions that a label tries
 const TURNS = [0, 0.7, -0.7, Math.PI];
-const IN_THE_WAY = ".map-mark, .map-cluster, .leaflet-control, [data-over-map]";
+const NARROW_PX = 500;
+const ROUTE_HALF_PX = 5;
+const IN_THE_WAY = ".map-mark, .map-cluster, .map-flag, .leaflet-control, [data-over-map]";
 
 export function drawLine(map, line) {
   const casing = L.polyline([], { color: "#fff", weight: 6, opacity: 0.85, interactive: false });
@@ -26,13 +28,16 @@ export function drawLine(map, line) {
     const stage = map.getContainer().closest(".map-frame").parentElement;
     const taken = [...stage.querySelectorAll(IN_THE_WAY)].map((each) => each.getBoundingClientRect());
     const frame = map.getContainer().getBoundingClientRect();
-    const isFree = (box) => contains(frame, box) && !taken.some((other) => overlap(box, other));
+    const onScreen = ([lon, lat]) => map.latLngToContainerPoint([lat, lon + shift]).add([frame.left, frame.top]);
+    const path = L.LineUtil.simplify(line.path.map(onScreen), 2);
+    const isFree = (box) => contains(frame, box) && !taken.some((other) => overlap(box, other)) && !isCrossed(box, path);
+    const stems = frame.width < NARROW_PX ? STEMS_PX.slice(0, 2) : STEMS_PX;
     const wanted = [...stationLabels(map, line), ...postLabels(map, line, shift)];
     for (const { marker } of wanted) marker.addTo(labels);
     // All are measured before any is moved, so that the page is laid out once.
     const boxes = wanted.map(({ face }) => face.lastChild.getBoundingClientRect());
     wanted.forEach(({ face, angle }, index) => {
-      const tries = STEMS_PX.flatMap((length) => TURNS.map((turn) => swung(boxes[index], angle + turn, length)));
+      const tries = stems.flatMap((length) => TURNS.map((turn) => swung(boxes[index], angle + turn, length)));
       const free = tries.find(isFree);
       if (!free) return face.classList.add("is-crowded");
       Object.assign(face.firstChild.style, { width: `${free.length}px`, rotate: `${free.angle}rad` });
@@ -50,6 +55,11 @@ export function drawLine(map, line) {
 
 const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 const contains = (a, b) => a.left <= b.left && b.right <= a.right && a.top <= b.top && b.bottom <= a.bottom;
+
+function isCrossed({ left, top, right, bottom }, path) {
+  const bounds = L.bounds([left - ROUTE_HALF_PX, top - ROUTE_HALF_PX], [right + ROUTE_HALF_PX, bottom + ROUTE_HALF_PX]);
+  return path.some((end, index) => index > 0 && L.LineUtil.clipSegment(path[index - 1], end, bounds));
+}
 
 function kmPerPixel(map) {
   return (40075 * Math.cos((map.getCenter().lat * Math.PI) / 180)) / 256 / 2 ** map.getZoom();

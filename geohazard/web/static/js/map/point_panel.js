@@ -25,7 +25,8 @@ export function showPointPanel(page) {
     body.replaceChildren(summary, factsOf(point));
     body.scrollTop = 0;
     map.panInside(nearView(map, point), { padding: [48, 48], animate: false });
-    panel.scrollIntoView({ block: "nearest" });
+    // On a phone it lies under the map, and both should show.
+    if (panel.offsetTop > map.getContainer().clientHeight) map.getContainer().scrollIntoView({ block: "start", behavior: "instant" });
     if (byKeyboard) link.focus({ preventScroll: true });
     if (page.isPast()) {
       summary.append(html("p", { class: "form-text" }, t("As it stood on that day. Its page shows it as it is now.")));

@@ -45,8 +45,8 @@ export function showPoints(page) {
     const taken = [];
     const { min, max } = map.getPixelBounds();
     const frame = L.bounds(min.add([MARK_PX, MARK_PX]), max.subtract([MARK_PX, MARK_PX]));
-    const size = view.clusters.length ? CROWDED_MARK_PX : MARK_PX;
     for (const point of view.points) {
+      const size = view.clusters.length && !point.pending_grade ? CROWDED_MARK_PX : MARK_PX;
       const at = freePlace(pixelOf(point), L.point(size, size), taken, frame);
       const [place, truePlace] = [map.unproject(at), nearView(map, point)];
       if (at.distanceTo(pixelOf(point)) > 1) {
@@ -93,7 +93,7 @@ function ringOf(counts) {
 function clusterMark(page, { at, counts, pending, parts }) {
   const { map } = page;
   const grade = grades[counts.findIndex((count) => count > 0)].id;
-  const face = html("div", {}, ringOf(counts), html("span", {}, compact(sum(counts))), pending > 0 && html("b", { class: "map-flag" }, "!"));
+  const face = html("div", {}, ringOf(counts), html("span", { class: sum(counts) > 999 ? "is-long" : null }, compact(sum(counts))), pending > 0 && html("b", { class: "map-flag" }, "!"));
   const waiting = pending ? ` · ${t("Pending review")} ${whole(pending)}` : "";
   const title = `${t("Points: %(count)s", { count: whole(sum(counts)) })} (${countsByGrade(counts)}${waiting})`;
   const icon = L.divIcon({ className: "map-cluster", html: face, iconSize: [CLUSTER_PX, CLUSTER_PX] });

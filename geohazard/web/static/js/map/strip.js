@@ -69,7 +69,7 @@ class Strip {
     const { line, counts, element } = this;
     if (!line) return;
     const isWide = element.clientWidth > 600;
-    const [left, right] = [isWide ? 84 : 46, element.clientWidth - 4];
+    const [left, right] = [isWide ? 84 : 50, element.clientWidth - 4];
     const pixelsPerKm = (right - left) / (line.endKm - line.startKm);
     const onRoute = (km) => Math.max(line.startKm, Math.min(line.endKm, km));
     this.x = (km) => left + (onRoute(km) - line.startKm) * pixelsPerKm;
