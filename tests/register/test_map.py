@@ -134,8 +134,8 @@ def test_a_planner_finds_her_way_around_the_map(page_as, register, planner, insp
     page.click("#map-worst button")
     expect(page.locator("#map-point footer a")).to_be_focused()
     page.keyboard.press("Escape")
-    size = page.locator("#map").bounding_box()
-    page.click("#map", position={"x": size["width"] / 2, "y": size["height"] / 2 + 100})
+    mark = page.locator("#map[data-ready] [data-code=worst]").bounding_box()
+    page.mouse.click(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2 + 100)
     offered = query_of(page.get_by_role("link", name="Add a point here").get_attribute("href"))
     assert offered["pipeline"] == MARKUP
     assert (float(offered["lon"]), float(offered["lat"])) == pytest.approx((-179.9, -17.008), abs=0.001)

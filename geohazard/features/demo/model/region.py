@@ -10,6 +10,7 @@ from geohazard.features.demo.model.landscape import zone_m
 
 _GRAINS_M = np.geomspace(14_000, 450, 6)  # valleys are about ten grains apart
 _RISE_M = 5000  # the ranges stand back from the route, where the finer surveys have the say
+_CELLS_APART = 3
 _SKEW = 0.45  # zones and ranges run from south-west to north-east
 
 
@@ -20,7 +21,7 @@ def region_m(route_xy: tuple[Floats, Floats], route_lon: Floats) -> Callable[[Fl
     route = spatial.KDTree(np.column_stack(route_xy))
     eastings = np.maximum.accumulate(route_xy[0])
 
-    def heights_m(row: Floats, column: Floats) -> Floats:
+    def exactly(row: Floats, column: Floats) -> Floats:
         x, y = np.broadcast_arrays(row, column)
 
         def grain(size_m: float) -> Floats:
@@ -35,5 +36,13 @@ def region_m(route_xy: tuple[Floats, Floats], route_lon: Floats) -> Callable[[Fl
         )
         ridges = sum((size_m / 3500) ** 0.55 * np.abs(grain(size_m / 1.5)) for size_m in _GRAINS_M)
         return np.asarray(level_m + 3 * hills_m * rise * ridges)
+
+    def heights_m(row: Floats, column: Floats) -> Floats:
+        """Worked out at every few cells, and in whole metres, which makes it quick and small."""
+        across, down = (
+            np.linspace(*each.flat[[0, -1]], each.size // _CELLS_APART + 2) for each in (row, column)
+        )
+        few = exactly(across, down[:, None])
+        return np.asarray(ndimage.zoom(few, np.divide((column.size, row.size), few.shape), order=1).round())
 
     return heights_m

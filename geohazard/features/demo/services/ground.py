@@ -27,7 +27,7 @@ from geohazard.files.rasters.pyramid import write_raster
 
 _CRS = "+proj=lcc +lat_1=38 +lat_2=39.6 +lat_0=38.8 +lon_0=112.5 +ellps=WGS84"
 _CORRIDOR_M, _CORRIDOR_CELL_M = 1400, 30.0
-_REGION_M, _REGION_CELL_M = 140_000, 600.0
+_REGION_M, _REGION_CELL_M = 120_000, 245.0
 _FINE_M, _FINE_CELL_M = 360, 2.0
 _KM_FOR_EACH_POINT = 0.3  # a small demo gets a short corridor
 _MAX_SHAPED_POINTS = 5000

@@ -22,7 +22,7 @@ from geohazard.methods.ground_shape import gradient
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.store.database import Store
 
-_BACKDROP_CELL_M = 500
+_BACKDROP_CELL_M = 200
 
 
 class Patch(NamedTuple):

@@ -36,7 +36,7 @@ export function showGradedRoutes(page) {
 
 /** Round ends about what is in view, so that a small move asks for nothing new. Null for the whole route. */
 function windowAround(line, fromKm, toKm) {
-  const step = LEAST_WINDOW_KM * 2 ** Math.max(0, Math.ceil(Math.log2((toKm - fromKm) / LEAST_WINDOW_KM)));
+  const step = LEAST_WINDOW_KM * 2 ** Math.max(0, Math.ceil(Math.log2((2 * (toKm - fromKm)) / LEAST_WINDOW_KM)));
   if (2 * step >= line.endKm - line.startKm) return null;
   const start = step * Math.floor(fromKm / step);
   return [start, start + 2 * step];

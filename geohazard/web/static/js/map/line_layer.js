@@ -5,8 +5,8 @@ import { roundStep } from "./line.js";
 import { nearView } from "./marks.js";
 
 const POSTS_APART_PX = 110;
-const STEMS_PX = [16, 34, 56]; // the lengths and the directions that a label tries
-const TURNS = [0, 0.7, -0.7, Math.PI];
+const STEMS_PX = [16, 34, 52, 68]; // the lengths and the directions that a label tries
+const TURNS = [0, 0.7, -0.7, Math.PI, 2.4, -2.4];
 const NARROW_PX = 500;
 const ROUTE_HALF_PX = 5;
 const IN_THE_WAY = ".map-mark, .map-cluster, .map-flag, .leaflet-control, [data-over-map]";

@@ -5,8 +5,9 @@ import { html, svg } from "./dom.js";
 import { featureKeys, featureReading, loadFeatureBands } from "./feature_bands.js";
 import { BANDS } from "./strip_bands.js";
 import { studyReading } from "./study_chooser.js";
-import { chainage, countsByGrade } from "./wording.js";
+import { chainage, countsByGrade, sum } from "./wording.js";
 
+const SHEET_PX = 178; // as in map_page.css, so that a band that comes late does not resize the map
 const LEAST_DRAG_PX = 5;
 const CURSOR = { radius: 7, color: "#1f5582", weight: 3, fillColor: "#fff", fillOpacity: 1, pane: "tooltipPane", interactive: false };
 
@@ -74,9 +75,11 @@ class Strip {
     const onRoute = (km) => Math.max(line.startKm, Math.min(line.endKm, km));
     this.x = (km) => left + (onRoute(km) - line.startKm) * pixelsPerKm;
     this.kmAt = (event) => onRoute(line.startKm + (event.clientX - element.getBoundingClientRect().left - left) / pixelsPerKm);
+    const sheet = { line, counts, x: this.x, left, right, isWide, isPast: this.isPast, sparePx: 0 };
+    sheet.sparePx = Math.max(0, SHEET_PX - sum(BANDS.map((band) => band(sheet).height)));
     let top = 0;
     const bands = BANDS.map((band) => {
-      const { height, nodes } = band({ line, counts, x: this.x, left, right, isWide, isPast: this.isPast });
+      const { height, nodes } = band(sheet);
       this.bottom = top; // of all but the axis
       top += height;
       return svg("g", { transform: `translate(0 ${top - height})` }, ...nodes);

@@ -1,5 +1,5 @@
 // The bands of the strip, top to bottom. A new one is a function and a line in BANDS.
-// Each takes { line, counts, x, left, right, isWide, isPast } and gives { height, nodes }, drawn from y = 0.
+// Each takes { line, counts, x, left, right, isWide, isPast, sparePx } and gives { height, nodes }, drawn from y = 0.
 
 import { roundChainages } from "../../field/numbers.js";
 import { grades } from "../grades.js";
@@ -12,7 +12,7 @@ import { chainage, sum } from "./wording.js";
 
 export const BANDS = [stationBand, riskBand, studyBand, featureBands, axisBand];
 
-const BARS_PX = 38;
+const LEAST_BARS_PX = 38;
 const RIBBON_PX = 9;
 
 function stationBand({ line, x, left, right }) {
@@ -32,9 +32,10 @@ function stationBand({ line, x, left, right }) {
 }
 
 /** Points by grade, over a ribbon of the worst, so that one high point is not lost among many low ones. */
-function riskBand({ counts, x, right }) {
+function riskBand({ counts, x, right, sparePx }) {
+  const barsPx = LEAST_BARS_PX + sparePx;
   const { stretch_km, stretches } = counts;
-  const perPoint = (BARS_PX - 4) / Math.max(...stretches.map(([, each]) => sum(each)));
+  const perPoint = (barsPx - 4) / Math.max(...stretches.map(([, each]) => sum(each)));
   const block = (fromKm, toKm, top, height, gap) => {
     const from = Math.min(x(fromKm), right - 1.5);
     const span = x(toKm) - from;
@@ -44,12 +45,12 @@ function riskBand({ counts, x, right }) {
   const paths = grades.map(({ id }, rank) => {
     const bars = stretches
       .filter(([, each]) => each[rank])
-      .map(([number, each]) => block(number * stretch_km, (number + 1) * stretch_km, BARS_PX - perPoint * sum(each.slice(0, rank + 1)), perPoint * each[rank], 1));
-    const worst = ribbon[rank].map((stretch) => block(...stretch, BARS_PX + 2, RIBBON_PX, 0));
+      .map(([number, each]) => block(number * stretch_km, (number + 1) * stretch_km, barsPx - perPoint * sum(each.slice(0, rank + 1)), perPoint * each[rank], 1));
+    const worst = ribbon[rank].map((stretch) => block(...stretch, barsPx + 2, RIBBON_PX, 0));
     return svg("path", { class: `strip-bar grade-${id}`, d: [...bars, ...worst].join("") });
   });
-  const names = [[t("Points"), BARS_PX - 10], [t("Risk"), BARS_PX + RIBBON_PX + 1]].map(([name, y]) => svg("text", { class: "strip-name", x: 0, y }, name));
-  return { height: BARS_PX + RIBBON_PX + 3, nodes: [...names, ...paths.reverse()] };
+  const names = [[t("Points"), barsPx - 10], [t("Risk"), barsPx + RIBBON_PX + 1]].map(([name, y]) => svg("text", { class: "strip-name", x: 0, y }, name));
+  return { height: barsPx + RIBBON_PX + 3, nodes: [...names, ...paths.reverse()] };
 }
 
 function axisBand({ line, x, left, right }) {
