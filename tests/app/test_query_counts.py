@@ -55,6 +55,7 @@ QUERIES = {
     "/catalogue/draft/kind": ["kind=rockfall"],
     "/catalogue/draft/question": ["id=PH"],
     "/events": ["", "show=history"],
+    "/map/find": ["q=1-2", "q=nothing"],
     "/map/outlines": ["point={point_id}"],
     "/map/view": ["zoom=3", "zoom=18&bbox=108,37,110,39", "zoom=8&pending=1"],
     "/plans/<int:plan_id>/point": ["code=1-2"],

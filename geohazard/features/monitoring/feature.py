@@ -32,7 +32,9 @@ FEATURE = Feature(
         Panel("point.trend", "monitoring/trend_panel.html", "monitoring.pages.panels:on_point"),
         Panel("point.side", "monitoring/movement_panel.html", "monitoring.pages.panels:on_point"),
         Panel("card.findings", "monitoring/card_panel.html", "monitoring.pages.panels:on_card", 54),
-        Panel("map.layers", "monitoring/map_instruments.html", order=44),
+        Panel(
+            "map.layers", "monitoring/map_instruments.html", "monitoring.pages.panels:instruments_on_map", 44
+        ),
         Panel("map.layers", "monitoring/map_panel.html", "monitoring.pages.panels:on_map", 45),
     ),
     chores=(Chore(60, "monitoring.services.raising:keep_watch"),),

@@ -10,6 +10,7 @@ from geohazard.features.monitoring.pages import charts
 from geohazard.features.monitoring.services import satellite, views
 from geohazard.features.monitoring.services.charting import chart_data
 from geohazard.features.monitoring.store import scatterers
+from geohazard.features.monitoring.store.instruments import any_in
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.points.points import PointCard
 from geohazard.web.panels import PanelValues
@@ -48,6 +49,10 @@ def on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelVa
         "profile": data and charts.profile_chart(data.profiles, data.instrument.settings.get("pipe_depth_m")),
         "arrows": charts.plan_of_vectors(own),
     }
+
+
+def instruments_on_map(caller: Caller, connection: Connection, _subject: None) -> PanelValues | None:
+    return {} if any_in(connection, pipelines.visible_ids(caller, connection)) else None
 
 
 def on_map(caller: Caller, connection: Connection, _subject: None) -> PanelValues | None:

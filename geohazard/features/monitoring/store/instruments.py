@@ -93,6 +93,11 @@ def of_pipeline(connection: Connection, pipeline_id: int) -> list[Sited]:
     return _sited(connection, points.c.pipeline_id == pipeline_id, points.c.retired_at.is_(None))
 
 
+def any_in(connection: Connection, pipeline_ids: Collection[int]) -> bool:
+    query = select(instruments.c.id).join(points).where(points.c.pipeline_id.in_(pipeline_ids))
+    return connection.scalar(query.limit(1)) is not None
+
+
 def gone_silent(connection: Connection, now_s: float) -> list[Sited]:
     return _sited(connection, instruments.c.silent_s <= now_s, points.c.retired_at.is_(None))
 

@@ -18,6 +18,7 @@ LAYERS = ("relief", *OVERLAYS)
 MAX_ZOOM = 22
 TILE_PX = 256
 EQUATOR_M = 40_075_017
+_TRUE_SHADE_PIXEL_M = 70  # from further away the relief is exaggerated, or hills would fade to a flat grey
 _KNOTS = 9  # along each side, the places that are converted exactly
 # Pale, so that the route and the points stand out. Index 0 is clear.
 _GREYS = bytes(round(70 + 185 * (index / 255) ** 0.6) for index in range(256) for _ in range(3))
@@ -90,8 +91,11 @@ def _drawn(
     ):
         _borrow_rim(heights_m, raster.grid, box.padded(1), others, 0.8 * pixel_m)
     east, north = gradient(_spread(_spread(heights_m)), *raster.grid.spacing_m(box))
+    taller = max(1.0, pixel_m / _TRUE_SHADE_PIXEL_M) ** 0.6
     drawn = interpolated(
-        hillshade(east, north) if layer == "relief" else slope_deg(east, north), rows, columns
+        hillshade(taller * east, taller * north) if layer == "relief" else slope_deg(east, north),
+        rows,
+        columns,
     )
     if has_gaps.any():
         drawn += 0 * nearest(np.where(has_gaps, np.nan, 0)[1:-1, 1:-1], rows, columns)

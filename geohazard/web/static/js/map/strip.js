@@ -89,6 +89,7 @@ class Strip {
     element.replaceChildren(svg("svg", { width: "100%", height: top, "aria-hidden": "true" }, this.windows, ...bands, this.marks));
     document.getElementById("strip-key").replaceChildren(...featureKeys(this));
     this.frameView();
+    this.markOpenPoint();
   }
 
   box(className, fromKm, toKm) {
@@ -115,10 +116,15 @@ class Strip {
 
   /** With the pointer elsewhere, the cursor marks the point that is open. */
   rest() {
-    const { line, point, counts } = this;
+    const { line, counts } = this;
     this.cursorOnMap.remove();
     const hint = line ? t("Bars count the points in each %(km)s km. Drag to zoom the map.", { km: counts.stretch_km }) : "";
     document.getElementById("strip-reading").textContent = hint;
+    this.markOpenPoint();
+  }
+
+  markOpenPoint() {
+    const { line, point } = this;
     const isOnLine = line && point?.pipeline_id === line.id && point.chainage_km !== null;
     this.marks?.replaceChildren(...(isOnLine ? [this.cursor(point.chainage_km)] : []));
   }
