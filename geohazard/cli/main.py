@@ -1,5 +1,7 @@
 """The `geohazard` command, which gathers the features' commands."""
 
+import atexit
+import gc
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +10,7 @@ import click
 from geohazard.app.features import FEATURES
 from geohazard.cli.serve import serve
 from geohazard.cli.worker import worker
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.core.command_line.access import Program
 from geohazard.feature import load
 
@@ -56,6 +59,9 @@ def main() -> None:
 @main.group("import", cls=_Commands, references=_commands_of("import"))
 def import_group() -> None:
     """Bring files in. An import is all or nothing, and safe to repeat."""
+    # A small import is mostly the loading of libraries, which leaves nothing to collect, then or at the end.
+    click.get_current_context().with_resource(collecting_seldom())
+    atexit.register(gc.freeze)
 
 
 @main.group("terrain", cls=_Commands, references=_commands_of("terrain"))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 
 Cell = str | float | bool | date | None
@@ -23,6 +24,7 @@ def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Cell]]
         writer.writerows([cell if cell is None else _written(cell) for cell in row] for row in rows)
 
 
+@lru_cache(maxsize=4096)  # most cells are one of a few hundred states
 def guarded(text: str) -> str:
     if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text):
         return "'" + text

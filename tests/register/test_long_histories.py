@@ -12,7 +12,7 @@ from geohazard.features.field.store import field as field_queries
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import inspections, points, tables
 from geohazard.features.reports.services.overview import month_ends
-from geohazard.features.reports.store import overview
+from geohazard.features.reports.store import overview, period
 from tests.support.register import scored_row
 
 POINT_IDS = range(1, 151)
@@ -81,3 +81,24 @@ def test_the_phone_gets_what_the_whole_histories_would_give(store, planner, hist
     sent = field.download_stretch(planner, 1).points
     monkeypatch.setattr(field_queries, "telling_visits", lambda *_: histories)
     assert sent == field.download_stretch(planner, 1).points
+
+
+def test_the_report_finds_the_points_whose_last_word_before_the_period_was_high(store, register, histories):
+    since, expected = month_ends(clock.today())[2], set()
+    for point in register.ranking():
+        before = [
+            each
+            for each in histories[point.id]
+            if each.status == "accepted" and (each.inspected_on or since) < since
+        ]
+        was_high = any(
+            each.grade == "high"
+            and not any(other.p_r is not None and other.inspected_on > each.inspected_on for other in before)
+            for each in before
+        )
+        if was_high and point.grade != "high" and point.inspected_on and point.inspected_on >= since:
+            expected.add(point.code)
+    with store.read() as connection:
+        found = period.no_longer_high(connection, 1, since, len(POINT_IDS))
+    assert len(expected) > 2
+    assert {code for code, *_ in found.first} == expected

@@ -1,5 +1,6 @@
 """A progress bar on standard error, shown only to a terminal."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -7,6 +8,9 @@ from contextlib import contextmanager
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Gives a function to call with the share that is done."""
+    if not sys.stderr.isatty():
+        yield lambda _share: None
+        return
     from rich.console import Console
     from rich.progress import Progress
 

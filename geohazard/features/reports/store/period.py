@@ -3,10 +3,11 @@
 from datetime import date, time
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, case, func, select, union
+from sqlalchemy import ColumnElement, Connection, and_, case, func, select
 
 from geohazard.common import clock
 from geohazard.features.register.store.floor_tables import floor_history
+from geohazard.features.register.store.inspections import last_day_when
 from geohazard.features.register.store.tables import inspections, points, scores
 from geohazard.features.remediation.store.work_tables import work_orders
 
@@ -30,26 +31,24 @@ def became_high(connection: Connection, pipeline_id: int, since: date, most: int
 
 def no_longer_high(connection: Connection, pipeline_id: int, since: date, most: int) -> Named:
     """Those that were high when the period began, by their last inspection or by a floor."""
-    visit, later = inspections.c, inspections.alias().c
-    superseded = select(later.id).where(
-        later.point_id == visit.point_id,
-        later.status == "accepted",
-        later.p_r.is_not(None),
-        later.inspected_on > visit.inspected_on,
-        later.inspected_on < since,
+    visit = inspections.c
+    last_scored_on = last_day_when(
+        lambda of: and_(of.c.status == "accepted", of.c.p_r.is_not(None), of.c.inspected_on < since)
     )
-    by_answers = select(visit.point_id).where(
-        visit.grade == "high", visit.status == "accepted", visit.inspected_on < since, ~superseded.exists()
+    was_high = select(visit.id).where(
+        visit.point_id == points.c.id,
+        visit.inspected_on >= func.coalesce(last_scored_on, date.min),
+        visit.inspected_on < since,
+        visit.grade == "high",
+        visit.status == "accepted",
     )
+    by_answers = and_(scores.c.inspected_on >= since, was_high.exists())
     floor = floor_history.c
     by_floor = select(floor.point_id).where(
         floor.grade == "high", floor.observed_on < since, floor.ended_at >= clock.moment_on(since, time.min)
     )
-    by_answers = by_answers.join(scores, scores.c.point_id == visit.point_id).where(
-        scores.c.inspected_on >= since
-    )
     return _named(
-        connection, pipeline_id, most, scores.c.grade_rank > 0, points.c.id.in_(union(by_answers, by_floor))
+        connection, pipeline_id, most, scores.c.grade_rank > 0, by_answers | points.c.id.in_(by_floor)
     )
 
 

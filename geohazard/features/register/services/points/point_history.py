@@ -66,13 +66,14 @@ def history_of(caller: Caller, card: PointCard) -> History:
 def readings(card: PointCard) -> list[Reading]:
     """Scored under today's rules, so that a step in the line is a change on the ground."""
     kind = card.point.kind
-    return [
-        Reading(
-            inspection.inspected_on,
-            card.rules.scorer.score(kind, inspection.answers),
-            inspection.status == "pending",
-        )
+    dated = [
+        (inspection.inspected_on, inspection)
         for inspection in sorted(card.inspections, key=recency)
         if inspection.answers and inspection.inspected_on and inspection.status in ("accepted", "pending")
         if inspection.kind in (kind, UNCLASSIFIED)
+    ]
+    scores = card.rules.scorer.score_many([kind] * len(dated), [each.answers for _, each in dated])
+    return [
+        Reading(day, score, each.status == "pending")
+        for (day, each), score in zip(dated, scores, strict=True)
     ]
