@@ -19,6 +19,7 @@ from geohazard.features.integrity.services.section_import import import_sections
 from geohazard.features.register.services.inspections import offers
 from geohazard.features.register.services.inspections.inspections import submit_inspection
 from geohazard.features.register.services.inspections.voiding import void_inspection
+from geohazard.features.register.services.lists.sheet_bands import bands_along
 from geohazard.features.register.services.points import points
 from geohazard.features.remediation.model.plan_model import Choices, Terms
 from geohazard.features.remediation.services import plan_solving, work_steps
@@ -327,3 +328,20 @@ def test_a_strain_limit_is_a_deadline_before_there_is_a_floor(line, planner, mon
     )
     assert (floors(line["a"]), planned(planner, 100_000)) == ([], {})
     assert planned(planner, 100_000, 250_000, 9e9) == {"a": ("stress_relief", "strain", 2)}
+
+
+def test_the_alignment_sheet_follows_strain_and_its_repair(line, planner, table):
+    def sheet():
+        bands = bands_along(planner, 1)
+        return {
+            band.id: [(round(mark.km, 1), round(mark.height, 1)) for mark in band.marks] for band in bands
+        }
+
+    assert sheet() == {}
+    check(line, "strain", movement_m=limit_m(line, check(line, "strain", movement_m=0.05, **SLIDE)), **SLIDE)
+    assert sheet() == {"strain": [(pytest.approx(KM_OF_A, abs=0.06), 1)]}
+    import_run(planner, table(run_of(0.42, "1010,Wrinkle,,\n")), ago(30))
+    repair(line, "a", "stress_relief")  # frees the bend at the point, and not the wrinkle at K9
+    after = sheet()
+    assert [km for km, height in after["strain"] if height > 0.5] == [9]
+    assert after["work"] == [(pytest.approx(KM_OF_A, abs=0.06), 0.3)]

@@ -126,3 +126,19 @@ def test_a_stake_is_read_offline_and_a_wild_value_is_queried(
         page.context.set_offline(False)
         expect(page.locator("main")).not_to_contain_text("125.2")
     assert office.stored("S1").values.tolist() == [[1250], [1252]]
+
+
+@on_sqlite
+def test_the_map_rings_instruments_and_leads_to_them(office, page_as):
+    office.send(failing(22), name="<C1>")
+    office.send([0, 0, 0], name="C2", point="b")
+    page = page_as("viewer")
+    page.goto("/")
+    page.wait_for_selector("#map[data-ready]")
+    page.click("#map-layers summary")
+    page.check("#map-instruments input")
+    page.keyboard.press("Escape")
+    expect(page.locator(".map-instrument")).to_have_count(2)
+    page.locator(".map-instrument[stroke='#b02a37']").click(position={"x": 4, "y": 19})
+    expect(page.locator(".map-popup a")).to_have_text("<C1> · Critical")
+    expect(page.locator(".map-popup a")).to_have_attribute("href", "/instruments/1")

@@ -58,5 +58,7 @@ def test_the_pages_show_it(year, planner, client_as):
     page = viewer.get("/points/1?tab=work").text
     assert "<b>Better</b>" in page
     assert sha256(picture) in page.partition("Latest photo")[0]
+    beside_the_map = viewer.get("/map/points/1").json["html"]
+    assert (sha256(picture) in beside_the_map, "<b>Better</b>" in beside_the_map) == (True, True)
     assert 'class="point-tab is-open" id="tab-work"' in page
     assert "<b>Worse</b>" in viewer.get("/points/3").text

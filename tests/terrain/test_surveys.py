@@ -278,3 +278,15 @@ def test_real_surveys_have_their_published_mean_slope(
     run("terrain", "export", "slope", tmp_path / "slope.tif")
     with rasterio.open(tmp_path / "slope.tif") as file:
         assert file.read(1, masked=True).mean() == pytest.approx(mean_deg, abs=0.005)
+
+
+@on_sqlite
+def test_a_very_coarse_survey_beside_a_finer_one_is_only_drawn(planner, tmp_path):
+    far = [np.array([each]) for each in lon_lat(1000, 4000)]
+    add(planner, survey_file(tmp_path / "region.tif", plane, cell=240, x=(-6000, 6000), y=(-1200, 6000)))
+    with ground_of(planner) as ground:
+        assert ground.sample(*far)[0] == pytest.approx([plane(1000, 4000)], abs=1)
+    add(planner, survey_file(tmp_path / "corridor.tif", hills))
+    with ground_of(planner) as ground:
+        assert np.isnan(ground.sample(*far)[0]).all()
+        assert pictures.relief_around(ground, *lon_lat(1000, 4000))

@@ -40,7 +40,7 @@ def region_m(route_xy: tuple[Floats, Floats], route_lon: Floats) -> Callable[[Fl
     def heights_m(row: Floats, column: Floats) -> Floats:
         """Worked out at every few cells, and in whole metres, which makes it quick and small."""
         across, down = (
-            np.linspace(*each.flat[[0, -1]], each.size // _CELLS_APART + 2) for each in (row, column)
+            np.linspace(each.flat[0], each.flat[-1], each.size // _CELLS_APART + 2) for each in (row, column)
         )
         few = exactly(across, down[:, None])
         return np.asarray(ndimage.zoom(few, np.divide((column.size, row.size), few.shape), order=1).round())

@@ -140,9 +140,8 @@ def stretch_counts(
         group = (tallies.c.x, tallies.c.grade_rank)
         query = select(*group, func.sum(tallies.c.points)).group_by(*group)
         if window_km:
-            query = query.where(
-                tallies.c.x.between(*(int(km // STRETCH_KM_BY_GRID[grid]) for km in window_km))
-            )
+            first, last = (int(km // STRETCH_KM_BY_GRID[grid]) for km in window_km)
+            query = query.where(tallies.c.x.between(first, last))
         yield from connection.execute(query.where(tallies.c.grid == grid, *_conditions(selection)))
         return
     conditions = ranking.conditions(connection, selection, few=selection.pending)

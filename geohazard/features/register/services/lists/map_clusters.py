@@ -179,11 +179,11 @@ def extent_of_points(caller: Caller, pipeline_ids: tuple[int, ...] | None) -> Bo
 def find_point(caller: Caller, selection: Selection) -> RankedPoint | None:
     """The point whose code is the selection's search, or else the worst that it finds."""
     caller.require("viewer")
-    if not selection.search:
+    if not (code := selection.search):
         return None
     with caller.store.read() as connection:
         selection = narrow_to_visible(caller, connection, selection)
-        found = map_clusters.points_coded(connection, selection, selection.search)
+        found = map_clusters.points_coded(connection, selection, code)
         return next(iter(found or ranking.page(connection, selection, 1)), None)
 
 
