@@ -289,4 +289,6 @@ def test_a_very_coarse_survey_beside_a_finer_one_is_only_drawn(planner, tmp_path
     add(planner, survey_file(tmp_path / "corridor.tif", hills))
     with ground_of(planner) as ground:
         assert np.isnan(ground.sample(*far)[0]).all()
-        assert pictures.relief_around(ground, *lon_lat(1000, 4000))
+        tile = 16, *(int(each * 2**16) for each in pictures.world_xy(*lon_lat(1000, 4000)))
+        assert pictures.tile(ground, "relief", *tile)
+        assert pictures.tile(ground, "slope", *tile) is None
