@@ -1,5 +1,6 @@
 """The pipe of `evaluate pipe-strain` in OpenSeesPy: corotational fibre beams on zero-length springs."""
 
+import os
 from collections.abc import Sequence
 from math import cos, pi, sqrt
 from typing import Any
@@ -23,6 +24,7 @@ def peaks_pct(case: dict[str, Any], nodes_m: Sequence[float], steps: int) -> tup
     """Tension and compression, or None if it does not converge."""
     import openseespy.opensees as ops  # here, so that the other rows run without it
 
+    ops.logFile(os.devnull, "-noEcho")  # it reports every step that has to be halved
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     _define_section(ops, case)
@@ -39,7 +41,7 @@ def peaks_pct(case: dict[str, Any], nodes_m: Sequence[float], steps: int) -> tup
     ops.numberer("RCM")
     ops.system("BandGeneral")
     ops.test("NormDispIncr", 1e-7, 40)
-    ops.algorithm("Newton")
+    ops.algorithm("NewtonLineSearch")  # plain Newton wastes time on steps that fail
     ops.integrator("LoadControl", 1 / steps)
     ops.analysis("Static")
     if not all(_advance(ops, 1 / steps) for _ in range(steps)):
