@@ -1,4 +1,4 @@
-"""When points, inspections and work orders changed. All that exists counts as changed by this upgrade."""
+"""When points, inspections and work orders changed. All that exists counts as changed at the last audited act."""
 
 from datetime import UTC, datetime
 
@@ -22,8 +22,10 @@ def upgrade() -> None:
     )
     op.create_index("ix_changes_at", "changes", ["at"])
     connection = op.get_bind()
+    audited_at = sa.table("audit", sa.column("at", Moment)).c.at
+    at = connection.scalar(sa.select(sa.func.max(audited_at))) or datetime.now(UTC)
     for subject in ("point", "inspection", "work_order"):
         ids = sa.table(f"{subject}s", sa.column("id")).c.id
         if last_id := connection.scalar(sa.select(sa.func.max(ids))):
-            row = {"subject": subject, "first_id": 1, "last_id": last_id, "at": datetime.now(UTC)}
+            row = {"subject": subject, "first_id": 1, "last_id": last_id, "at": at}
             connection.execute(changes.insert().values(row))

@@ -114,5 +114,4 @@ def list_points(query: PointsQuery) -> dict[str, Any]:
     return {
         "items": [point.as_json() for point in page.points],
         "next": page.next_cursor and f"{request.base_url}?{following}",
-        "warnings": unknown_parameters(known),
-    }
+    } | ({"warnings": warnings} if (warnings := unknown_parameters(known)) else {})
