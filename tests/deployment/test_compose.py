@@ -10,6 +10,7 @@ import pytest
 from sqlalchemy import make_url
 
 from geohazard.features.exchange.services import imports
+from geohazard.features.terrain.services import survey_uploads
 from tests.support.compose import CHECKOUT, compose_file
 from tests.support.web import on_sqlite
 
@@ -105,10 +106,11 @@ def test_the_image_is_given_all_that_the_wheel_needs_and_no_more():
 
 @on_sqlite
 def test_caddy_lets_through_the_largest_uploads(app):
-    register_bytes, other_bytes = sorted(values_at(caddy_config(), "max_size"), reverse=True)
-    assert register_bytes > imports.MAX_UPLOAD_BYTES + 2**20
+    large_bytes, other_bytes = sorted(values_at(caddy_config(), "max_size"), reverse=True)
+    assert large_bytes > max(imports.MAX_UPLOAD_BYTES, survey_uploads.MAX_UPLOAD_BYTES) + 2**20
     assert other_bytes > app.config["MAX_CONTENT_LENGTH"]
-    assert app.url_map.bind("").build("imports.upload") in next(values_at(caddy_config(), "path"))
+    large = {app.url_map.bind("").build(endpoint) for endpoint in ("imports.upload", "terrain.change")}
+    assert [set(paths) for paths in values_at(caddy_config(), "path")].count(large) == 2
 
 
 @pytest.mark.parametrize(
