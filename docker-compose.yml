@@ -1,4 +1,4 @@
-# `docker compose up -d` is the whole set-up. Settings go in .env: see docs/administrator.md.
+# `docker compose up -d` is the whole set-up. Settings go in .env: see docs/server.md.
 name: geohazard
 
 x-service: &service

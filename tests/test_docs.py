@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -75,7 +76,7 @@ def test_no_link_is_dead():
 
 def test_every_page_and_picture_is_linked_from_another_page():
     linked = {target(page, link) for page in PAGES for link in links(page) if target(page, link) != page}
-    assert [path for path in DOCS.rglob("*") if path.suffix in (".md", ".png") and path not in linked] == []
+    assert [path for path in DOCS.rglob("*.*") if path not in linked] == []
 
 
 def test_the_pages_that_the_source_names_exist():
@@ -98,10 +99,15 @@ def test_the_source_files_that_the_pages_name_exist():
     assert [path for path in sorted(named) if not any((root / path).exists() for root in roots)] == []
 
 
-def test_what_a_guide_sets_in_bold_is_a_text_of_the_product():
+def test_what_a_page_sets_in_bold_is_a_text_of_the_product():
     texts = {*merged(TRANSLATIONS / "zh"), *merged(TRANSLATIONS / "zh" / "scripts")}
-    for guide in ("inspector.md", "planner.md", "administrator.md"):
-        found = spans(DOCS / guide)
-        bold = [found[place + 1].content for place, span in enumerate(found) if span.type == "strong_open"]
-        assert bold
-        assert [label for path in bold for label in path.split(" → ") if label not in texts] == [], guide
+    bold = [
+        (page.name, label)
+        for page in DOCS.glob("*.md")
+        if page.name != "benchmarks.md"  # where bold marks a missed target
+        for opening, words in pairwise(spans(page))
+        if opening.type == "strong_open"
+        for label in words.content.split(" → ")
+    ]
+    assert bold
+    assert [(name, label) for name, label in bold if label not in texts] == []

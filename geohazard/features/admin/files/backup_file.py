@@ -1,4 +1,4 @@
-"""The backup file: a ZIP of a manifest, tables as JSON lines, and files by hash. See docs/formats.md."""
+"""The backup file: a ZIP of a manifest, tables as JSON lines, and files by hash. See docs/backups.md."""
 
 import hashlib
 import json

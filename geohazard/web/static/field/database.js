@@ -1,4 +1,4 @@
-// The phone's IndexedDB. docs/reference/field-app.md gives the stored format.
+// The phone's IndexedDB. docs/field-app.md gives the stored format.
 
 import { t } from "./i18n.js";
 
