@@ -29,7 +29,7 @@ class ChangesQuery(PagedQuery):
 
 class Paged(BaseModel):
     next: str | None = Field(description="The address of the next page.")
-    warnings: list[str] = Field(description="Names each parameter that is unknown, and so had no effect.")
+    warnings: list[str] = Field([], description="Names each parameter that is unknown, and so had no effect.")
 
 
 class PagedChanges(Paged):
