@@ -41,7 +41,7 @@ def peaks_pct(case: dict[str, Any], nodes_m: Sequence[float], steps: int) -> tup
     ops.numberer("RCM")
     ops.system("BandGeneral")
     ops.test("NormDispIncr", 1e-7, 40)
-    ops.algorithm("NewtonLineSearch")  # plain Newton wastes time on steps that fail
+    ops.algorithm("Newton")
     ops.integrator("LoadControl", 1 / steps)
     ops.analysis("Static")
     if not all(_advance(ops, 1 / steps) for _ in range(steps)):
