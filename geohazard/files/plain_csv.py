@@ -21,7 +21,13 @@ def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Cell]]
     with path.open("w", encoding="utf-8-sig", newline="") as text:
         writer = csv.writer(text)
         writer.writerow(map(guarded, headers))
-        writer.writerows([cell if cell is None else _written(cell) for cell in row] for row in rows)
+        writer.writerows(
+            [
+                cell if cell is None else guarded(cell) if isinstance(cell, str) else cell_text(cell)
+                for cell in row
+            ]
+            for row in rows
+        )
 
 
 @lru_cache(maxsize=4096)  # most cells are one of a few hundred states
@@ -48,7 +54,3 @@ def cell_text(cell: Cell) -> str:
         text = repr(cell)
         return f"{Decimal(text):f}" if "e" in text else text.removesuffix(".0")
     return "" if cell is None else str(cell)
-
-
-def _written(cell: Cell) -> str:
-    return guarded(cell) if isinstance(cell, str) else cell_text(cell)

@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from sqlalchemy import (
+    ARRAY,
     Column,
     ColumnElement,
     Connection,
@@ -31,7 +32,6 @@ from geohazard.store.tables import metadata
 from geohazard.store.transaction import transaction_of
 
 SUBJECTS = POINT, INSPECTION, WORK_ORDER = "point", "inspection", "work_order"
-_ROWS_IN_A_STATEMENT = 200
 _TICK = timedelta(microseconds=1)
 _NEVER_CHANGED = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -54,16 +54,16 @@ class _Stamp:
 
     def __call__(self, connection: Connection) -> None:
         lock(connection, "changes")
-        at: Any
-        if is_postgis(connection):  # in the insert itself, which spares every write a round trip
-            at = select(
-                func.greatest(clock.now(), func.max(changes.c.at) + literal(_TICK, Interval))
-            ).scalar_subquery()
-        else:
+        if not is_postgis(connection):
             at = max(clock.now(), latest(connection) + _TICK)
-        for start in range(0, len(self.rows), _ROWS_IN_A_STATEMENT):
-            some = self.rows[start : start + _ROWS_IN_A_STATEMENT]
-            connection.execute(insert(changes).values([row | {"at": at} for row in some]))
+            connection.execute(insert(changes), [row | {"at": at} for row in self.rows])
+            return
+        # One statement, however many rows, and with the time in it: that spares every write a round trip.
+        stamp = select(func.greatest(clock.now(), func.max(changes.c.at) + literal(_TICK, Interval)))
+        names = ["subject", "first_id", "last_id"]
+        arrays = (literal([row[name] for row in self.rows], ARRAY(changes.c[name].type)) for name in names)
+        rows = select(*map(func.unnest, arrays), stamp.scalar_subquery())
+        connection.execute(insert(changes).from_select([*names, "at"], rows))
 
 
 class _Noted:

@@ -16,7 +16,7 @@ _OF_GEOMETRY = {"fid", "ogcfid", "geom", "thegeom", "geometry", "wkt", "wktgeom"
 class Columns:
     def __init__(self, export: Export) -> None:
         kinds = [kind for kind in export.catalogue.kinds if kind.id in export.kinds]
-        self._indexes = {kind.id: kind.indexes_by_id for kind in kinds}
+        self._states = {kind.id: {index.id: index.states_by_id for index in kind.indexes} for kind in kinds}
         # Every part has its column, even an empty one: a reader takes H alone for a height.
         keys = dict.fromkeys([*FACTORS, *PARTS, *(index.id for kind in kinds for index in kind.indexes)])
         self._has_notice = export.synthetic
@@ -33,10 +33,10 @@ class Columns:
         cells[: len(FIELDS)] = point[: len(FIELDS)]  # type: ignore[assignment]
         if point.synthetic and self._has_notice:
             cells[len(FIELDS)] = _SYNTHETIC_CELL
-        indexes = self._indexes.get(point.kind, {})
+        states = self._states.get(point.kind, {})
         for key, value in point.answers.items():
             # An answer that the catalogue has since dropped no longer counts, and would be refused.
-            if value in indexes[key].states_by_id if key in indexes else key in PARTS or key in FACTORS:
+            if value in states[key] if key in states else key in PARTS or key in FACTORS:
                 cells[self.answer_places[key]] = value
         for name, text in point.attributes.items():
             cells[self._attribute_places[name]] = text
