@@ -12,7 +12,7 @@ from sqlalchemy import Connection, exc
 from geohazard.refusal import Unavailable, msg
 from geohazard.store.engines import BUSY_TIMEOUT_S
 
-LONG_TURN_S = 1.5
+LONG_TURN_S = 1.0
 _GLANCE_MS = 100
 
 # A waiting request holds one of the server's few threads, so it is told to come back instead. Once it has
