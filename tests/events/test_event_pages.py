@@ -74,7 +74,7 @@ def test_a_storm_is_declared_visited_from_the_phone_and_closed(
         desk.fill("#to", "K6+000")
         expect(desk.locator("#reached")).to_have_text("Points reached: 2")
         desk.get_by_role("button", name="Declare and call out").click()
-        expect(desk.locator("#called-points .point-name a")).to_have_text(["worst", "mild"])
+        expect(desk.locator("#called-points .point-name > a:first-child")).to_have_text(["worst", "mild"])
         desk.wait_for_selector("#event_map[data-ready] .event-reach", state="attached")
         desk.goto("/")
         expect(desk.locator("#map-events li")).to_contain_text("0 of 2 visited")

@@ -59,3 +59,7 @@ def test_the_route_is_graded_and_leads_to_a_point(page_as, register):
     page.click(".map-past summary")
     page.fill("#as_of", "2020-01-01")
     expect(page.locator("#download")).to_be_hidden()
+
+    page.goto("/?from=K16&to=K17")
+    page.wait_for_selector("#map[data-ready]")
+    assert abs(page.evaluate("map.getCenter().lat") - 38.1486) < 0.001

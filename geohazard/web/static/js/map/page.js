@@ -127,7 +127,7 @@ async function open(view) {
   if (pipeline !== form.elements.pipeline.value) return;
   page.lines = lines;
   if (view) map.setView(view.centre, view.zoom, { animate: false });
-  else map.fitBounds(wholeBounds(lines, extent.bbox), FIT);
+  else map.fitBounds((!hasView && filteredBounds(page)) || wholeBounds(lines, extent.bbox), FIT);
   hasView = true;
   map.fire("lines", { lines });
   clearTimeout(timer); // ask now, and not after the lines are painted
