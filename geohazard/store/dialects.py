@@ -33,6 +33,14 @@ def lock(connection: Connection, *name: object, shared: bool = False) -> None:
         driver_cursor(connection).execute(f"SELECT {take}({_key(name)})")
 
 
+def try_lock(connection: Connection, *name: object, shared: bool = False) -> bool:
+    """`lock` without the wait. Returns whether it is held."""
+    if not is_postgis(connection):
+        return True
+    take = "pg_try_advisory_xact_lock_shared" if shared else "pg_try_advisory_xact_lock"
+    return bool(driver_cursor(connection).execute(f"SELECT {take}({_key(name)})").fetchone()[0])
+
+
 def be_impatient_while_held(connection: Connection, *name: object) -> None:
     """If another holds this named lock, the rest of the transaction soon gives up any wait for a lock."""
     if is_postgis(connection):

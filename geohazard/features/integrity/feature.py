@@ -21,6 +21,7 @@ FEATURE = Feature(
         "timeline_entries": "integrity.services.timeline:timeline_entries",
         "sheet_band": "integrity.pages.sheet_band:strain_band",
         "route_follower": "integrity.services.section_import:follow_route",
+        "pipeline_follower": "integrity.services.settling:follow_pipeline",
         "readings_follower": "integrity.services.floors:follow_readings",
         "repair_follower": "integrity.services.repairs:follow_repair",
         "strain_limits": "integrity.services.repairs:strain_limits",

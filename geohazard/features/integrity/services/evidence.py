@@ -13,8 +13,9 @@ from geohazard.core.stored_messages import unpacked
 from geohazard.features.integrity.model.margin import Margin, Movement, margin_of
 from geohazard.features.integrity.services import limits, settling
 from geohazard.features.integrity.services.pipe_data import PipeData
-from geohazard.features.integrity.store import checks, runs
+from geohazard.features.integrity.store import checks, nearby, runs
 from geohazard.features.integrity.store.checks import CheckRow, ReliefRow
+from geohazard.features.integrity.store.nearby import PointBeside
 from geohazard.features.integrity.store.runs import StandingFeature
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
 from geohazard.features.remediation.store import work
@@ -109,10 +110,13 @@ def of_points(
 
 
 def features_near(
-    connection: Connection, points: Sequence[PointRow] | Sequence[ScoreRow]
+    connection: Connection, points: Sequence[PointRow] | Sequence[ScoreRow], *, may_have_merged: bool = True
 ) -> dict[int, list[StandingFeature]]:
     """Worst first. A feature speaks for every point within reach, so the order in which they came is no matter."""
-    lats = [point.lat for point in points]
+    by_id = {point.id if isinstance(point, PointRow) else point.point_id: point for point in points}
+    places = [PointBeside(point_id, each.code, each.lon, each.lat) for point_id, each in by_id.items()]
+    places += nearby.places_taken_in(connection, by_id) if may_have_merged else []
+    lats = [place.lat for place in places]
     standing = (
         runs.standing(connection, min(lats) - _WIDEST_MATCH_DEG, max(lats) + _WIDEST_MATCH_DEG)
         if lats
@@ -120,14 +124,17 @@ def features_near(
     )
     if not standing:
         return {}
-    near = settling.within(points, [each.feature for each in standing], limits.in_force(connection).match_m)
-    found = {}
-    for number, places in enumerate(near):
-        point = points[number]
-        if own := [standing[at] for at in places if standing[at].pipeline_id == point.pipeline_id]:
-            point_id = point.id if isinstance(point, PointRow) else point.point_id
-            found[point_id] = sorted(own, key=lambda each: (-each.feature.share_used, each.feature.id))
-    return found
+    near = settling.within(places, [each.feature for each in standing], limits.in_force(connection).match_m)
+    found: dict[int, set[int]] = defaultdict(set)
+    for place, positions in zip(places, near, strict=True):
+        if own := [at for at in positions if standing[at].pipeline_id == by_id[place.id].pipeline_id]:
+            found[place.id].update(own)
+    return {
+        point_id: sorted(
+            (standing[at] for at in positions), key=lambda each: (-each.feature.share_used, each.feature.id)
+        )
+        for point_id, positions in found.items()
+    }
 
 
 def allowable_span(

@@ -58,7 +58,7 @@ class PipeFollower(ScoreFollower):
     def after_write(self, connection: Connection, written: WrittenScores) -> None:
         """New points were scored without a query, so those beside a feature get their floors now."""
         new = [score for point_id, score in written.new.items() if point_id not in written.old]
-        if near := evidence.features_near(connection, new):
+        if near := evidence.features_near(connection, new, may_have_merged=False):
             current_score.refresh_points(connection, near)
 
 

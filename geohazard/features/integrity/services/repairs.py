@@ -26,14 +26,14 @@ def strain_limits(connection: Connection, point_ids: Collection[int]) -> dict[in
 
 def follow_repair(connection: Connection, order: OrderRow, actor: str) -> None:
     """Brings the records in line with the order's state, so a verification that is withdrawn takes them back."""
-    route = settling.hold(connection, order.pipeline_id)
+    route = settling.hold_after_points(connection, order.pipeline_id)
     mark = f"#{order.id} {order.label['zh']} {order.label['en']}"  # shown to readers of both languages
     mends = (order.mends or ()) if order.state == "verified" else ()
-    own_reliefs = [each for each in checks.reliefs(connection, [order.point_id]) if each.note == mark]
+    own_reliefs = checks.reliefs_noted(connection, mark)  # an undone merge may have left one at another point
     if "strain" not in mends:
         for relief in own_reliefs:
             checks.withdraw_relief(connection, relief.id, clock.now())
-            details = {order.point_id: {"relieved_on": str(relief.relieved_on)}}
+            details = {relief.point_id: {"relieved_on": str(relief.relieved_on)}}
             audit.record(connection, actor, "withdraw_relief", "point", details)
     elif not own_reliefs:
         checks.add_relief(
@@ -57,4 +57,4 @@ def follow_repair(connection: Connection, order: OrderRow, actor: str) -> None:
         audit.record(connection, actor, "clear_feature" if mends else "restore", "inline_run", about)
     if features:
         settling.settle(connection, settling.pipeline_of(connection, order.pipeline_id), route)
-    current_score.refresh_points(connection, [order.point_id])
+    current_score.refresh_points(connection, {order.point_id, *(each.point_id for each in own_reliefs)})

@@ -21,9 +21,9 @@ from geohazard.features.pipelines.store import pipelines as pipeline_table
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.rules.services import rules
-from geohazard.refusal import Refusal, msg
+from geohazard.refusal import Refusal, Unavailable, msg
 from geohazard.store import site_values
-from geohazard.store.dialects import lock
+from geohazard.store.dialects import lock, try_lock
 from geohazard.store.transaction import transaction_of
 
 
@@ -57,6 +57,21 @@ def hold(connection: Connection, pipeline_id: int) -> Route | None:
     route = linear_referencing.held_route_of(store, connection, pipeline_id)
     lock(connection, "pipe", pipeline_id)
     return route
+
+
+def hold_after_points(connection: Connection, pipeline_id: int) -> Route | None:
+    """Out of order, so it must not wait: whoever has these locks may be waiting for our points."""
+    if not (
+        try_lock(connection, "route", pipeline_id, shared=True) and try_lock(connection, "pipe", pipeline_id)
+    ):
+        raise Unavailable(msg("an import is changing this point; try again when it has ended"))
+    return hold(connection, pipeline_id)
+
+
+def follow_pipeline(connection: Connection, pipeline_id: int) -> None:
+    """The pipeline's own figures stand in wherever its sections give none."""
+    route = hold(connection, pipeline_id)
+    settle(connection, pipeline_of(connection, pipeline_id), route)
 
 
 def pipeline_of(connection: Connection, pipeline_id: int) -> PipelineRow:

@@ -96,6 +96,11 @@ def reliefs(connection: Connection, point_ids: Collection[int]) -> list[ReliefRo
     return [ReliefRow(*row) for row in _RELIEFS.run(connection, point_ids)]
 
 
+def reliefs_noted(connection: Connection, note: str) -> list[ReliefRow]:
+    chosen = stress_reliefs.c.note == note, stress_reliefs.c.withdrawn_at.is_(None)
+    return [ReliefRow(*row) for row in connection.execute(select(stress_reliefs).where(*chosen))]
+
+
 def add_relief(connection: Connection, **values: Any) -> None:
     connection.execute(insert(stress_reliefs).values(values))
 

@@ -23,6 +23,7 @@ from geohazard.store.database import Store
 from geohazard.store.dialects import lock
 
 MAX_NAME_LENGTH = 200
+_PIPE_FIGURES = ("diameter_mm", "wall_mm", "pressure_mpa", "product")
 _RANGES = {"diameter_mm": (10, 3000), "wall_mm": (1, 200), "pressure_mpa": (0, 100)}
 
 
@@ -197,11 +198,17 @@ def edit_pipeline(caller: Caller, pipeline_id: int, version: int, details: Pipel
         if after["name"] != pipeline.name and caller.pipeline_limit(connection) is not None:
             # A name that is taken would tell of a hidden pipeline, and a former one would open its imports.
             raise Refusal.at("name", msg("only someone who sees every pipeline may rename one"))
+        changes_pipe = any(after[name] != getattr(pipeline, name) for name in _PIPE_FIGURES)
+        if changes_pipe:  # grades may follow, so the locks are a new route's
+            rules.held_in_force(caller.store, connection)
+            lock(connection, "route", pipeline_id)
         _claim_name(connection, after["name"], owner_id=pipeline_id)
         if not pipelines.change(connection, pipeline_id, version, **after):
             raise stale_edit()
         before = {name: getattr(pipeline, name) for name in after}
         caller.audit(connection, "edit", "pipeline", pipeline_id, before=before, after=after)
+        for follow in caller.store.features.hooked("pipeline_follower") if changes_pipe else ():
+            follow(connection, pipeline_id)
 
 
 def _claim_name(connection: Connection, name: str, owner_id: int | None = None) -> None:

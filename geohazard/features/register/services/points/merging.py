@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.core.caller import Caller
-from geohazard.features.register.model.floors import OVERRIDE
+from geohazard.features.register.model.floors import OVERRIDE, RED_FLAG
 from geohazard.features.register.services.points import neighbours, points, retiring
 from geohazard.features.register.services.points.neighbours import Neighbour
 from geohazard.features.register.services.scores import current_score
@@ -38,6 +38,7 @@ class Merge(NamedTuple):
     result: Side
     scoring_inspection: InspectionRow | None
     distance_m: float
+    rests_on_other_evidence: bool  # either has a floor from another feature
 
     @property
     def lowers_grade(self) -> bool:
@@ -66,50 +67,65 @@ def preview_merge(caller: Caller, duplicate_id: int, kept_code: str) -> Merge:
     with caller.store.read() as connection:
         duplicate = points.with_id(caller, connection, duplicate_id)
         kept = with_code(connection, duplicate.pipeline_id, kept_code)
-        return _plan(connection, rules.in_force(caller.store, connection), duplicate, kept)
+        plan = _plan(connection, rules.in_force(caller.store, connection), duplicate, kept)
+    if not plan.rests_on_other_evidence:
+        return plan
+    # One point's relief or later span may end the other's floor, which only the merge itself can show.
+    with caller.store.write(dry_run=True) as connection:
+        return _merge(caller, connection, duplicate_id, kept_code)[0]
 
 
 def merge_points(caller: Caller, duplicate_id: int, kept_code: str, expected_grade: str) -> PointRow:
     """`expected_grade` is the one that the preview gave. Returns the survivor."""
     caller.require("planner")
     with caller.store.write() as connection:
-        current = rules.held_in_force(caller.store, connection)
-        pipeline_id = points.with_id(caller, connection, duplicate_id).pipeline_id
-        lock(connection, "import", pipeline_id)  # an import under way has already looked its codes up
-        ids = duplicate_id, with_code(connection, pipeline_id, kept_code).id
-        locked = {point.id: point for point in point_table.by_ids(connection, ids, lock=True)}
-        duplicate, kept = (locked[point_id] for point_id in ids)
-        plan = _plan(connection, current, duplicate, kept)
+        plan, result = _merge(caller, connection, duplicate_id, kept_code)
         if plan.result.score.grade != expected_grade:
             raise Conflict(msg("the grade that would result has changed; look at it again"))
-        stood = scores.of_points(connection, ids)
-        high_since = stood[duplicate_id].high_since
-        before = {
-            "kept_id": kept.id,
-            "high_since": [(since := stood[each].high_since) and since.isoformat() for each in ids],
-            "mitigate_by": [(day := stood[each].mitigate_by) and day.isoformat() for each in ids],
-            "visit_asked_on": kept.visit_asked_on.isoformat(),
-            "status": [kept.status, kept.status_reason] if kept.status != plan.result.point.status else None,
-            "took_outline": kept.outline_wkb != plan.result.point.outline_wkb,
-            **points.differences(kept, plan.result.point),
-        }
-        merges.merge(connection, duplicate_id, kept.id, before)
-        result = points.next_version(kept, plan.result.point)
-        result = result._replace(visit_asked_on=min(kept.visit_asked_on, duplicate.visit_asked_on))
-        point_table.save(connection, [result])
-        caller.audit(connection, "merge_away", "point", duplicate_id, into=kept.code)
-        caller.audit(
-            connection,
-            "merge",
-            "point",
-            kept.id,
-            duplicate=duplicate.code,
-            inspection_ids=[inspection.id for inspection in plan.duplicate.inspections],
-            **points.differences(kept, result),
-        )
-        current_score.refresh(connection, current, [retiring.save_as_retired(connection, duplicate), result])
-        current_score.backdate_high(connection, kept.id, high_since, stood[duplicate_id].mitigate_by)
     return result
+
+
+def _merge(
+    caller: Caller, connection: Connection, duplicate_id: int, kept_code: str
+) -> tuple[Merge, PointRow]:
+    current = rules.held_in_force(caller.store, connection)
+    pipeline_id = points.with_id(caller, connection, duplicate_id).pipeline_id
+    lock(connection, "import", pipeline_id)  # an import under way has already looked its codes up
+    ids = duplicate_id, with_code(connection, pipeline_id, kept_code).id
+    locked = {point.id: point for point in point_table.by_ids(connection, ids, lock=True)}
+    duplicate, kept = (locked[point_id] for point_id in ids)
+    plan = _plan(connection, current, duplicate, kept)
+    stood = scores.of_points(connection, ids)
+    high_since = stood[duplicate_id].high_since
+    before = {
+        "kept_id": kept.id,
+        "high_since": [(since := stood[each].high_since) and since.isoformat() for each in ids],
+        "mitigate_by": [(day := stood[each].mitigate_by) and day.isoformat() for each in ids],
+        "visit_asked_on": kept.visit_asked_on.isoformat(),
+        "status": [kept.status, kept.status_reason] if kept.status != plan.result.point.status else None,
+        "took_outline": kept.outline_wkb != plan.result.point.outline_wkb,
+        **points.differences(kept, plan.result.point),
+    }
+    merges.merge(connection, duplicate_id, kept.id, before)
+    result = points.next_version(kept, plan.result.point)
+    result = result._replace(visit_asked_on=min(kept.visit_asked_on, duplicate.visit_asked_on))
+    point_table.save(connection, [result])
+    caller.audit(connection, "merge_away", "point", duplicate_id, into=kept.code)
+    caller.audit(
+        connection,
+        "merge",
+        "point",
+        kept.id,
+        duplicate=duplicate.code,
+        inspection_ids=[inspection.id for inspection in plan.duplicate.inspections],
+        **points.differences(kept, result),
+    )
+    current_score.refresh(connection, current, [retiring.save_as_retired(connection, duplicate), result])
+    current_score.backdate_high(connection, kept.id, high_since, stood[duplicate_id].mitigate_by)
+    if plan.rests_on_other_evidence:
+        grade = GRADE_ORDER[scores.of_points(connection, [kept.id])[kept.id].grade_rank]
+        plan = plan._replace(result=plan.result._replace(score=plan.result.score._replace(grade=grade)))
+    return plan, result
 
 
 def with_code(connection: Connection, pipeline_id: int, code: str) -> PointRow:
@@ -150,6 +166,11 @@ def _plan(connection: Connection, current: Rules, duplicate: PointRow, kept: Poi
         ),
         current_score.scoring_inspection(result, together),
         neighbours.distance_m(duplicate, kept),
+        any(
+            each["cause"] not in (OVERRIDE, RED_FLAG)
+            for row in stood.values()
+            for each in row.raised_by or ()
+        ),
     )
 
 
