@@ -46,7 +46,7 @@ def add_history(caller: Caller, pipeline: str, visits: int = VISITS) -> None:
 
 def _is_open(caller: Caller, event_id: int) -> bool:
     with caller.store.read() as connection:
-        return connection.scalar(select(events.c.state).where(events.c.id == event_id)) == "open"
+        return bool(connection.scalar(select(events.c.state == "open").where(events.c.id == event_id)))
 
 
 def _add_visits(connection: Connection, visits: int) -> None:

@@ -38,10 +38,17 @@ def _against_peers(bench: Bench, points: int) -> Iterator[Row]:
     our_url = str(bench.settled("PostGIS", points).database_url)
     script, loader = _geopandas_cost(bench, points, our_url), _ogr2ogr_cost(bench, points, our_url)
     has_targets = points == _TARGET_POINTS
-    for peer, cost, at_most in (("a geopandas script", script, 1), ("ogr2ogr, which only loads", loader, 4)):
+    for peer, cost, at_most in (
+        ("a geopandas script", script, 0.8),
+        ("ogr2ogr, which only loads", loader, 4),
+    ):
         work, times = f"Import {points:,} against {peer}", versus(ours.seconds, cost.seconds)
         yield Row(
-            work, "PostGIS", times, ours.seconds / cost.seconds, at_most=at_most if has_targets else None
+            work,
+            "PostGIS",
+            times,
+            ours.seconds / cost.seconds,
+            at_most=at_most if has_targets or (points == 3300 and cost is script) else None,
         )
     yield Row(
         f"Peak memory for {points:,}: the geopandas script against ours",

@@ -116,7 +116,7 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
         inspection.c.standard_version,
     )
 
-    def held(displacing: Select[Any], when: ColumnElement[bool]) -> Select[Any]:
+    def held(displacing: Select[Any], when: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
         displaced = func.coalesce(displacing.correlate(inspection, points).scalar_subquery(), never)
         return (
             select(case((is_current, never), else_=displaced).label("displaced"), *figures)
