@@ -16,6 +16,8 @@ class AuditLabels:
     # Each with its page, where {} stands for the id.
     subjects: Mapping[str, tuple[Message, str | None]] = field(default_factory=dict)
     details: Mapping[str, Message] = field(default_factory=dict)
+    # The names of stored ids, by subject and detail.
+    words: Mapping[tuple[str, str], Mapping[str, Message]] = field(default_factory=dict)
 
 
 _SHARED = AuditLabels(
@@ -103,4 +105,5 @@ def labels_of(features: Features) -> AuditLabels:
         {key: label for each in every for key, label in each.actions.items()},
         {key: label for each in every for key, label in each.subjects.items()},
         {key: label for each in every for key, label in each.details.items()},
+        {key: words for each in every for key, words in each.words.items()},
     )

@@ -1,6 +1,7 @@
 """This feature's words in the audit trail."""
 
 from geohazard.core.audit_labels import AuditLabels
+from geohazard.features.monitoring.model.alarms import CAUSE_LABELS, LEVEL_LABELS
 from geohazard.refusal import msg
 
 # The form of limits uses these too.
@@ -38,6 +39,7 @@ AUDIT_LABELS = AuditLabels(
         "undo_reset": msg("Reset undone"),
     },
     subjects={"instrument": (msg("Instrument"), "/instruments/{}")},
+    words={("instrument", "level"): LEVEL_LABELS, ("instrument", "cause"): CAUSE_LABELS},
     details={
         **LIMIT_LABELS,
         "angles_deg": msg("Angles of the gauges"),

@@ -114,6 +114,8 @@ def _text(subject: str, key: str, value: Any) -> str:
 
 def _word(subject: str, key: str, stored: str) -> str:
     """An id that has no name today is shown as stored."""
+    if words := _labels().words.get((subject, key)):
+        return translate(words.get(stored, stored))
     if key == "role" or subject == "work_roles":
         return translate(_ROLES.get(stored, stored))
     if key == "kind":
