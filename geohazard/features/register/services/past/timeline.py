@@ -76,7 +76,11 @@ def timeline_of(caller: Caller, point_id: int, past: Past | None = None) -> Time
 def _visits(card: PointCard) -> Iterator[Entry]:
     for visit in reversed(card.inspections):
         is_accepted, has_score = visit.status in ("accepted", "voided"), visit.p_r is not None
-        figures = msg("Probability %(p_r)s · consequence %(e)s", p_r=f"{visit.p_r:.4f}", e=f"{visit.e:g}") if has_score else msg("Visit without answers")
+        figures = (
+            msg("Probability %(p_r)s · consequence %(e)s", p_r=f"{visit.p_r:.4f}", e=f"{visit.e:g}")
+            if has_score
+            else msg("Visit without answers")
+        )
         yield Entry(
             _VISITS.get(visit.visit_kind or "", msg("Full inspection")),
             visit.received_at,
