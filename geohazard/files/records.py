@@ -130,7 +130,7 @@ def _columns(
     if positioned:
         found |= coordinate_columns(table.headers, found, options.crs)
         if ("lon" in found) != ("lat" in found):
-            raise _missing("lat" if "lon" in found else "lon", table)
+            raise missing_column("lat" if "lon" in found else "lon", table)
     for name, ranks in names.items():
         free = free_columns(table.headers, found)
         if name not in found and (column := best_column(table.headers, free, name, ranks)) is not None:
@@ -138,7 +138,7 @@ def _columns(
     return found
 
 
-def _missing(name: str, table: Table) -> Refusal:
+def missing_column(name: str, table: Table) -> Refusal:
     return Refusal(
         msg(
             "no column for %(field)s was found among: %(headers)s. Name it with --column %(field)s=HEADER",
@@ -159,7 +159,7 @@ class _Reader:
     ) -> None:
         for name in fields:
             if fields[name].required and name not in columns:
-                raise _missing(name, table)
+                raise missing_column(name, table)
         self.found = Records()
         self._headers, self._fields, self._columns = table.headers, fields, columns
         self._readers = {

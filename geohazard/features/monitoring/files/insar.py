@@ -11,7 +11,7 @@ import numpy as np
 
 from geohazard.common.arrays import Floats
 from geohazard.core.import_summary import ImportSummary
-from geohazard.features.monitoring.files.layouts import missing_column, unit_in
+from geohazard.features.monitoring.files.layouts import unit_in
 from geohazard.features.monitoring.files.readings import NumberColumn
 from geohazard.features.monitoring.model.instruments import factor_of, unit_named
 from geohazard.files.columns import Faults
@@ -20,7 +20,7 @@ from geohazard.files.numerals import plain
 from geohazard.files.options import ReadOptions
 from geohazard.files.position_fields import coordinate_columns
 from geohazard.files.positions import PositionReader
-from geohazard.files.records import Field, open_table
+from geohazard.files.records import Field, missing_column, open_table
 from geohazard.files.table import Table
 from geohazard.methods._movement_series import YEAR_DAYS
 from geohazard.refusal import Refusal, msg

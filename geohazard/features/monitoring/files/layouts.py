@@ -13,7 +13,7 @@ from geohazard.files.formats import read_table
 from geohazard.files.headers import best_column, find_column, fold, free_columns, listed, ranked, stem
 from geohazard.files.numerals import plain
 from geohazard.files.options import ReadOptions
-from geohazard.files.records import Field
+from geohazard.files.records import Field, missing_column
 from geohazard.files.table import Table
 from geohazard.refusal import Refusal, msg
 
@@ -103,16 +103,6 @@ def columns_of(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
     if "time" not in found and "date" not in found:
         raise missing_column("time", table)
     return found
-
-
-def missing_column(name: str, table: Table) -> Refusal:
-    return Refusal(
-        msg(
-            "no column for %(field)s was found among: %(headers)s. Name it with --column %(field)s=HEADER",
-            field=name,
-            headers=listed(table.headers),
-        )
-    )
 
 
 def unit_in(header: str) -> str:

@@ -11,12 +11,13 @@ import numpy as np
 from geohazard.common import clock
 from geohazard.common.arrays import Floats
 from geohazard.core.import_summary import ImportSummary
-from geohazard.features.monitoring.files.layouts import Choices, Source, missing_column
+from geohazard.features.monitoring.files.layouts import Choices, Source
 from geohazard.features.monitoring.files.times import TimeColumn
 from geohazard.files.columns import Faults, LengthColumn
 from geohazard.files.headers import find_column
 from geohazard.files.numerals import plain
 from geohazard.files.options import ReadOptions
+from geohazard.files.records import missing_column
 from geohazard.files.table import Rows, Table
 from geohazard.methods._movement_series import DAY_S, Places, Series
 from geohazard.refusal import Problem, Refusal, msg
