@@ -25,7 +25,7 @@ from geohazard.features.register.services.lists.ranking import rank_all
 from geohazard.settings import Settings
 from geohazard.web.grades import GRADES
 
-_TARGET_BY_POINTS = {33_000: 3}
+_TARGET_BY_POINTS = {33_000: 4}
 _TURNS = 5
 _PATIENCE_S = 120  # for the peer to build its page, and again for a page to be drawn
 # From the start of the navigation to just after the frame that holds the points.
