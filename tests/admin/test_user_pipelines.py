@@ -104,11 +104,12 @@ def test_work_on_a_lost_pipeline_becomes_nobodys(lines, wang, admin, register):
     own, other = lines
     assignments.assign(admin, other, wang.user_id)
     event_id = event_steps.declare_event(admin, "storm", Circle(109, 38.05, 5))
-    event_steps.assign_points(admin, event_id, [register["Line 1"].id, register["Other 1"].id], wang.user_id)
     assert register.codes(unassigned=True) == ["Line 1"]
+    event_steps.assign_points(admin, event_id, [register["Line 1"].id, register["Other 1"].id], wang.user_id)
+    assert register.codes(unassigned=True) == []  # a point given by hand is somebody's
 
     limit(admin, wang.user_id, [own])
-    assert register.codes(unassigned=True) == ["Line 1", "Other 1"]
+    assert register.codes(unassigned=True) == ["Other 1"]
     called, _ = event_views.list_points(admin, event_id)
     assert {point.code: point.assignee for point in called} == {"Line 1": "Wang", "Other 1": None}
     roster = assignments.show_roster(admin, other)
@@ -199,7 +200,7 @@ def test_a_queued_job_is_held_to_the_limit_of_when_it_runs(lines, wang, admin, m
     limit(admin, wang.user_id, lines[:1])
     run_jobs()
     assert [imports.show_import(admin, each.id).job.state for each in started] == ["done", "refused"]
-    assert [each.pipeline for each in imports.list_imports(wang, 10)] == ["line"]
+    assert [each.pipeline for each in imports.list_imports(wang, 10)] == ["Line"]
 
     colleagues = imports.upload(admin, io.BytesIO(b"code\n1\n"), "b.csv", "Line")
     assert jobs.show_job(wang, imports.show_import(wang, colleagues.id).row.job_id).state == "queued"
