@@ -24,6 +24,7 @@ from geohazard.web import (
     json_bodies,
     language,
     proxy,
+    putting_off,
     request_log,
     site,
     templating,
@@ -72,7 +73,7 @@ def create_app(settings: Settings) -> OpenAPI:
     _fix_media_types()
     app.url_map.converters["int"] = _IdConverter
     Bootstrap5(app)
-    for part in (language, access, headers, errors, templating):
+    for part in (putting_off, language, access, headers, errors, templating):
         part.install(app)
     for install in FEATURES.hooked("app_setup"):
         install(app)

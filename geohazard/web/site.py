@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from flask import Flask, current_app
 
-from geohazard.store import turns
 from geohazard.store.database import Store
 from geohazard.web.base_maps import BaseMap
 
@@ -16,12 +15,6 @@ class Site(NamedTuple):
 
 def install(app: Flask, site: Site) -> None:
     app.extensions["geohazard"] = site
-    app.before_request(lambda: _allow_putting_off(True))
-    app.teardown_request(lambda _error: _allow_putting_off(False))
-
-
-def _allow_putting_off(is_allowed: bool) -> None:
-    turns.may_be_put_off.set(is_allowed)
 
 
 def site_of(app: Flask) -> Site:

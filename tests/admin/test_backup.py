@@ -54,13 +54,13 @@ def a_write_before_each_table(store, monkeypatch):
     with store.read() as connection:
         pipeline = connection.scalar(select(tables.pipelines.c.name))
 
-    def read_after_a_write(connection, table):
+    def read_after_a_write(connection, table, *more):
         if table.name in ("attachments", "audit", "inspections", "scores", "tallies"):
             writer = threading.Thread(target=visit_with_photo, args=(admin, pipeline, next(numbers)))
             writer.start()
             writer.join(60)
             assert not writer.is_alive(), "the backup holds up a writer"
-        return read_rows(connection, table)
+        return read_rows(connection, table, *more)
 
     with monkeypatch.context() as patch:
         patch.setattr(table_copy, "read_rows", read_after_a_write)
