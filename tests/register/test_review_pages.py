@@ -72,6 +72,7 @@ def test_a_pending_new_point_is_on_the_map_at_once_alone_or_in_a_cluster(small_l
     send(small_line, "N1", answers=answers("worst"), kind="rockfall", lon=109.002, lat=38.0502)
     address = "/map/view?zoom=3&bbox=100,30,120,45"
     monkeypatch.setattr(map_clusters, "MAX_SINGLE_POINTS", 1)
+    monkeypatch.setattr(map_clusters, "MAX_HIGH_POINTS", 0)  # or the line's own high point would stand alone
     view = viewer.get(address).json
     assert [(point["code"], point["pending_grade"]) for point in view["points"]] == [("N1", "high")]
     assert [cluster["pending"] for cluster in view["clusters"]] == [0]

@@ -14,7 +14,7 @@ from geohazard.features.register.services.scores import due_dates, reactivation,
 from geohazard.features.register.services.scores.score_followers import (
     PointsToScore,
     WrittenScores,
-    demands_on,
+    demands_of,
     followers_of,
 )
 from geohazard.features.register.services.scores.score_rows import minus_risk as minus_risk
@@ -120,7 +120,8 @@ def _write(
     live: Iterator[tuple[PointRow, InspectionRow | None, Score]],
     old: Mapping[int, ScoreRow],
 ) -> list[ScoreRow]:
-    demands, today = demands_on(connection, batch), clock.today()
+    followers, today = followers_of(connection), clock.today()
+    demands = demands_of(followers, connection, batch)
     due_by = due_dates.earliest_demanded(demands)
     lowerings = {point_id: each for demand in demands for point_id, each in demand.lowerings.items()}
     floors: dict[int, list[Floor]] = {}
@@ -157,7 +158,7 @@ def _write(
     )
     floor_history.note(connection, old, new)
     reactivation.ask_about_candidates(connection, old, new)
-    for follower in followers_of(connection):
+    for follower in followers:
         tell = partial(follower.after_write, connection, WrittenScores(old, new))
         if batch.are_new:
             transaction_of(connection).once_stored(tell)

@@ -64,9 +64,10 @@ def followers_of(connection: Connection) -> Sequence[ScoreFollower]:
     )
 
 
-def demands_on(connection: Connection, batch: PointsToScore) -> list[Demands]:
+def demands_of(
+    followers: Sequence[ScoreFollower], connection: Connection, batch: PointsToScore
+) -> list[Demands]:
     """One query finds the followers that have a say, so that a new feature costs most visits no round trip."""
-    followers = followers_of(connection)
     if not batch.are_new:
         asked = {each: say for each in followers if (say := each.has_a_say(connection, batch)) is not None}
         says = (
