@@ -95,7 +95,7 @@ def test_cannot_tell_fires_nothing_and_is_the_next_question():
 
 
 @on_sqlite
-def test_only_a_reroute_is_forecast_to_clear_a_wrinkle(planner, register):
+def test_only_new_pipe_is_forecast_to_clear_a_wrinkle(planner, register):
     register.rows(
         cells(
             "a",
@@ -105,4 +105,6 @@ def test_only_a_reroute_is_forecast_to_clear_a_wrinkle(planner, register):
     )
     forecasts = {each.key: each.after.grade for each in options_for_point(planner, register["a"].id)}
     assert forecasts.pop("clay_landslide.reroute") == "low"
-    assert set(forecasts.values()) == {"high"}
+    cleared = {key for key, grade in forecasts.items() if grade != "high"}
+    assert cleared == {f"clay_landslide.{each}" for each in ("cut_out", "drilled", "heavier_wall")}
+    assert len(forecasts) > len(cleared)

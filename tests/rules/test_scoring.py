@@ -57,9 +57,18 @@ def test_the_provisional_range_is_exact(kind):
         possible = scores_of(kind, [answers | dict(completion) for completion in completions])
         partial = without(answers, *(index.id for index in unknown))
         score, p_rs = SCORER.score(kind.id, partial), [each.p_r for each in possible]
+        by_matrix = sorted((each.matrix_grade for each in possible), key=GRADES.index)
         grades = sorted((each.grade for each in possible), key=GRADES.index)
         assert (score.p_r_min, score.p_r, score.provisional) == (min(p_rs), max(p_rs), True)
-        assert (score.grade, explain(SCORER, kind.id, partial).best_grade) == (grades[0], grades[-1])
+        assert (score.matrix_grade, explain(SCORER, kind.id, partial).best_grade) == (
+            by_matrix[0],
+            grades[-1],
+        )
+        # A red flag needs an answer, so only those that the given answers fire may raise the grade.
+        assert score.grade == min(
+            by_matrix[0], *(flag.grade for flag in score.flags), "low", key=GRADES.index
+        )
+        assert all(flag in each.flags for flag in score.flags for each in possible)
 
 
 @each_kind

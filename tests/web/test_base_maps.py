@@ -80,11 +80,11 @@ def test_each_base_map_is_drawn_with_its_credit(app, small_line, page_as, tmp_pa
     expect(drawn).to_have_count(1)
     assert asked == []
 
+    page.get_by_text("Layers", exact=True).click()
     choices = page.locator(".leaflet-control-layers-base input")
     for place, (name, tiles) in enumerate(
         [("OpenStreetMap", "openstreetmap.org"), ("Esri", "World_Imagery"), ("天地图", "vec_w")], start=1
     ):
-        page.hover(".leaflet-control-layers")
         choices.nth(place).check()
         expect(credit).to_contain_text(name)
         expect(drawn.and_(page.locator(f"[src*='{tiles}']")).first).to_be_attached()
