@@ -57,7 +57,7 @@ def test_the_counts_are_those_of_the_lists(admin, client_as, account_of):
     assert counts(planner) == counts(inspector) == {}
     fill_demo(admin, points=60)
     proposed = planner.get("/work?state=proposed").text.count('<span class="tag">Proposed')
-    assert counts(planner) == {"Review": 4, "Events": 1, "Work": proposed}
+    assert counts(planner) == {"Review": 4, "Events": 1, "Monitoring": 3, "Work": proposed}
     assert counts(inspector) == {"Events": 1}
 
     for role in ("planner", "inspector"):
