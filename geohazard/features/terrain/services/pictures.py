@@ -1,4 +1,4 @@
-"""The ground as PNG pictures in Web Mercator: map tiles, and a small relief round a place."""
+"""The ground as map tiles: PNG pictures in Web Mercator."""
 
 import io
 import math
@@ -33,20 +33,17 @@ def tile(ground: Ground, layer: str, zoom: int, x: int, y: int) -> bytes | None:
     """None where no survey reaches."""
     if zoom > MAX_ZOOM or max(x, y) >= 2**zoom:
         return None
-    return _picture(ground, layer, x / 2**zoom, y / 2**zoom, 1 / 2**zoom / TILE_PX, TILE_PX)
-
-
-def _picture(ground: Ground, layer: str, left: float, top: float, step: float, side_px: int) -> bytes | None:
-    values = np.full((side_px, side_px), np.nan, np.float32)
+    left, top, step = x / 2**zoom, y / 2**zoom, 1 / 2**zoom / TILE_PX
+    values = np.full((TILE_PX, TILE_PX), np.nan, np.float32)
     for survey in _showing(ground, layer):
         west, south, east, north = survey.row.facts["bounds"]
         (x0, y0), (x1, y1) = world_xy(west, north), world_xy(east, south)
-        turns = round(left + step * side_px / 2 - (x0 + x1) / 2)  # for a survey across 180°
+        turns = round(left + step * TILE_PX / 2 - (x0 + x1) / 2)  # for a survey across 180°
         rows, columns = (np.array([y0, y1]) - top) / step, (np.array([x0, x1]) + turns - left) / step
-        pixels = Box.around(rows, columns).within(Box(0, 0, side_px, side_px))
+        pixels = Box.around(rows, columns).within(Box(0, 0, TILE_PX, TILE_PX))
         if pixels.is_empty:
             continue
-        part = values[pixels.slices_in(Box(0, 0, side_px, side_px))]
+        part = values[pixels.slices_in(Box(0, 0, TILE_PX, TILE_PX))]
         if (is_blank := np.isnan(part)).any():
             np.copyto(part, _drawn(ground, survey, layer, pixels, left, top, step), where=is_blank)
     return _encoded(values, layer)

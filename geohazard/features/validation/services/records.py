@@ -9,9 +9,9 @@ from sqlalchemy import Connection
 
 from geohazard.common import clock
 from geohazard.features.pipelines.store.rows import PipelineRow
-from geohazard.features.rules.model.records import Answers
+from geohazard.features.register.services.scores import standing_flags
 from geohazard.features.rules.model.scoring import Score, Scorer
-from geohazard.features.rules.model.standard import GRADES, UNASSESSED, worst
+from geohazard.features.rules.model.standard import GRADES, UNASSESSED
 from geohazard.features.validation.model.agreement import consensus
 from geohazard.features.validation.model.periods import Held, Scored, periods_of
 from geohazard.features.validation.model.record import Judged, Record
@@ -39,7 +39,7 @@ def read_record(
         scored: list[Scored] = []
         for row, score in group:
             if score.grade != UNASSESSED:
-                score = _with_standing_flags(score, row.answers, scored[-1].score) if scored else score
+                score = standing_flags.left_open(score, row.answers, scored[-1].score.flags if scored else ())
                 scored.append(Scored(row.id, row.inspected_on, row.answers, score))
             ranks = [*blind.get(row.id, ()), *([GRADES.index(row.expert_grade)] if row.expert_grade else ())]
             if ranks and scored:
@@ -50,14 +50,6 @@ def read_record(
         )
     record.ungraded_events = sum(map(len, days.values())) - sum(each.events for each in record.periods)
     return record
-
-
-def _with_standing_flags(score: Score, answers: Answers, before: Score) -> Score:
-    """As in the register, a flag stands until a later answer contradicts it."""
-    carried = [flag for flag in before.flags if flag not in score.flags and flag.open_questions(answers)]
-    return score._replace(
-        grade=worst(score.grade, *(flag.grade for flag in carried)), flags=(*score.flags, *carried)
-    )
 
 
 def _scored(

@@ -49,10 +49,12 @@ def in_forecast(
     standing = {each["key"] for each in raised_by or () if each["cause"] == RED_FLAG}
     if not standing:
         return score
-    return _on(
-        score,
-        (flag for flag in scorer.flags_of(kind) if flag.id in standing and flag.open_questions(answers)),
-    )
+    return left_open(score, answers, (flag for flag in scorer.flags_of(kind) if flag.id in standing))
+
+
+def left_open(score: Score, answers: Answers, standing: Iterable[RedFlag]) -> Score:
+    """The score of these answers, on those of the standing flags that they do not settle."""
+    return _on(score, (flag for flag in standing if flag.open_questions(answers)))
 
 
 def _on(score: Score, flags: Iterable[RedFlag]) -> Score:
