@@ -1,6 +1,7 @@
 """The steel's floors through merges, edits, moves and repairs. All figures are made up."""
 
 from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 from uuid import uuid4
 
 import pytest
@@ -22,7 +23,7 @@ from tests.support.register import answers, scored_row, submission
 from tests.support.web import on_sqlite
 
 line, table = test_pipe_evidence.line, test_pipe_evidence.table
-WRINKLE = [("wrinkle", "high")]
+WRINKLE, STRAIN = [("wrinkle", "high")], [("strain", "high")]
 
 
 def add_b(line):
@@ -62,25 +63,71 @@ def test_the_preview_of_a_merge_shows_that_a_relief_would_end_the_floor(line, pl
     assert line["a"].grade == "low"
 
 
+def finished(line, code, measure):
+    order_id = work_steps.propose(
+        line.caller, line[code].id, f"rockfall.{measure}", None, work_steps.Details()
+    )
+    for version, step in enumerate(("approve", "start", "finish"), 1):
+        work_steps.take_step(line.caller, order_id, version, step, on=ago(1), actual_cost=1)
+
+
+def see(planner, code):
+    submit_inspection(planner, uuid4(), submission(code, str(ago(0)), answers=answers("best")))
+
+
 @on_sqlite
-def test_a_relief_goes_with_the_order_that_an_undone_merge_reopens(line, planner, monkeypatch):
+@pytest.mark.parametrize(("seen_as", "floors_of_b"), [("a", STRAIN), ("b", [])])
+def test_a_relief_follows_its_order_out_of_a_merge(line, planner, seen_as, floors_of_b):
     check(line, "strain", movement_m=2, **SLIDE)
-    other = add_b(line)
+    other, deadline = add_b(line), line["a"].mitigate_by
     sort, card = pipe_checks.SORTS["strain"], points.show_point(planner, other.id)
     values = pipe_checks.starting_values(planner, card, sort) | SLIDE | {"movement_m": 2}
     pipe_checks.save_check(planner, other.id, sort, values, ago(20), None, None)
-    propose = work_steps.propose
-
-    def propose_at_b_and_merge(caller, _point_id, *rest):
-        order = propose(caller, other.id, *rest)
-        merging.merge_points(planner, other.id, "a", "high")
-        return order
-
-    monkeypatch.setattr(work_steps, "propose", propose_at_b_and_merge)
-    repair(line, "a", "stress_relief")
+    finished(line, "b", "stress_relief")
+    merging.merge_points(planner, other.id, "a", "high")
+    see(planner, seen_as)
     assert floors(line["a"]) == []
     undo_merge(planner, other.id, "Two hazards")
-    assert floors(line["a"]) == [("strain", "high")]
+    assert (floors(line["a"]), floors(line["b"]), line["a"].mitigate_by) == (STRAIN, floors_of_b, deadline)
+
+
+@pytest.fixture
+def two_wrinkles(line, planner, table):
+    """One at each of two points, which lie 220 m apart."""
+    add_b(line)
+    import_run(planner, table(run_of(0.1, "4494,Wrinkle,,\n4270,Wrinkle,,\n")), ago(30))
+    assert (floors(line["a"]), floors(line["b"])) == (WRINKLE, WRINKLE)
+
+
+@pytest.mark.parametrize(("mended", "other"), ["ab", "ba"])
+def test_a_cut_out_clears_only_its_own_wrinkle_once_a_merge_is_undone(
+    line, planner, two_wrinkles, mended, other
+):
+    duplicate_id = line["b"].id
+    finished(line, mended, "cut_out")
+    merging.merge_points(planner, duplicate_id, "a", "high")
+    see(planner, mended)
+    assert floors(line["a"]) == []
+    undo_merge(planner, duplicate_id, "Two hazards")
+    assert (floors(line[mended]), floors(line[other])) == ([], WRINKLE)
+
+
+def test_two_repairs_on_one_pipeline_are_verified_at_once(line, planner, two_wrinkles, monkeypatch):
+    with planner.store.read() as connection:
+        together = Barrier(2 if is_postgis(connection) else 1, timeout=20)
+    settle = settling.settle_features
+
+    def meet_and_settle(*arguments):
+        together.wait()
+        settle(*arguments)
+        together.wait()
+
+    for code in "ab":
+        finished(line, code, "cut_out")
+    monkeypatch.setattr(settling, "settle_features", meet_and_settle)
+    with ThreadPoolExecutor(together.parties) as pool:
+        list(pool.map(see, [planner] * 2, "ab"))
+    assert (floors(line["a"]), floors(line["b"])) == ([], [])
 
 
 def test_a_span_is_judged_again_when_the_pipelines_own_figures_change(register, planner):

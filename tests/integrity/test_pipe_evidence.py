@@ -11,7 +11,7 @@ from geohazard.core.row_import import RowImport
 from geohazard.feature import Features
 from geohazard.features.analyses.services import analyses
 from geohazard.features.integrity.files.pipe_table import yield_of_grade
-from geohazard.features.integrity.services import inline_runs, pipe_checks, pipe_data, settling
+from geohazard.features.integrity.services import inline_runs, limit_editing, pipe_checks, pipe_data
 from geohazard.features.integrity.services.floors import follow_readings
 from geohazard.features.integrity.services.pipe_checks import SORTS
 from geohazard.features.integrity.services.run_import import import_run
@@ -162,11 +162,11 @@ def test_a_span_is_judged_against_this_pipe_and_the_limits_in_force(line, planne
     check_id = check(line, "span", span_m=9, current_m_s=2)
     allowable_m = pipe_checks.show_check(planner, check_id)[0].results["allowable_span_m"]
     assert (0.6 < 9 / allowable_m < 0.8, floors(line["a"])) == (True, [("span", "relatively_high")])
-    old = settling.show_limits(planner).model_dump()
-    settling.set_limits(planner, old, old | {"high_pct": 60})
+    old = limit_editing.show_limits(planner).model_dump()
+    limit_editing.set_limits(planner, old, old | {"high_pct": 60})
     assert floors(line["a"]) == [("span", "high")]
     with pytest.raises(Conflict):
-        settling.set_limits(planner, old, old)
+        limit_editing.set_limits(planner, old, old)
 
 
 def run_of(strain_pct, more=""):

@@ -7,6 +7,8 @@ from sqlalchemy import select
 
 from geohazard.common import clock
 from geohazard.core.row_import import RowImport
+from geohazard.features.events.model.reach import Circle
+from geohazard.features.events.services.event_steps import declare_event
 from geohazard.features.events.services.event_views import events_with_codes
 from geohazard.features.integrity.services import pipe_checks
 from geohazard.features.integrity.services.section_import import import_sections
@@ -16,6 +18,7 @@ from geohazard.features.monitoring.services.reading_import import store_readings
 from geohazard.features.monitoring.store import readings
 from geohazard.features.notices.store.notice_tables import notices
 from geohazard.features.register.services.points import merging, points
+from geohazard.features.register.services.points.unmerging import undo_merge
 from geohazard.refusal import Conflict, Forbidden, Refusal
 from tests.support.monitored import failing
 from tests.support.web import on_sqlite
@@ -167,3 +170,25 @@ def test_readings_shrink_the_pipes_margin_through_a_reset(line, tmp_path):
     for at_s in line.stored().times_s[1:]:
         instruments.strike_out(line.caller, 1, at_s, "another slope's")
     assert not line.register["a"].raised_by
+
+
+def test_an_undone_merge_gives_back_an_instrument_made_since_with_its_alarm_and_call_out(line):
+    before = {code: line.register[code] for code in "ab"}
+    merging.merge_points(line.caller, before["b"].id, "a", before["a"].grade)
+    line.send(failing(22), point="b")
+    assert line.register["a"].grade == "high"
+    undo_merge(line.caller, before["b"].id, "Two slides")
+    kept, restored = line.register["a"], line.register["b"]
+    assert (kept.grade, kept.next_due) == (before["a"].grade, before["a"].next_due)
+    assert (restored.grade, restored.next_due) == ("high", clock.today())
+    assert [each["points"] for each in events_with_codes(line.caller, None)] == [["b"]]
+
+
+@on_sqlite
+def test_the_kept_point_leaves_a_call_out_that_reached_only_the_duplicate(line):
+    kept, duplicate = line.register["a"], line.register["b"]
+    declare_event(line.caller, "storm", Circle(duplicate.lon, duplicate.lat, 0.1))
+    merging.merge_points(line.caller, duplicate.id, "a", kept.grade)
+    assert line.register["a"].next_due == clock.today()
+    undo_merge(line.caller, duplicate.id, "Two slides")
+    assert (line.register["a"].next_due, line.register["b"].next_due) == (kept.next_due, clock.today())

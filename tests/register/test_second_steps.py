@@ -204,3 +204,16 @@ def test_a_forecast_keeps_a_flag_that_the_last_visit_could_not_check(planner, re
     ]
     assert on_the_ground
     assert all("severe_strain" in {flag.id for flag in each.after.flags} for each in on_the_ground)
+
+
+@on_sqlite
+def test_a_visit_sent_during_a_merge_grades_the_unclassified_point_that_gets_it_back(planner, register):
+    unknown = [{"code": code, "lon": 109.001, "lat": 38.05} for code in "bc"]
+    register.rows(scored_row("a", 0.01), *unknown)
+    ids = {code: register[code].id for code in "bc"}
+    merging.merge_points(planner, ids["c"], "b", "unassessed")
+    merging.merge_points(planner, ids["b"], "a", "low")
+    submit_inspection(planner, uuid4(), submission("c", answers=answers("worst") | {"SP": 5, "DI": 5}))
+    assert register["a"].grade == "high"
+    unmerging.undo_merge(planner, ids["b"], "Two cliffs")
+    assert (register["a"].grade, register["b"].kind, register["b"].grade) == ("low", "rockfall", "high")

@@ -7,7 +7,7 @@ import pytest
 
 from geohazard.common import clock
 from geohazard.features.register.services.inspections import inspections, voiding
-from geohazard.features.register.services.points import points
+from geohazard.features.register.services.points import merging, points, unmerging
 from geohazard.features.screening.files.inventory import read_inventory
 from geohazard.features.screening.services import change, desk_review, findings, learning, screening
 from geohazard.features.terrain.services import pictures, surveys
@@ -257,3 +257,14 @@ def test_the_phone_keeps_relief_and_offers_for_use_without_a_signal(
         page.get_by_text("Ground slope: 25°, from the 10 m survey").wait_for()
         app.tap("Use: 20° to under 30°")
         assert page.is_checked('[name="answer.ground_angle"][value=steep]')
+
+
+@on_sqlite
+def test_a_desk_review_does_not_keep_answers_that_an_undone_merge_takes_back(planner, register, line, slide):
+    register.rows({"code": "kept", "kind": "clay_landslide", "lon": slide.lon, "lat": slide.lat})
+    grade = register["001"].grade
+    merging.merge_points(planner, slide.id, "kept", grade)
+    (gaps,), _ = desk_review.list_gaps(planner, line)
+    assert desk_review.accept_offers(planner, line, {gaps.ticket}) == 1
+    unmerging.undo_merge(planner, slide.id, "Two slides")
+    assert (register["kept"].grade, register["001"].grade) == ("unassessed", grade)

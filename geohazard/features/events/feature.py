@@ -43,6 +43,7 @@ FEATURE = Feature(
     notice_topics={"call_out": msg("Call-out")},
     hooks={
         "inspection_form_check": "events.services.call_outs:check_answerable",
+        "merge_undone": "events.services.event_matching:follow_undone_merge",
         "timeline_entries": "events.services.timeline:timeline_entries",
         "hand_assignments": "events.store.event_lists:hand_assignments",
     },

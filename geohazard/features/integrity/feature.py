@@ -24,6 +24,7 @@ FEATURE = Feature(
         "pipeline_follower": "integrity.services.settling:follow_pipeline",
         "readings_follower": "integrity.services.floors:follow_readings",
         "repair_follower": "integrity.services.repairs:follow_repair",
+        "merge_undone": "integrity.services.repairs:follow_undone_merge",
         "strain_limits": "integrity.services.repairs:strain_limits",
         "stretch_additions": "integrity.services.spans:for_the_phone",
         "offered_answers": "integrity.services.offers:offered_answers",

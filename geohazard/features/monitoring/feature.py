@@ -39,7 +39,7 @@ FEATURE = Feature(
     ),
     chores=(Chore(60, "monitoring.services.raising:keep_watch"),),
     importers={"readings": "monitoring.pages.uploads:READINGS", "insar": "monitoring.pages.uploads:INSAR"},
-    score_followers=("monitoring.services.raising:AlarmFollower",),
+    score_followers=("monitoring.services.alarm_floors:AlarmFollower",),
     audit_labels="monitoring.audit_labels:AUDIT_LABELS",
     notice_topics={
         "alarm": msg("Alarm"),
@@ -48,6 +48,7 @@ FEATURE = Feature(
     },
     hooks={
         "demo_step": "monitoring.services.demo:add_instruments",
+        "merge_undone": "monitoring.services.raising:follow_undone_merge",
         "movement_since": "monitoring.services.series:movement_since",
         "stretch_additions": "monitoring.services.views:for_the_phone",
         "timeline_entries": "monitoring.services.timeline:timeline_entries",

@@ -8,6 +8,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.core.caller import Caller
 from geohazard.features.events.model import reach as reaches
 from geohazard.features.events.model.reach import ChainageRange, Reach
 from geohazard.features.events.services import event_choices, event_clearing, event_notices, event_settings
@@ -16,7 +17,7 @@ from geohazard.features.events.store.events import EventRow, State
 from geohazard.features.register.model.selection import Box
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import merges, points
-from geohazard.features.register.store.rows import ScoreRow
+from geohazard.features.register.store.rows import PointRow, ScoreRow
 from geohazard.refusal import msg
 
 _WORTH_TELLING = timedelta(minutes=30)  # a feed corrects an earthquake's time by seconds
@@ -148,6 +149,17 @@ def hand_over(connection: Connection, retired_ids: Sequence[int]) -> None:
             survivor_id = survivors[row.point_id]
             if _join(connection, row.event_id, {survivor_id}):
                 event_points.assign(connection, row.event_id, [survivor_id], row.assignee_id)
+
+
+def follow_undone_merge(_caller: Caller, connection: Connection, restored: PointRow, kept: PointRow) -> None:
+    """The kept point leaves the call-outs in which it only stood in for the other, unless it was visited."""
+    rows = event_points.in_open_events(connection, [restored.id, kept.id])
+    shared = {row.event_id for row in rows if row.point_id == restored.id} & {
+        row.event_id for row in rows if row.point_id == kept.id and row.state == "waiting"
+    }
+    for event in events.by_ids(connection, shared, lock=True):
+        if kept.id not in reached(connection, event):
+            event_choices.remove_points(connection, event, [kept.id])
 
 
 def _join(connection: Connection, event_id: int, point_ids: set[int]) -> bool:

@@ -9,7 +9,12 @@ from flask.typing import ResponseReturnValue
 from geohazard.features.integrity.model.inline import TYPE_LABELS
 from geohazard.features.integrity.model.limits import IntegrityLimits
 from geohazard.features.integrity.model.pipe import WELD_LABELS
-from geohazard.features.integrity.services import inline_runs, pipe_data, section_import, settling
+from geohazard.features.integrity.services import (
+    inline_runs,
+    limit_editing,
+    pipe_data,
+    section_import,
+)
 from geohazard.features.pipelines.pages.pipeline_choice import PAGE_ROWS, pipeline_context
 from geohazard.files.cells import parse_number
 from geohazard.refusal import Refusal
@@ -60,13 +65,13 @@ def run(inline_run_id: int) -> ResponseReturnValue:
 def limits() -> ResponseReturnValue:
     caller, names = current_caller(), list(IntegrityLimits.model_fields)
     if request.method != "POST":
-        return render_template("integrity/limits.html", limits=settling.show_limits(caller))
+        return render_template("integrity/limits.html", limits=limit_editing.show_limits(caller))
     try:
         started_from = {name: request.form.get(f"was_{name}", type=float) for name in names}
         typed = parsed_fields(dict.fromkeys(names, partial(parse_number, largest=999)))
-        settling.set_limits(caller, started_from, typed)
+        limit_editing.set_limits(caller, started_from, typed)
     except Refusal as refusal:
-        return refused_form("integrity/limits.html", refusal, limits=settling.show_limits(caller))
+        return refused_form("integrity/limits.html", refusal, limits=limit_editing.show_limits(caller))
     flash(_("The limits are saved, and the grades follow them."))
     return redirect(url_for(".limits"))
 
@@ -75,7 +80,7 @@ def _run(inline_run_id: int) -> dict[str, Any]:
     caller, page = current_caller(), page_asked()
     return {
         "view": inline_runs.show_run(caller, inline_run_id),
-        "limits": settling.show_limits(caller),
+        "limits": limit_editing.show_limits(caller),
         "type_labels": TYPE_LABELS,
         "page": page,
         "rows": slice((page - 1) * PAGE_ROWS, page * PAGE_ROWS),

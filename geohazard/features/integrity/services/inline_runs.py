@@ -98,7 +98,7 @@ def set_cleared(
     reason = required_text("reason", reason or "", MAX_NOTE_LENGTH) if is_cleared else None
     with caller.store.write() as connection:
         _, pipeline = _with_id(caller, connection, run_id)
-        route = settling.hold(connection, pipeline.id)
+        settling.hold(connection, pipeline.id)
         feature = next(
             (each for each in runs.features_of(connection, [run_id]) if each.id == feature_id), None
         )
@@ -109,7 +109,7 @@ def set_cleared(
         caller.audit(
             connection, action, "inline_run", run_id, code=feature.code, id=feature.row, reason=reason
         )
-        settling.settle(connection, pipeline, route)
+        settling.settle_features(connection, pipeline.id, [feature_id])
 
 
 def add_candidates(caller: Caller, connection: Connection, pipeline: PipelineRow) -> Sequence[str]:

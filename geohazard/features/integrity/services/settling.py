@@ -1,6 +1,6 @@
 """After runs, pipe data or limits change: which in-line features stand, and the grades of the points near them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -8,10 +8,7 @@ from sqlalchemy import Connection
 
 from geohazard.common import geodesy
 from geohazard.common.route import Route
-from geohazard.core.caller import Caller
-from geohazard.core.checks import stale_edit
 from geohazard.features.integrity.model.inline import SAME_FEATURE_M, capacity_pct
-from geohazard.features.integrity.model.limits import IntegrityLimits
 from geohazard.features.integrity.services import limits
 from geohazard.features.integrity.services.pipe_data import PipeData
 from geohazard.features.integrity.store import checks, nearby, runs
@@ -21,8 +18,7 @@ from geohazard.features.pipelines.store import pipelines as pipeline_table
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.rules.services import rules
-from geohazard.refusal import Refusal, Unavailable, msg
-from geohazard.store import site_values
+from geohazard.refusal import Unavailable, msg
 from geohazard.store.dialects import lock, try_lock
 from geohazard.store.transaction import transaction_of
 
@@ -59,13 +55,13 @@ def hold(connection: Connection, pipeline_id: int) -> Route | None:
     return route
 
 
-def hold_after_points(connection: Connection, pipeline_id: int) -> Route | None:
-    """Out of order, so it must not wait: whoever has these locks may be waiting for our points."""
-    if not (
-        try_lock(connection, "route", pipeline_id, shared=True) and try_lock(connection, "pipe", pipeline_id)
-    ):
+def hold_for_repair(connection: Connection, pipeline_id: int) -> None:
+    """Shared, since repairs leave each other's features alone.
+
+    A repair already holds its point, so it must not wait: an import that has these locks may want that point.
+    """
+    if not all(try_lock(connection, name, pipeline_id, shared=True) for name in ("route", "pipe")):
         raise Unavailable(msg("an import is changing this point; try again when it has ended"))
-    return hold(connection, pipeline_id)
 
 
 def follow_pipeline(connection: Connection, pipeline_id: int) -> None:
@@ -93,21 +89,44 @@ def settle(
     reach_m: float = 0,
 ) -> None:
     """`gone` are features that no longer exist. `reach_m` is a former matching distance, if it was longer."""
+    concerned = [*gone, *_renew_capacities(connection, pipeline, route)]
+    near = _point_ids_near(connection, pipeline.id, concerned, reach_m)
+    current_score.refresh_points(connection, near | checks.spanned_point_ids(connection, pipeline.id))
+
+
+def settle_features(connection: Connection, pipeline_id: int, feature_ids: Collection[int]) -> None:
+    """After these were cleared or restored, which changes no other feature and locks no other point."""
+    route = linear_referencing.route_of(transaction_of(connection).store, connection, pipeline_id)
+    concerned = _renew_capacities(connection, pipeline_of(connection, pipeline_id), route, feature_ids)
+    current_score.refresh_points(connection, _point_ids_near(connection, pipeline_id, concerned))
+
+
+def _renew_capacities(
+    connection: Connection, pipeline: PipelineRow, route: Route | None, only: Collection[int] | None = None
+) -> list[FeatureRow]:
+    """Returns the features that stand, or that stood until now."""
     listed = runs.of_pipeline(connection, pipeline.id)
-    features = runs.features_of(connection, [run.id for run in listed]) if listed and route else []
-    capacities: dict[int, float] = {}
-    if route and features:
-        pipe_data, km = PipeData.read(connection, pipeline), chainages_km(route, features)
-        for each in _standing(listed, features, km):
-            capacities[each.id] = capacity_pct(pipe_data.at(km[each.id]), each.length_m, each.weld_m)
-        changed = [each for each in features if each.capacity_pct != capacities.get(each.id)]
-        runs.set_capacities(connection, {each.id: capacities.get(each.id) for each in changed})
-    point_ids = checks.spanned_point_ids(connection, pipeline.id)
-    if concerned := [*gone, *(each for each in features if each.capacity_pct or each.id in capacities)]:
-        reach_m = max(reach_m, limits.in_force(connection).match_m)
-        on_line = nearby.points_beside(connection, pipeline.id, reach_m)
-        point_ids |= {on_line[at].id for near in within(concerned, on_line, reach_m) for at in near}
-    current_score.refresh_points(connection, point_ids)
+    if not (listed and route and (features := runs.features_of(connection, [run.id for run in listed]))):
+        return []
+    pipe_data, km = PipeData.read(connection, pipeline), chainages_km(route, features)
+    capacities = {
+        each.id: capacity_pct(pipe_data.at(km[each.id]), each.length_m, each.weld_m)
+        for each in _standing(listed, features, km)
+    }
+    features = [each for each in features if only is None or each.id in only]
+    changed = [each for each in features if each.capacity_pct != capacities.get(each.id)]
+    runs.set_capacities(connection, {each.id: capacities.get(each.id) for each in changed})
+    return [each for each in features if each.capacity_pct or each.id in capacities]
+
+
+def _point_ids_near(
+    connection: Connection, pipeline_id: int, features: Sequence[FeatureRow], reach_m: float = 0
+) -> set[int]:
+    if not features:
+        return set()
+    reach_m = max(reach_m, limits.in_force(connection).match_m)
+    on_line = nearby.points_beside(connection, pipeline_id, reach_m)
+    return {on_line[at].id for near in within(features, on_line, reach_m) for at in near}
 
 
 def _standing(
@@ -137,27 +156,3 @@ def _standing(
             ends = [km[each.id] for each in own]
             covered.append((run, min(ends) - slack_km, max(ends) + slack_km))
     return [each for each in standing if not each.cleared_because]
-
-
-def show_limits(caller: Caller) -> IntegrityLimits:
-    caller.require("viewer")
-    with caller.store.read() as connection:
-        return limits.in_force(connection)
-
-
-def set_limits(caller: Caller, started_from: Mapping[str, object], changes: Mapping[str, object]) -> None:
-    caller.require("planner")
-    new = IntegrityLimits.read(changes)
-    if new.relatively_high_pct > new.high_pct:
-        raise Refusal.at("high_pct", msg("must be at least %(low)s", low=f"{new.relatively_high_pct:g}"))
-    with caller.store.write() as connection:
-        caller.require_every_pipeline(connection)
-        lock(connection, "rules")  # as for new rules: nobody scores by the old limits meanwhile
-        old = limits.in_force(connection)
-        if old.model_dump() != started_from:
-            raise stale_edit()
-        site_values.put(connection, limits.KEY, new.model_dump())
-        caller.audit(connection, "edit", limits.KEY, None, before=old.model_dump(), after=new.model_dump())
-        for pipeline in pipeline_table.every(connection):
-            settle(connection, pipeline, hold(connection, pipeline.id), reach_m=old.match_m)
-        current_score.refresh_points(connection, checks.checked_point_ids(connection))

@@ -1,4 +1,4 @@
-"""In-line runs and their features. Whoever changes them holds the pipeline's lock "pipe"."""
+"""In-line runs and their features. Whoever changes them holds the pipeline's lock "pipe", which repairs share."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
@@ -82,6 +82,11 @@ def features_of(
 ) -> list[FeatureRow]:
     query = select(inline_features).where(among(connection, _feature.run_id, run_ids)).order_by(_feature.id)
     query = query if with_welds else query.where(_feature.type != "girth_weld")
+    return [FeatureRow(*row) for row in connection.execute(query)]
+
+
+def cleared_because(connection: Connection, reason: str) -> list[FeatureRow]:
+    query = select(inline_features).where(_feature.cleared_because == reason).order_by(_feature.id)
     return [FeatureRow(*row) for row in connection.execute(query)]
 
 

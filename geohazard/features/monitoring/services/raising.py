@@ -1,6 +1,5 @@
-"""Raising alarms, and what follows: notices, call-outs, floors, and reminders."""
+"""Raising alarms, and what follows: notices, call-outs and reminders."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any
@@ -9,7 +8,9 @@ from sqlalchemy import Connection
 
 from geohazard.common import clock
 from geohazard.core.caller import MONITORING, Caller
+from geohazard.features.events.model.reach import from_document
 from geohazard.features.events.services import events
+from geohazard.features.events.store import events as event_table
 from geohazard.features.monitoring.model.alarms import (
     FLOORS,
     LEVEL_LABELS,
@@ -22,11 +23,8 @@ from geohazard.features.monitoring.services import series
 from geohazard.features.monitoring.store import alarms, instruments
 from geohazard.features.monitoring.store.alarms import Alarm
 from geohazard.features.monitoring.store.instruments import Instrument
-from geohazard.features.monitoring.store.tables import instruments as instruments_table
 from geohazard.features.notices.services.notices import notify
-from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.services.scores.score_followers import Demands, PointsToScore, ScoreFollower
 from geohazard.features.register.store import points
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.services import rules
@@ -100,7 +98,8 @@ def _raise(connection: Connection, instrument: Instrument, alarm: Alarm, new: Se
     ]
     level = max(alarm.level, new[-1].level, key=LEVELS.index)
     if new[-1].level in FLOORS:
-        steps[-1]["event_id"] = _call_out(connection, instrument, point, now)
+        draft = _call_out(point, instrument.name, now)
+        steps[-1]["event_id"] = events.record_event(own_caller(connection), connection, draft).event_id
     alarm = alarm._replace(
         level=level,
         steps=alarm.steps + steps,
@@ -126,13 +125,27 @@ def headline(level: str, code: str, instrument: str, step: Mapping[str, Any]) ->
     )
 
 
-def _call_out(connection: Connection, instrument: Instrument, point: PointRow, now: datetime) -> int:
-    day, reach = clock.on_site(now).date(), events.Circle(point.lon, point.lat, _CALL_OUT_RADIUS_KM)
-    name = f"{point.code} · {instrument.name}"[: events.MAX_NAME_LENGTH]
-    draft = events.EventDraft(
-        "declared", None, "movement", now, day, day, reach, pipeline_id=point.pipeline_id, name=name
+def _around(point: PointRow) -> events.Circle:
+    return events.Circle(point.lon, point.lat, _CALL_OUT_RADIUS_KM)
+
+
+def _call_out(point: PointRow, instrument: str, at: datetime) -> events.EventDraft:
+    day, name = clock.on_site(at).date(), f"{point.code} · {instrument}"[: events.MAX_NAME_LENGTH]
+    return events.EventDraft(
+        "declared", None, "movement", at, day, day, _around(point), pipeline_id=point.pipeline_id, name=name
     )
-    return events.record_event(own_caller(connection), connection, draft).event_id
+
+
+def follow_undone_merge(_caller: Caller, connection: Connection, restored: PointRow, kept: PointRow) -> None:
+    """Instruments that were made under the duplicate's code go with it, and so do their alarms' call-outs."""
+    instruments.hand_back(connection, kept.id, restored.id, restored.code)
+    for alarm, name, *_ in alarms.all_at(connection, restored.id):
+        event_ids = [step["event_id"] for step in alarm.steps if "event_id" in step]
+        for event in event_table.by_ids(connection, event_ids):
+            if event.state == "open" and from_document(event.reach) == _around(kept):
+                current_score.refresh_points(connection, [restored.id])  # a call-out takes only scored points
+                draft = _call_out(restored, name, event.occurred_at or event.recorded_at)
+                events.revise_event(own_caller(connection), connection, event.id, draft)
 
 
 def keep_watch(store: Store) -> None:
@@ -164,36 +177,3 @@ def _raise_silence(connection: Connection, instrument: Instrument, now_s: float)
     quiet_s = now_s - instrument.latest["at_s"] if instrument.latest else series.patience_s(instrument) or 0
     silence = Rise(now_s, "watch", SILENT, quiet_s / DAY_S)
     _raise(connection, instrument, _open_alarm(connection, instrument), [silence])
-
-
-class AlarmFollower(ScoreFollower):
-    point_column = instruments_table.c.point_id
-
-    def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
-        floors = defaultdict(list)
-        for each in [] if batch.are_new else alarms.open_at(connection, [point.id for point in batch.points]):
-            if each.alarm.level in FLOORS:
-                floors[each.point_id].append(_floor(each.alarm, each.instrument))
-        return Demands(floors=floors)
-
-
-def _floor(alarm: Alarm, name: str) -> Floor:
-    action = msg("Visit the site, check the instrument, and decide whether the pipe needs relief.")
-    if alarm.level == "critical":
-        action = msg(
-            "Keep people off the slope, and consider lowering the pressure or isolating the section."
-        )
-    return Floor(
-        "alarm",
-        FLOORS[alarm.level],
-        msg(
-            "%(instrument)s raised an alarm: %(reason)s.",
-            instrument=name,
-            reason=reason_of(alarm.worst["cause"], alarm.worst["figure"]),
-        ),
-        action,
-        clock.on_site(datetime.fromisoformat(alarm.worst["raised_at"])).date(),
-        str(alarm.instrument_id),
-        f"/instruments/{alarm.instrument_id}",
-        {"instrument": name, "level": alarm.level},
-    )

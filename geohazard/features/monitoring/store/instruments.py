@@ -140,6 +140,11 @@ def save(connection: Connection, instrument: Instrument) -> None:
     connection.execute(update(instruments).where(instruments.c.id == instrument.id).values(values))
 
 
+def hand_back(connection: Connection, from_id: int, to_id: int, point_code: str) -> None:
+    made_for_it = instruments.c.point_id == from_id, instruments.c.point_code == point_code
+    connection.execute(update(instruments).where(*made_for_it).values(point_id=to_id))
+
+
 def resets(connection: Connection, instrument_id: int) -> list[Reset]:
     own = instrument_resets.c
     query = select(instrument_resets).where(own.instrument_id == instrument_id).order_by(own.at_s, own.id)

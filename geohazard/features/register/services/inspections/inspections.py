@@ -145,7 +145,7 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
         attachments.link(caller, connection, subject, dict.fromkeys(submission.photos))
         caller.audit(connection, "inspect", "point", point.id, uuid=str(uuid), status=inspection.status)
         if inspection.status == "accepted":
-            point = _settle_point(caller, connection, point, inspection)
+            point = settle_point(caller, connection, point, inspection)
         known = current_score.Known({point.id: [*history, inspection]}, scores if scoring is current else {})
         current_score.refresh(connection, current, [point], known)
         missing = attachments.missing(connection, "inspection", inspection.id) if submission.photos else []
@@ -172,7 +172,7 @@ def _check_kind_answered(current: Rules, point: PointRow, inspection: Inspection
         raise Conflict.at("kind", other_kind(point, inspection.kind))
 
 
-def _settle_point(
+def settle_point(
     caller: Caller, connection: Connection, point: PointRow, accepted: InspectionRow
 ) -> PointRow:
     point = triage.activate_if_inspected(caller, connection, point, accepted)
@@ -220,7 +220,7 @@ def review_inspection(
         if status == "accepted":
             _check_kind_answered(current, point, inspection)
             if not has_gone(current, inspection.kind):
-                point = _settle_point(caller, connection, point, inspection)
+                point = settle_point(caller, connection, point, inspection)
         inspections.set_review(connection, inspection.id, status, caller.name, note)
         caller.audit(connection, decision, "point", point.id, uuid=str(uuid), note=note)
         if status == "returned":

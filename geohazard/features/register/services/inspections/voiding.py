@@ -1,5 +1,6 @@
 """Withdrawing an accepted inspection, or moving it to the right point. It stays in the history, marked."""
 
+from collections.abc import Sequence
 from uuid import uuid4
 
 from sqlalchemy import Connection
@@ -39,11 +40,8 @@ def void_inspection(
         if move_to:
             locked[target_id] = _file_copy(caller, connection, visit, locked[target_id], reason)
         voiding.set_voided(connection, visit.id, caller.name, reason)
-        for other in inspections.of_points(connection, [point_id])[point_id]:
-            # A desk review that filled this one's gaps repeats its answers, and must not keep them in force.
-            if other.status == "accepted" and visit.id in (other.submission or {}).get("completes", ()):
-                voiding.set_voided(connection, other.id, caller.name, reason)
-                caller.audit(connection, "void", "point", point_id, inspection_ids=[other.id], reason=reason)
+        history = inspections.of_points(connection, [point_id])[point_id]
+        void_desk_reviews(caller, connection, history, {visit.id}, reason)
         moved_to = {"moved_to": locked[target_id].code} if move_to else {}
         caller.audit(
             connection, "void", "point", point_id, inspection_ids=[visit.id], reason=reason, **moved_to
@@ -61,6 +59,21 @@ def void_inspection(
             connection, "correction", text, f"/points/{point_id}", pipeline_id=pipeline_id, user_ids=authors
         )
     return locked[target_id]
+
+
+def void_desk_reviews(
+    caller: Caller, connection: Connection, history: Sequence[InspectionRow], gone_ids: set[int], reason: str
+) -> bool:
+    """One that filled an inspection's gaps repeats its answers, and must not keep them in force once it has gone."""
+    reviews = [
+        each
+        for each in history
+        if each.status == "accepted" and gone_ids.intersection((each.submission or {}).get("completes", ()))
+    ]
+    for review in reviews:
+        voiding.set_voided(connection, review.id, caller.name, reason)
+        caller.audit(connection, "void", "point", review.point_id, inspection_ids=[review.id], reason=reason)
+    return bool(reviews)
 
 
 def reinstate_inspection(caller: Caller, point_id: int, inspection_id: int, reason: str | None) -> None:

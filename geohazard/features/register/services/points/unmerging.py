@@ -8,6 +8,9 @@ from sqlalchemy import Connection
 from geohazard.common.text import required_text
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
+from geohazard.features.register.services.inspections.inspection_target import has_gone
+from geohazard.features.register.services.inspections.inspections import settle_point
+from geohazard.features.register.services.inspections.voiding import void_desk_reviews
 from geohazard.features.register.services.points import points
 from geohazard.features.register.services.scores import current_score, deadlines
 from geohazard.features.register.store import inspections, merges, scores
@@ -27,9 +30,8 @@ def undo_merge(caller: Caller, duplicate_id: int, reason: str | None) -> None:
     reason = required_text("reason", reason, MAX_NOTE_LENGTH)
     with caller.store.write() as connection:
         current = rules.held_in_force(caller.store, connection)
-        lock(
-            connection, "import", points.with_id(caller, connection, duplicate_id).pipeline_id
-        )  # as a merge does
+        pipeline_id = points.with_id(caller, connection, duplicate_id).pipeline_id
+        lock(connection, "import", pipeline_id)  # as a merge does
         survivor_id = merges.survivor_ids(connection, [duplicate_id]).get(duplicate_id)
         if survivor_id is None:
             raise Conflict(msg("this point is not merged into another"))
@@ -45,11 +47,11 @@ def undo_merge(caller: Caller, duplicate_id: int, reason: str | None) -> None:
                     code=survivor.code,
                 )
             )
-        history = inspections.of_points(connection, [survivor_id])[survivor_id]
-        sent_since = [[each.id] for each in history if (each.submission or {}).get("code") == duplicate.code]
-        record["moved"][_INSPECTIONS] += sent_since
-        merges.undo(connection, duplicate_id, survivor_id, record)
-        own = inspections.of_points(connection, [survivor_id])[survivor_id]
+        _hand_back(connection, duplicate, survivor_id, record)
+        histories = inspections.of_points(connection, [duplicate_id, survivor_id])
+        returned, own = histories[duplicate_id], histories[survivor_id]
+        if void_desk_reviews(caller, connection, own, {each.id for each in returned}, reason):
+            own = inspections.of_points(connection, [survivor_id])[survivor_id]
         restored = points.next_version(duplicate, duplicate._replace(retired_at=None))
         kept = _as_before(survivor, record, own)
         point_table.save(connection, [restored, kept])
@@ -64,16 +66,41 @@ def undo_merge(caller: Caller, duplicate_id: int, reason: str | None) -> None:
             reason=reason,
             **differences,
         )
-        current_score.refresh(connection, current, [restored, kept])
+        for visit in returned:
+            if (
+                visit.status == "accepted"
+                and not has_gone(current, visit.kind)
+                and _is_since(visit, duplicate)
+            ):
+                restored = settle_point(caller, connection, restored, visit)
+        for follow in caller.store.features.hooked("merge_undone"):
+            follow(caller, connection, restored, kept)
+        current_score.refresh_points(connection, [duplicate_id, survivor_id])
         duplicate_since, kept_since = (since and date.fromisoformat(since) for since in record["high_since"])
         if record.get("is_from_trail"):
-            returned = inspections.of_points(connection, [duplicate_id])[duplicate_id]
             duplicate_since = _found_high_on(current, restored, returned)
         duplicate_by, kept_by = (
             day and date.fromisoformat(day) for day in record.get("mitigate_by", [None, None])
         )
         current_score.backdate_high(connection, duplicate_id, duplicate_since, duplicate_by)
         _give_back_deadline(connection, current, kept, own, kept_since, kept_by, duplicate_since)
+
+
+def _hand_back(connection: Connection, duplicate: PointRow, survivor_id: int, record: dict[str, Any]) -> None:
+    """What it had, and the visits since sent under its code or that of a point that it had taken in."""
+    taken_in = [each for (each,) in record["moved"].get("merges.survivor_id", ())]
+    codes = {duplicate.code, *(each.code for each in point_table.by_ids(connection, taken_in))}
+    history = inspections.of_points(connection, [survivor_id])[survivor_id]
+    record["moved"][_INSPECTIONS] += [
+        [each.id] for each in history if (each.submission or {}).get("code") in codes
+    ]
+    merges.undo(connection, duplicate.id, survivor_id, record)
+
+
+def _is_since(accepted: InspectionRow, duplicate: PointRow) -> bool:
+    """Then it settled the survivor's kind and status, and has yet to settle its own point's."""
+    merged_at = duplicate.retired_at
+    return merged_at is not None and (accepted.reviewed_at or accepted.received_at) >= merged_at
 
 
 def _as_before(survivor: PointRow, record: dict[str, Any], own: list[InspectionRow]) -> PointRow:
