@@ -46,6 +46,21 @@ def publish(caller, **changes):
     rule_publishing.import_rulebook(caller, "standard", json.dumps(standard).encode())
 
 
+@on_sqlite
+def test_a_pending_visit_reads_no_milder_than_the_flags_that_it_leaves_open(planner, inspector, register):
+    register.rows(cells("a", UNSTRAINED, CLAY))
+    assert visit(inspector, "2026-05-01", CANNOT_TELL).grade == register["a"].pending_grade == "low"
+    visit(planner, "2026-04-01", WRINKLED)  # made earlier, and sent later
+    assert register["a"].pending_grade == "high"
+    sent = [
+        ("2026-05-02", CANNOT_TELL),
+        ("2026-03-15", CANNOT_TELL),
+        ("2026-05-03", UNSTRAINED),
+        ("2026-05-04", {}),
+    ]
+    assert [visit(inspector, *each).grade for each in sent] == ["high", "low", "low", "unassessed"]
+
+
 def test_a_flag_stands_until_an_answer_contradicts_it(planner, register):
     register.rows(cells("a", WRINKLED, CLAY))
     flagged = register["a"]

@@ -63,7 +63,7 @@ class Inspection(BaseModel):
     p_r: float | None
     p_r_min: float | None
     e: float | None
-    grade: str
+    grade: str = Field(description="No milder than a red flag that stood, and that its answers leave open.")
     provisional: bool
     catalogue_version: int
     standard_version: int

@@ -84,7 +84,7 @@ class Point(BaseModel):
     status: PointStatus
     status_reason: str | None
     provisional: bool
-    pending_grade: str | None = Field(description="The worst grade of the inspections that wait for review.")
+    pending_grade: str | None = Field(description="The worst grade that a pending inspection would give.")
     attributes: dict[str, str]
     version: int | None = Field(
         None, description="This and the rest come with one point, or `updated_since`."

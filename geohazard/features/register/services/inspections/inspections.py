@@ -21,9 +21,9 @@ from geohazard.features.register.services.inspections.inspection_target import (
     target_of,
 )
 from geohazard.features.register.services.points import attachments, merging, points, triage
-from geohazard.features.register.services.scores import current_score
+from geohazard.features.register.services.scores import current_score, standing_flags
 from geohazard.features.register.store import inspections
-from geohazard.features.register.store.rows import InspectionRow, PointRow
+from geohazard.features.register.store.rows import InspectionRow, PointRow, recency
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
@@ -122,9 +122,15 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
             answered[point.kind, decider.id] = decider.answers
         results = scoring.scorer.score_many([each for each, _ in answered], list(answered.values()))
         scores = dict(zip(answered, results, strict=True))
+        earlier = [
+            each
+            for each in current_score.usable_inspections(point, history)
+            if answers and recency(each)[0] <= submission.inspected_on
+        ]
+        carried = standing_flags.carried_over(scoring.scorer, kind, earlier, answers)
         inspection = current_score.scored_inspection(
             scoring,
-            scores[kind, inspection_id],
+            standing_flags.on_flags(scores[kind, inspection_id], carried),
             inspection_id,
             point.id,
             kind,

@@ -54,7 +54,7 @@ def score_row(
     pending_rank: int | None = None
     for inspection in history:
         if inspection.status == "pending":
-            rank = _RANK[inspection.grade]
+            rank = _RANK[_grade_if_accepted(rules, point, history, inspection, floors)]
             pending_rank = rank if pending_rank is None else min(rank, pending_rank)
         elif inspection.status == "accepted" and inspection.inspected_on:
             visited_on = max(inspection.inspected_on, visited_on or date.min)
@@ -120,6 +120,21 @@ def score_row(
         lowering and lowering.entry(),
         old and deadlines.ended_highs(old, grade == "high"),
     )
+
+
+def _grade_if_accepted(
+    rules: Rules,
+    point: PointRow,
+    history: Sequence[InspectionRow],
+    pending: InspectionRow,
+    floors: Sequence[Floor],
+) -> str:
+    """Flags and floors may have come since it arrived. A visit without answers gives no grade."""
+    if not pending.answers:
+        return pending.grade
+    usable = usable_inspections(point, history)
+    carried = standing_flags.carried_over(rules.scorer, point.kind, usable, pending.answers)
+    return worst(pending.grade, *(each.flag.grade for each in carried), *(each.grade for each in floors))
 
 
 def has_new_evidence(old: ScoreRow | None, matrix_rank: int, raised_by: list[FloorEntry] | None) -> bool:
