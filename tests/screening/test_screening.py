@@ -150,7 +150,7 @@ def test_ecuador_and_st_helens(planner, shared_data):
     assert change.compare(planner, quiet, line, align=False)["net_m3"] == pytest.approx(4.38e6, rel=0.002)
 
 
-def test_change_is_found_under_a_shift_and_calls_for_a_visit(planner, register, line, tmp_path):
+def test_change_is_found_under_a_shift_and_calls_for_a_visit(planner, register, line, tmp_path, client_as):
     def later(x, y):
         x, y = x - 1.5, y + 0.8
         # The first lies across the corner of four blocks.
@@ -181,6 +181,9 @@ def test_change_is_found_under_a_shift_and_calls_for_a_visit(planner, register, 
     change.compare(planner, quiet, line)
     inspections.submit_inspection(planner, uuid4(), submission("hit", "2026-06-02"))
     assert register["hit"].next_due > clock.today()
+    register.route([list(lon_lat(-1000, 0)), *ROUTE])
+    page = client_as("viewer").get("/screening/change").text
+    assert re.findall(r">(K\d\+\d)\d\d<", page) == ["K1+2", "K1+5"]
 
 
 @pytest.fixture

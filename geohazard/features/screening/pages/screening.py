@@ -13,6 +13,7 @@ from geohazard.features.pipelines.services.row_uploads import MAX_UPLOAD_BYTES
 from geohazard.features.screening.files.inventory import read_inventory
 from geohazard.features.screening.model.processes import PROCESSES, REACH_DEG
 from geohazard.features.screening.services import findings, screening
+from geohazard.features.screening.services.change import comparisons
 from geohazard.features.screening.store import findings as finding_table
 from geohazard.features.terrain.services.ground import ground_in, open_ground
 from geohazard.features.terrain.services.survey_uploads import AT_ONCE_CELLS
@@ -53,7 +54,10 @@ def change() -> ResponseReturnValue:
     def compare(pipeline_id: int) -> int:
         return _start("screening.compare", pipeline_id, align="no_align" not in request.form)
 
-    return _page("screening/change.html", compare)
+    def compared(pipeline_id: int) -> dict[str, Any]:
+        return {"comparisons": comparisons(open_ground(current_caller(), pipeline_id))}
+
+    return _page("screening/change.html", compare, compared)
 
 
 def _page(

@@ -78,6 +78,17 @@ def compare(
     return result | {"warnings": warnings}
 
 
+def comparisons(ground: Ground) -> list[dict[str, Any]]:
+    """Those that are stored, newest first. An area belongs to the ground, so it is placed on today's route."""
+    found = []
+    for facts in filter(None, (survey.row.layers.get(CHANGE) for survey in ground.surveys)):
+        areas = facts["areas"]
+        places = places_of(ground.route, [each["lon"] for each in areas], [each["lat"] for each in areas])
+        placed = [area | place._asdict() for area, place in zip(areas, places, strict=True)]
+        found.append(facts | {"areas": placed})
+    return found
+
+
 def _newest_pair(ground: Ground) -> tuple[Pair, list[Box]]:
     """Neighbouring tiles of one flight share a rim, so two of one day are taken only if there are no others."""
     pairs = sorted(
