@@ -7,10 +7,9 @@ import subprocess
 import tomllib
 
 import pytest
+from flask import request
 from sqlalchemy import make_url
 
-from geohazard.features.exchange.services import imports
-from geohazard.features.terrain.services import survey_uploads
 from tests.support.compose import CHECKOUT, compose_file
 from tests.support.web import on_sqlite
 
@@ -105,12 +104,19 @@ def test_the_image_is_given_all_that_the_wheel_needs_and_no_more():
 
 
 @on_sqlite
-def test_caddy_lets_through_the_largest_uploads(app):
-    large_bytes, other_bytes = sorted(values_at(caddy_config(), "max_size"), reverse=True)
-    assert large_bytes > max(imports.MAX_UPLOAD_BYTES, survey_uploads.MAX_UPLOAD_BYTES) + 2**20
-    assert other_bytes > app.config["MAX_CONTENT_LENGTH"]
-    large = {app.url_map.bind("").build(endpoint) for endpoint in ("imports.upload", "terrain.change")}
-    assert [set(paths) for paths in values_at(caddy_config(), "path")].count(large) == 2
+def test_caddy_lets_through_all_that_any_route_takes(app):
+    config = caddy_config()
+    large_bytes, other_bytes = sorted(values_at(config, "max_size"), reverse=True)
+    most_bytes = {}
+    for rule in (each for each in app.url_map.iter_rules() if each.methods & {"POST", "PUT", "PATCH"}):
+        with app.test_request_context(method="POST"):
+            for scope in (None, rule.endpoint.rpartition(".")[0]):
+                for set_limit in app.url_value_preprocessors.get(scope, ()):
+                    set_limit(rule.endpoint, {})
+            most_bytes[rule.rule] = request.max_content_length
+    large = {path for path, most in most_bytes.items() if most >= other_bytes}
+    assert [set(paths) for paths in values_at(config, "path")].count(large) == 2
+    assert max(most_bytes.values()) < large_bytes
 
 
 @pytest.mark.parametrize(
