@@ -127,7 +127,8 @@ def test_saving_keeps_the_result_and_leaves_the_score(register, planner, viewer)
         analyses.save_analysis(viewer, before.id, SLOPE)
     with pytest.raises(Refusal, match="daylight"):
         analyses.save_analysis(planner, before.id, EXAMPLES["planar_slide"] | {"plane_deg": 70})
-    assert len(analyses.list_analyses(viewer, before.id)) == 1
+    with viewer.store.read() as connection:
+        assert len(analyses.of_point(viewer, connection, before.id)) == 1
     assert register["A"] == before
 
 

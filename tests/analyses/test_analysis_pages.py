@@ -68,7 +68,8 @@ def test_refuse_save_back_calculate_copy_and_withdraw(store, small_line, client_
     assert form_of(refused)["rain_friction_deg"] == "<b>3O"
     assert "<b>3O" not in refused.text
     assert "1.501" not in text_of(refused)
-    assert analyses.list_analyses(small_line.caller, small_line.ids["scored"]) == []
+    with small_line.caller.store.read() as connection:
+        assert analyses.of_point(small_line.caller, connection, small_line.ids["scored"]) == []
 
     saved = planner.post(new, data=sand).location
     assert "Factor of safety 1.501" in text_of(planner.get(saved), "scenarios")

@@ -6,7 +6,7 @@ from geohazard.features.remediation.model.measures import check_effect, check_ne
 from geohazard.features.remediation.services import measures
 from geohazard.features.remediation.services.currency import currency, set_currency
 from geohazard.features.remediation.services.measures import Draft
-from geohazard.features.remediation.services.options import options_for_point, options_of
+from geohazard.features.remediation.services.options import options_for_point, trials_of
 from geohazard.features.remediation.services.starting_measures import publish_starting_measures
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.services.rules import current_rules
@@ -148,8 +148,8 @@ def test_many_points_take_four_queries(register, planner, store):
     register.rows(*(scored_row(f"P{number}", 0.5) for number in range(60)))
     rules, ids = current_rules(planner), [point.id for point in register.ranking()]
     with statements_of(store) as queries, store.read() as connection:
-        found = options_of(connection, rules, ids)
-    assert [len(found[point_id]) for point_id in ids] == [9] * 60
+        found = [each.point_id for each in trials_of(connection, rules, ids) if each.is_offered]
+    assert [found.count(point_id) for point_id in ids] == [9] * 60
     assert len(queries) == 4
 
 

@@ -3,7 +3,9 @@ from playwright.sync_api import expect
 from geohazard.features.demo import services as demo
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_all
-from geohazard.features.remediation.services import plan_views, work_orders
+from geohazard.features.remediation.services import plan_views
+from geohazard.features.remediation.services.work_views import list_orders
+from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.model.standard import GRADES
 from geohazard.features.rules.services import rules
 from tests.support.web import on_sqlite
@@ -41,7 +43,11 @@ def test_a_plan_is_followed_through_to_a_lower_grade(admin, page_as):
     site = next(
         i.site for i in items if i.offer.after.grade != i.site.before.grade and not i.site.provisional
     )
-    (order,) = [each for each in work_orders.orders_of_plan(admin, plan_id) if each.order.point_id == site.id]
+    (order,) = [
+        each
+        for each in list_orders(admin, WorkFilter(plan_id=plan_id), None)
+        if each.order.point_id == site.id
+    ]
     order_page = f"/work/{order.order.id}"
     page.goto(order_page)
     press("Start the work")

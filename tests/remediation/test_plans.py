@@ -7,8 +7,9 @@ from geohazard.features.remediation.services import (
     plan_solving,
     plan_views,
     plans,
-    work_orders,
 )
+from geohazard.features.remediation.services.work_views import list_orders
+from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.refusal import Conflict, Forbidden
 from tests.support.register import scored_row
 
@@ -26,7 +27,7 @@ def test_an_approved_plan_keeps_its_figures_and_is_not_planned_twice(register, p
     with pytest.raises(Forbidden):
         plan_approval.approve_plan(viewer, plan_id, 1)
     plan_approval.approve_plan(planner, plan_id, 1)
-    assert len(work_orders.orders_of_plan(planner, plan_id)) == 3
+    assert len(list_orders(planner, WorkFilter(plan_id=plan_id), None)) == 3
     with pytest.raises(Conflict, match="is approved"):
         plans.revise_plan(planner, plan_id, 2, "First", 1)
     register.rows(scored_row("A", 0.9, inspected_on="2026-06-01"))
@@ -41,7 +42,7 @@ def test_a_draft_that_the_register_has_overtaken_is_solved_again_first(register,
     register.rows(scored_row(code, 0.9, inspected_on="2026-06-01"))
     with pytest.raises(Conflict, match=f"of {code} have changed"):
         plan_approval.approve_plan(planner, plan_id, 1)
-    assert not work_orders.orders_of_plan(planner, plan_id)
+    assert not list_orders(planner, WorkFilter(plan_id=plan_id), None)
     plans.revise_plan(planner, plan_id, 1, "First", 1e9)
     plan_approval.approve_plan(planner, plan_id, 2)
 

@@ -16,10 +16,11 @@ from geohazard.features.remediation.services import (
     plan_solving,
     plan_views,
     plans,
-    work_orders,
 )
 from geohazard.features.remediation.services.options import options_for_point
 from geohazard.features.remediation.services.starting_measures import publish_starting_measures
+from geohazard.features.remediation.services.work_views import list_orders
+from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.store import site_values
 from tests.support.register import answers, cells, scored_row
@@ -94,7 +95,7 @@ def test_a_programme_is_approved_year_by_year(register, planner, client_as):
     ]  # half of the third year pays for no monitoring
 
     plan_approval.approve_plan(planner, 1, 2, "Crew 1")
-    orders = [each.order for each in work_orders.orders_of_plan(planner, 1)]
+    orders = [each.order for each in list_orders(planner, WorkFilter(plan_id=1), None)]
     assert sorted((o.planned_cost, o.is_monitoring, o.owner) for o in orders) == [
         (60_000, True, "Crew 1"),
         *[(160_000, False, "Crew 1")] * 2,

@@ -95,13 +95,6 @@ def pipe_figures(caller: Caller, point_id: int) -> dict[str, float]:
         return {key: value for figures in known for key, value in figures.items()}
 
 
-def list_analyses(caller: Caller, point_id: int) -> list[Analysis]:
-    """Newest first, withdrawn ones included."""
-    with caller.store.read() as connection:
-        points.with_id(caller, connection, point_id)
-        return of_point(caller, connection, point_id)
-
-
 def of_point(caller: Caller, connection: Connection, point_id: int) -> list[Analysis]:
     limits, types = analyses.limits(connection), analysis_types(caller.store)
     return [_shown(row, limits, types) for row in analyses.of_point(connection, point_id)]

@@ -1,7 +1,7 @@
 """What can be done at a point, at what cost, and the score that each option would bring."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -28,7 +28,6 @@ from geohazard.features.rules.model.scoring import Score
 from geohazard.features.rules.model.standard import worst
 from geohazard.features.rules.services.rules import Rules, in_force
 
-_CHUNK_POINTS = 5_000
 _ROUNDING = 1e-12
 
 
@@ -70,17 +69,6 @@ class Trial(NamedTuple):
     def is_offered(self) -> bool:
         has_effect = self.option.is_monitoring or self.option.reduction > 0 or self.option.floors_removed > 0
         return has_effect and self.can_be_built
-
-
-def options_of(connection: Connection, rules: Rules, point_ids: Iterable[int]) -> dict[int, list[Option]]:
-    """Every id is a key, with its options cheapest first. A point without a grade has none."""
-    options: dict[int, list[Option]] = {point_id: [] for point_id in point_ids}
-    ids = list(options)
-    for start in range(0, len(ids), _CHUNK_POINTS):
-        for trial in trials_of(connection, rules, ids[start : start + _CHUNK_POINTS]):
-            if trial.is_offered:
-                options[trial.point_id].append(trial.option)
-    return options
 
 
 def options_for_point(caller: Caller, point_id: int) -> list[Option]:

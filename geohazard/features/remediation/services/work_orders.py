@@ -171,12 +171,6 @@ def of_point(connection: Connection, point_id: int) -> list[ListedOrder]:
     return work_lists.orders(connection, WorkFilter(point_id=point_id), clock.today())
 
 
-def orders_of_plan(caller: Caller, plan_id: int) -> list[ListedOrder]:
-    with caller.store.read() as connection:
-        wanted = WorkFilter(pipelines.visible_ids(caller, connection), plan_id=plan_id)
-        return work_lists.orders(connection, wanted, clock.today())
-
-
 def work_figures(caller: Caller, pipeline_ids: Collection[int] | None = None) -> WorkFigures:
     """Without `pipeline_ids`, for all that the caller sees."""
     today = clock.today()
