@@ -4,12 +4,13 @@ import functools
 import io
 from collections.abc import Callable
 from pathlib import Path
-
-from babel.messages import Catalog, mofile, pofile
-from babel.support import NullTranslations, Translations
+from typing import TYPE_CHECKING
 
 from geohazard.refusal import Message
 from geohazard.resources import TRANSLATIONS
+
+if TYPE_CHECKING:  # most commands translate nothing
+    from babel.support import NullTranslations
 
 LANGUAGES = ("en", "zh")
 
@@ -26,6 +27,8 @@ def in_language(message: object, language: str, reword: Callable[[str], str] = s
 
 
 def entries_of(path: Path) -> list[tuple[str, str]]:
+    from babel.messages import pofile
+
     catalog = pofile.read_po(io.BytesIO(path.read_bytes()), abort_invalid=True)
     return [(str(entry.id), str(entry.string)) for entry in catalog if entry.id]
 
@@ -36,7 +39,10 @@ def merged(folder: Path) -> dict[str, str]:
 
 
 @functools.cache
-def translations(language: str) -> NullTranslations:
+def translations(language: str) -> "NullTranslations":
+    from babel.messages import Catalog, mofile
+    from babel.support import Translations
+
     catalog = Catalog(locale=language, fuzzy=False)
     for text, local in merged(TRANSLATIONS / language).items():
         catalog.add(text, local)

@@ -67,14 +67,19 @@ class DateColumn:
         self._table, self._column = table, column
         self._order = options.dates
         self._is_decided = options.dates is not None
+        self._seen: set[str] = set()
         self.warnings: list[str] = []
         self._parser = Parser(table.headers[column], lambda cell: parse_date(cell, self._order))
 
     def __call__(self, cells: Sequence[str], faults: Faults) -> list[date | None]:
-        if not self._is_decided and any(map(readings_by_order, set(cells))):
+        if len(self._seen) > _REMEMBERED_CELLS:
+            self._seen.clear()
+        fresh = [cell for cell in dict.fromkeys(cells) if cell not in self._seen]
+        self._seen.update(fresh)
+        if not self._is_decided and any(map(readings_by_order, fresh)):
             self._order, self._is_decided = self._decide(), True
         days = self._parser(cells, faults)
-        if not self.warnings and (short := next(filter(has_short_year, dict.fromkeys(cells)), None)):
+        if not self.warnings and (short := next(filter(has_short_year, fresh), None)):
             self._warn_of_short_year(short, days[cells.index(short)])
         if not self.warnings and is_a_moment(next(filter(None, cells), "")):
             self.warnings.append(DAYS_IN_UTC)

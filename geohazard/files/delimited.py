@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, count, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -20,11 +20,11 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^"\w ])"?[,;\s]*', re.IGNORECASE)
 
 def read_delimited(path: Path, encoding: Encoding, recognise: Recogniser) -> Table:
     with open_text(path, encoding) as text:
-        declared, lines = _lines(text)
-        top = list(islice(lines, ROWS_ABOVE_HEADER))
+        declared, blocks = _lines(text)
+        top = list(islice(chain.from_iterable(blocks), ROWS_ABOVE_HEADER))
     found: dict[str, Header] = {}
     for separator in (declared,) if declared else _SEPARATORS:
-        rows = [cells[: MAX_COLUMNS + 1] for _, cells in Splitter(iter(top), separator).rows()]
+        rows = [cells[: MAX_COLUMNS + 1] for cells in Splitter(iter([top]), separator).first_rows(len(top))]
         if header := find_header(rows, recognise):
             found[separator] = header
     if not found:
@@ -40,12 +40,13 @@ def read_delimited(path: Path, encoding: Encoding, recognise: Recogniser) -> Tab
     )
 
 
-def _lines(text: TextIO) -> tuple[str | None, Iterator[str]]:
+def _lines(text: TextIO) -> tuple[str | None, Iterator[list[str]]]:
     """Excel's `sep=` line names the separator, and is not counted as a row."""
-    lines = read_lines(text)
-    first = next(lines, "")
-    declared = _SEPARATOR_LINE.fullmatch(first)
-    return (declared[1], lines) if declared else (None, chain([first], lines))
+    blocks = read_lines(text)
+    first = next(blocks, [""])
+    declared = _SEPARATOR_LINE.fullmatch(first[0])
+    rest = filter(None, chain([first[1:] if declared else first], blocks))
+    return (declared[1] if declared else None), rest
 
 
 @dataclass
@@ -59,12 +60,10 @@ class _Body:
         with open_text(self.path, self.encoding) as text:
             size = max(self.path.stat().st_size, 1)
             splitter = Splitter(_lines(text)[1], self.separator)
-            source = splitter.rows()
-            for _ in islice(source, self.header.last_row):
-                pass
+            splitter.first_rows(self.header.last_row)
             splitter.width = len(self.header.names)
             while True:
-                numbers, rows = self._take(source, splitter)
+                numbers, rows = self._take(splitter)
                 if not rows:
                     return
                 batch = self._batch(numbers, rows, min(text.buffer.tell() / size, 1.0))
@@ -74,20 +73,18 @@ class _Body:
                 ]
                 yield batch
 
-    def _take(
-        self, source: Iterator[tuple[int, list[str]]], splitter: Splitter
-    ) -> tuple[list[int], list[list[str]]]:
+    def _take(self, splitter: Splitter) -> tuple[list[int], list[list[str]]]:
         numbers: list[int] = []
         rows: list[list[str]] = []
         names = self.header.names
         most_characters = splitter.characters_read + BATCH_CHARACTERS
-        for number, cells in source:
+        while len(rows) < BATCH_ROWS and (not rows or splitter.characters_read <= most_characters):
+            if not (taken := splitter.take(BATCH_ROWS - len(rows))):
+                break
             # Files joined end to end repeat their header.
-            if (cells[0].strip() or "".join(cells).strip()) and cells != names:
-                numbers.append(number)
-                rows.append(cells)
-                if len(rows) == BATCH_ROWS or splitter.characters_read > most_characters:
-                    break
+            kept = [(cells[0].strip() or "".join(cells).strip()) and cells != names for cells in taken]
+            numbers += compress(count(splitter.rows_read - len(taken) + 1), kept)
+            rows += compress(taken, kept)
         return numbers, rows
 
     def _batch(self, numbers: list[int], rows: list[list[str]], fraction_read: float) -> Rows:
@@ -95,9 +92,8 @@ class _Body:
         names = self.header.names
         width = len(names)
         named = max(place for place, name in enumerate(names, 1) if name)
-        for place, cells in enumerate(rows):
-            if len(cells) == width:
-                continue
+        for place in compress(count(), map(width.__ne__, map(len, rows))):
+            cells = rows[place]
             if "".join(cells[width:]).strip():
                 batch.faults[place] = msg(
                     "has %(cells)s cells where the header has %(width)s: "

@@ -14,7 +14,8 @@ _PRIME = re.compile(r"(?<![a-z])([hv])\s*['’‘′ʹ`´]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _BRACKETED = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 _TRAILING_UNIT = re.compile(
-    r"[\s_/,]+(k?m|mm|in|ft|feet|mi|miles|英尺|英里|米|千米|公里|deg|degrees|dd|dms|度|°)\s*\Z", re.IGNORECASE
+    r"(?<![\s_/,])[\s_/,]++(k?m|mm|in|ft|feet|mi|miles|英尺|英里|米|千米|公里|deg|degrees|dd|dms|度|°)\s*\Z",
+    re.IGNORECASE,
 )
 
 # "Long W" and "纬度N". The letter stands apart, so "Latitudes" is not in the south.
@@ -30,6 +31,7 @@ def fold(text: str) -> str:
     return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", marked))
 
 
+@lru_cache(maxsize=4096)
 def stem(header: str) -> str:
     """The folded header without its unit or its remarks in brackets."""
     return fold(_HEMISPHERE.sub(r"\1", _bare(header)))

@@ -10,42 +10,65 @@ from geohazard.files.decoding import storable
 from geohazard.refusal import Refusal, msg
 
 MAX_LINE_CHARACTERS = 1_000_000
+_BLOCK_CHARACTERS = 32_768
 _MAX_LINES_IN_CELL = 1000
 _CLOSES_QUOTE = re.compile(r'(?:[^"]|"")*+"')
 
 
-def read_lines(text: TextIO) -> Iterator[str]:
-    while line := text.readline(MAX_LINE_CHARACTERS):
-        if len(line) == MAX_LINE_CHARACTERS:
+def read_lines(text: TextIO) -> Iterator[list[str]]:
+    """Some whole lines at a time."""
+    while block := text.read(_BLOCK_CHARACTERS):
+        lines = (block + text.readline(MAX_LINE_CHARACTERS)).removesuffix("\n").split("\n")
+        if len(lines[-1]) >= MAX_LINE_CHARACTERS:
             raise Refusal(msg("a line is longer than %(most)s characters", most=MAX_LINE_CHARACTERS))
-        yield storable(line.removesuffix("\n"))
+        yield list(map(storable, lines))
 
 
 class Splitter:
     """`width` is the number of cells in a whole row, once that is known."""
 
-    def __init__(self, lines: Iterator[str], separator: str, width: int | None = None) -> None:
+    def __init__(self, blocks: Iterator[list[str]], separator: str, width: int | None = None) -> None:
         self.width = width
         self.characters_read = 0
         self.stray_quote_rows: list[int] = []
-        self._lines = lines
+        self.rows_read = 0
+        self._blocks = blocks
         self._separator = separator
         self._ahead: deque[str] = deque()
-        self._row = 0
         self._dialect = csv.reader((), delimiter=separator, skipinitialspace=True, strict=True).dialect
         mark = re.escape(separator)
         self._cell = re.compile(rf' *+"((?:[^"]|"")*+)" *+(?={mark}|\Z)|([^{mark}]*)')
         self._opens_quote = re.compile(rf'(?:\A|{mark}) *+"(?:[^"]|"")*+\Z')
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row with its number. A cell with line breaks is still in one row."""
-        while (line := self._next_line()) is not None:
-            self._row += 1
+    def take(self, most: int) -> list[list[str]]:
+        """The next rows, or none at the end. A cell with line breaks is still in one row."""
+        ahead, separator = self._ahead, self._separator
+        if not ahead:
+            ahead += next(self._blocks, ())
+        if len(ahead) <= most and '"' not in (text := "".join(ahead)):
+            rows = [line.split(separator) for line in ahead]
+            self.rows_read += len(rows)
+            self.characters_read += len(text)
+            ahead.clear()
+            return rows
+        rows, last_character = [], self.characters_read + _BLOCK_CHARACTERS
+        while ahead and len(rows) < most and self.characters_read <= last_character:
+            line = ahead.popleft()
+            self.rows_read += 1
             self.characters_read += len(line)
-            yield self._row, self._split_quoted(line) if '"' in line else line.split(self._separator)
+            rows.append(self._split_quoted(line) if '"' in line else line.split(separator))
+        return rows
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        rows: list[list[str]] = []
+        while len(rows) < count and (more := self.take(count - len(rows))):
+            rows += more
+        return rows
 
     def _next_line(self) -> str | None:
-        return self._ahead.popleft() if self._ahead else next(self._lines, None)
+        if not self._ahead:
+            self._ahead += next(self._blocks, ())
+        return self._ahead.popleft() if self._ahead else None
 
     def _split_quoted(self, line: str) -> list[str]:
         try:
@@ -60,7 +83,7 @@ class Splitter:
             self.characters_read += sum(map(len, lines[1:]))
             return joined
         self._ahead.extendleft(reversed(lines[1:]))
-        self.stray_quote_rows.append(self._row)
+        self.stray_quote_rows.append(self.rows_read)
         return cells
 
     def _split_leniently(self, text: str) -> tuple[list[str], bool]:

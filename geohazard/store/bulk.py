@@ -1,5 +1,6 @@
 """Writing many rows at once, past SQLAlchemy's per-row work."""
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from io import BytesIO
@@ -9,7 +10,7 @@ from pydantic_core import PydanticSerializationError, to_json
 from sqlalchemy import JSON, Column, Connection, Date, Table, Text, func, select
 
 from geohazard.store.columns import Moment, Shape, hex_ewkb
-from geohazard.store.dialects import is_postgis
+from geohazard.store.dialects import array_text, is_postgis
 from geohazard.store.engines import compact_json
 from geohazard.store.transaction import driver_cursor
 from geohazard.store.write_behind import backlog_of
@@ -63,8 +64,7 @@ def _packed(connection: Connection, columns: dict[Column[Any], Sequence[Any]]) -
     packed, cursor = BytesIO(), cast(Any, connection.connection.cursor())
     with Copy(cursor, binary=True, writer=FileWriter(packed)) as copy:
         copy.set_types([_packed_type(connection, column) for column in columns])
-        for row in zip(*by_column, strict=True):
-            copy.write_row(row)
+        deque(map(copy.write_row, zip(*by_column, strict=True)), maxlen=0)
     return packed.getvalue()
 
 
@@ -92,9 +92,9 @@ def accumulate(connection: Connection, table: Table, rows: Sequence[tuple[Any, .
     tail = f"ON CONFLICT ({_names(table.primary_key)}) DO UPDATE SET {sums}"
     cursor = driver_cursor(connection)
     if is_postgis(connection):
-        arrays = ", ".join(f"%b::{column.type.compile(connection.dialect)}[]" for column in table.columns)
+        arrays = ", ".join(f"%s::{column.type.compile(connection.dialect)}[]" for column in table.columns)
         columns = [
-            list(map(column.type.python_type, values))
+            array_text(list(map(column.type.python_type, values)))
             for column, values in zip(table.columns, zip(*rows, strict=True), strict=True)
         ]
         cursor.execute(f"{head} SELECT * FROM unnest({arrays}) {tail}", columns)

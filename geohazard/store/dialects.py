@@ -1,16 +1,19 @@
 """The statements that SQLite and PostgreSQL spell differently."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from pydantic_core import to_json
 from sqlalchemy import (
     ARRAY,
     ColumnElement,
     Connection,
+    Integer,
     Table,
     Text,
     any_,
+    cast,
     func,
     literal,
     type_coerce,
@@ -57,8 +60,16 @@ def _key(name: tuple[object, ...]) -> int:
 def among(connection: Connection, column: ColumnElement[Any], values: Collection[Any]) -> ColumnElement[bool]:
     """`column IN values`, for up to some thousands of values."""
     if is_postgis(connection):
-        return column == any_(literal(list(values), ARRAY(column.type.as_generic())))
+        kind = ARRAY(column.type.as_generic())
+        if isinstance(kind.item_type, Integer):
+            return column == any_(cast(literal(array_text(list(map(int, values)))), kind))
+        return column == any_(literal(list(values), kind))
     return column.in_(values)
+
+
+def array_text(values: Sequence[float | str | None]) -> str:
+    """A PostgreSQL array of numbers or ids. The driver takes ten times as long over a list."""
+    return f"{{{to_json(values).decode()[1:-1]}}}"
 
 
 def contains(connection: Connection, column: ColumnElement[Any], text: str) -> ColumnElement[bool]:
@@ -81,4 +92,10 @@ def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.I
 def refresh_statistics(connection: Connection) -> None:
     """After a bulk load PostgreSQL would plan for the old table sizes until autovacuum came by."""
     if is_postgis(connection):
-        connection.exec_driver_sql("ANALYZE (SKIP_LOCKED) points, scores, inspections, tallies")
+        # Since columns are named, autovacuum still takes its own full sample.
+        connection.exec_driver_sql("SET LOCAL default_statistics_target = 10")
+        connection.exec_driver_sql(
+            "ANALYZE (SKIP_LOCKED) points (id, pipeline_id, code, geom, retired_at, status),"
+            " scores (point_id, pipeline_id, grade_rank, kind, next_due, pending_rank, status, inspection_id),"
+            " inspections (id, point_id, status, uuid), tallies (grid, x, y, pipeline_id)"
+        )

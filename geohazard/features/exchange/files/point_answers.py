@@ -17,6 +17,7 @@ from geohazard.refusal import Refusal, msg
 
 _CANNOT_TELL = {"cannottell", "无法判断"}
 _KIND_ENDING = re.compile(r"(?:s|hazard|灾害|隐患)\Z")
+_PLAIN_SHARE = re.compile(r"0\.\d{1,20}", re.ASCII).fullmatch
 _SPACING = re.compile(r"[\s_]+")
 
 
@@ -79,7 +80,7 @@ class AnswerReader:
             for given, value in zip(answers, values, strict=True):
                 if value is not None:
                     given[key] = value
-            if key in PARTS:
+            if key in PARTS and with_indexes:
                 doubtful.update(place for place in with_indexes if values[place] is not None)
         for place in sorted(doubtful):
             cells = self._index_cells(answers[place])
@@ -134,6 +135,8 @@ class AnswerReader:
 
     def _score(self, key: str, cell: str) -> str | float | None:
         """Parts and factors are the same for every kind, so each distinct cell is checked once."""
+        if key in PARTS and _PLAIN_SHARE(cell):  # every row may have its own
+            return float(cell)
         value: str | float | None = self._factor_states.get(key, {}).get(_wording(cell))
         if value is None and (value := self._chosen.get(Wording("", key, cell))) == "":
             return None

@@ -194,6 +194,8 @@ class PointHeaders:
                 for i in self._indexes
                 if not names.isdisjoint(map(fold, filter(None, (i.label.en, i.label.zh))))
             ]
+            if all(answer_header(each.id) in with_ids for each in named):
+                continue  # a sample costs another reading of the first rows
             cells = set(table.sample(column))
             index = max(named, key=lambda each: states_among(each, cells))
             if (key := answer_header(index.id)) in with_ids or key in found:

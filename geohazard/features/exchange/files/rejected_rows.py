@@ -4,8 +4,6 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import IO, NamedTuple
 
-import xlsxwriter
-
 from geohazard.files.headers import REJECTION_HEADERS, unique_names
 from geohazard.files.table import Geometry
 
@@ -23,6 +21,8 @@ def write_sheet(
     stream: IO[bytes], headers: Sequence[str], rows: Iterable[RejectedRow], language: str
 ) -> None:
     """Every cell is text, so that no formula runs and a mended code keeps its leading zeros."""
+    import xlsxwriter  # an import that rejects nothing need not load it
+
     with xlsxwriter.Workbook(stream, {"constant_memory": True}) as book:
         text = book.add_format({"num_format": "@"})
         bold = book.add_format({"num_format": "@", "bold": True})

@@ -114,9 +114,8 @@ def features_near(
 ) -> dict[int, list[StandingFeature]]:
     """Worst first. A feature speaks for every point within reach, so the order in which they came is no matter."""
     by_id = {point.id if isinstance(point, PointRow) else point.point_id: point for point in points}
-    places = [PointBeside(point_id, each.code, each.lon, each.lat) for point_id, each in by_id.items()]
-    places += nearby.places_taken_in(connection, by_id) if may_have_merged else []
-    lats = [place.lat for place in places]
+    taken_in = nearby.places_taken_in(connection, by_id) if may_have_merged else []
+    lats = [place.lat for place in points] + [place.lat for place in taken_in]
     standing = (
         runs.standing(connection, min(lats) - _WIDEST_MATCH_DEG, max(lats) + _WIDEST_MATCH_DEG)
         if lats
@@ -124,6 +123,8 @@ def features_near(
     )
     if not standing:
         return {}
+    places = [PointBeside(point_id, each.code, each.lon, each.lat) for point_id, each in by_id.items()]
+    places += taken_in
     near = settling.within(places, [each.feature for each in standing], limits.in_force(connection).match_m)
     found: dict[int, set[int]] = defaultdict(set)
     for place, positions in zip(places, near, strict=True):

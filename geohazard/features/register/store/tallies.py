@@ -7,8 +7,10 @@ import heapq
 import math
 import pickle
 import weakref
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice, pairwise
+from operator import attrgetter
 from tempfile import TemporaryFile
 from typing import Any
 
@@ -31,17 +33,22 @@ _MAX_CELLS_HELD = 100_000
 _ROWS_AT_ONCE = 5000
 _TURN_OF_GRID = {grid: turn for turn, grid in enumerate((*MAP_GRIDS, *_STRETCH_GRIDS, MATRIX_GRID))}
 
+_GROUP = ("pipeline_id", "kind", "grade_rank")
+_ON_MAP, _ON_STRIP = attrgetter("lon", "lat", *_GROUP), attrgetter("chainage_km", *_GROUP)
+_IN_MATRIX = attrgetter("consequence_rank", "probability_rank", *_GROUP)
+
 Cell = tuple[int, int, int, str, int]  # x, y, pipeline_id, kind, grade_rank
 Totals = dict[Cell, list[float]]  # points, lon_sum, lat_sum
 Row = tuple[Any, ...]  # grid, the cell, its totals
 
 
 def tile_of(lon: float, lat: float, level: int) -> tuple[int, int]:
-    lat = max(-_MERCATOR_LIMIT_DEG, min(_MERCATOR_LIMIT_DEG, lat))
+    if abs(lat) > _MERCATOR_LIMIT_DEG:
+        lat = math.copysign(_MERCATOR_LIMIT_DEG, lat)
     side = 1 << level
     x = int((lon + 180) / 360 * side)
     y = int((1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2 * side)
-    return min(x, side - 1), y
+    return x if x < side else side - 1, y
 
 
 class Changes:
@@ -55,23 +62,23 @@ class Changes:
 
     def count(self, scores: Iterable[ScoreRow], sign: int) -> None:
         finest_km = STRETCH_KM_BY_GRID[_STRETCH_GRIDS[0]]
-        for score in scores:
-            if score.status == "screened_out":
-                continue
-            group = (score.pipeline_id, score.kind, score.grade_rank)
-            tile = tile_of(score.lon, score.lat, MAP_GRIDS[0])
-            _add(self.on_map, tile + group, sign, sign * score.lon, sign * score.lat)
-            if score.chainage_km is not None:
-                _add(self.on_strip, (math.floor(score.chainage_km / finest_km), 0, *group), sign, 0, 0)
-            if score.probability_rank is None or score.consequence_rank is None:
-                _add(self.in_matrix, (NO_CLASS, NO_CLASS, *group), sign, 0, 0)
-            else:
-                _add(self.in_matrix, (score.consequence_rank, score.probability_rank, *group), sign, 0, 0)
+        counted = [score for score in scores if score.status != "screened_out"]
+        for lon, lat, pipeline_id, kind, rank in map(_ON_MAP, counted):
+            x, y = tile_of(lon, lat, MAP_GRIDS[0])
+            _add(self.on_map, (x, y, pipeline_id, kind, rank), sign, sign * lon, sign * lat)
+        for km, pipeline_id, kind, rank in map(_ON_STRIP, counted):
+            if km is not None:
+                _add(self.on_strip, (math.floor(km / finest_km), 0, pipeline_id, kind, rank), sign, 0, 0)
+        for cell, points in Counter(map(_IN_MATRIX, counted)).items():
+            classed = (NO_CLASS, NO_CLASS, *cell[2:]) if None in cell else cell
+            _add(self.in_matrix, classed, sign * points, 0, 0)
 
     def __call__(self, connection: Connection) -> None:
         """Coarse cells are shared by all writers, so they are written last, and in one order by everyone."""
-        ordered = heapq.merge(*self.set_aside, _taken(self), key=_place)
-        summed = (_summed(list(same)) for _, same in groupby(ordered, _place))
+        summed = iter(_taken(self))
+        if self.set_aside:
+            ordered = heapq.merge(*self.set_aside, summed, key=_place)
+            summed = (_summed(list(same)) for _, same in groupby(ordered, _place))
         while rows := list(islice(summed, _ROWS_AT_ONCE)):
             bulk.accumulate(connection, tallies, rows)
 
@@ -121,8 +128,8 @@ def _taken(changes: Changes) -> list[Row]:
         rows += (
             (grid, *cell, *total)
             for grid, cells in by_grid.items()
-            for cell, total in sorted(cells.items())
-            if any(total)
+            for cell in sorted(cells)
+            if any(total := cells[cell])
         )
         totals.clear()
     return rows

@@ -48,11 +48,17 @@ def bounds_of(catalogue: Catalogue, kind_id: str, answers: Sequence[Answers]) ->
     complete = ~assessed
     relies_on_works = assessed.copy()
 
-    numbers = {part: _numbers(answers, part, {}) for part in PARTS}
+    # A register holds either parts or indexes, and seldom both.
+    asked = set().union(*answers)
+    blank = np.full(len(answers), nan)
+    numbers = {part: _numbers(answers, part, {}) if part in asked else blank for part in PARTS}
     scored_elsewhere = ~np.isnan(list(numbers.values())).all(axis=0)
     for part, number in numbers.items():
         indexes = kind.indexes_by_part[part] if kind else ()
-        scores = state_scores(answers, indexes)
+        if asked.isdisjoint(index.id for index in indexes):
+            scores = np.full((len(answers), len(indexes)), nan)
+        else:
+            scores = state_scores(answers, indexes)
         given, answered = ~np.isnan(number), ~np.isnan(scores)
         any_answered = answered.any(axis=1)
         least, most = _part_range(indexes, scores)
@@ -95,5 +101,7 @@ def state_scores(answers: Sequence[Answers], indexes: Sequence[Index]) -> Floats
 
 def _numbers(answers: Sequence[Answers], key: str, value_of_state: dict[str, float]) -> Floats:
     column = list(map(dict.get, answers, repeat(key), repeat(nan)))
+    if set(map(type, column)) == {float}:
+        return np.array(column)
     number_of = {v: value_of_state.get(v, nan) if isinstance(v, str) else v for v in set(column)}
     return np.fromiter(map(number_of.__getitem__, column), np.float64, len(column))

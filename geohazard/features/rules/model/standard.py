@@ -118,6 +118,7 @@ class Standard(Document):
 
 
 @lru_cache(maxsize=32_768)
+@lru_cache(maxsize=8192)
 def months_after(day: date, months: int) -> date:
     """The same day some calendar months on, or the last day of a month that is too short."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
