@@ -5,10 +5,11 @@ import json
 import re
 import tempfile
 import uuid
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 
 import psycopg
@@ -22,7 +23,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import accounts, tokens
 from geohazard.features.demo.files.demo import demo_points, demo_route
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
-from geohazard.features.rules.model.catalogue import FACTORS
+from geohazard.features.rules.model.catalogue import FACTORS, PARTS
 from geohazard.settings import Settings
 from geohazard.web.site import site_of
 from tests.support import postgis
@@ -30,6 +31,7 @@ from tests.support import postgis
 STORES = ("SQLite", "PostGIS")
 SIZES = (3300, 33_000, 330_000, 1_000_000)
 PIPELINE = "Line"
+_FIELDS = ("code", "name", "kind", "lon", "lat", "inspected_on")
 USER, PASSWORD = "bench", "a password for the benchmark"
 
 
@@ -61,21 +63,50 @@ class Bench(ExitStack):
         path = self.folder / f"register-{points}.csv"
         if not path.exists():
             catalogue = starting_catalogue()
-            fields = ["code", "name", "kind", "lon", "lat", "inspected_on"]
             keys = [*{index.id: None for kind in catalogue.kinds for index in kind.indexes}, *FACTORS]
             with path.open("w", newline="", encoding="utf-8") as text:
                 writer = csv.writer(text)
-                writer.writerow(fields + keys)
+                writer.writerow([*_FIELDS, *keys])
                 for *_, last in demo_points(catalogue, round(points * self.scale), 1, clock.today()):
-                    writer.writerow([*(getattr(last, name) for name in fields), *map(last.answers.get, keys)])
+                    writer.writerow(
+                        [*(getattr(last, name) for name in _FIELDS), *map(last.answers.get, keys)]
+                    )
         return path
+
+    def narrow_file(self, points: int) -> Path:
+        """The same points with the five parts, as random numbers, in place of the indexes."""
+        path, random = self.folder / f"narrow-{points}.csv", Random(1)
+        with (
+            self.register_file(points).open(newline="", encoding="utf-8") as wide,
+            path.open("w", newline="", encoding="utf-8") as narrow,
+        ):
+            rows, writer = csv.DictReader(wide), csv.writer(narrow)
+            writer.writerow([*_FIELDS, *FACTORS, *PARTS])
+            for row in rows:
+                writer.writerow(
+                    [*map(row.get, (*_FIELDS, *FACTORS)), *(f"{random.random():.3f}" for _ in PARTS)]
+                )
+        return path
+
+    @contextmanager
+    def empty_database(self) -> Iterator[str]:
+        """For a peer."""
+        with postgis.database_url(self.postgis_server) as url:
+            with psycopg.connect(url, autocommit=True) as connection:
+                connection.execute("CREATE EXTENSION postgis")
+                connection.execute("CHECKPOINT")  # so that the peer does not pay for our writes
+            yield url
 
     def empty(self, store: str) -> Settings:
         """A store with the route and one administrator."""
         url = self.enter_context(postgis.database_url(self.postgis_server)) if store == "PostGIS" else None
-        settings = Settings(Path(tempfile.mkdtemp(dir=self.folder)), url, "none")
-        command_cost(settings, "import", "route", self.route_file, "--pipeline", PIPELINE)
+        settings = self.with_route(url)
         accounts.add_user(self.caller(settings), USER, "admin", PASSWORD)
+        return settings
+
+    def with_route(self, database_url: str | None) -> Settings:
+        settings = Settings(Path(tempfile.mkdtemp(dir=self.folder)), database_url, "none")
+        command_cost(settings, "import", "route", self.route_file, "--pipeline", PIPELINE)
         return settings
 
     def filled(self, store: str, points: int, *, with_history: bool = False) -> Filled:

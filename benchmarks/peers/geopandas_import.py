@@ -50,7 +50,7 @@ def locate(points: gpd.GeoDataFrame, route: gpd.GeoSeries) -> pd.DataFrame:
 
 
 def score(points: gpd.GeoDataFrame, catalogue: dict[str, Any], standard: dict[str, Any]) -> pd.DataFrame:
-    """An unanswered question takes its worst state."""
+    """An unanswered question takes its worst state, and a red flag sets a least grade."""
     e = np.ones(len(points))
     for factor in catalogue["consequence"]:
         values = {state["id"]: state["value"] for state in factor["states"]}
@@ -65,7 +65,13 @@ def score(points: gpd.GeoDataFrame, catalogue: dict[str, Any], standard: dict[st
     scores = pd.DataFrame({"p_r": p_r, "e": e, "risk": p_r * e, "grade": grades})
     asked = {index["id"] for kind in catalogue["kinds"] for index in kind["indexes"]}
     asked |= {factor["id"] for factor in catalogue["consequence"]}
-    return scores.where(points[list(asked)].notna().any(axis=1)).fillna({"grade": "unassessed"})
+    scores = scores.where(points[list(asked)].notna().any(axis=1)).fillna({"grade": "unassessed"})
+    for flag in standard["red_flags"]:
+        fires = np.logical_and.reduce([points[index].isin(states) for index, states in flag["when"].items()])
+        rows = points.index[fires & points["kind"].isin(flag["kinds"] or points["kind"].cat.categories)]
+        is_milder = scores.loc[rows, "grade"].isin(CLASSES[: CLASSES.index(flag["grade"])])
+        scores.loc[rows[is_milder], "grade"] = flag["grade"]
+    return scores
 
 
 def _p_r(answers: pd.DataFrame, kind: dict[str, Any]) -> Any:

@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 import psycopg
 
-from benchmarks.bench import Bench
-from benchmarks.measuring import Cost, Row, process_cost, versus
+from benchmarks.bench import PIPELINE, Bench
+from benchmarks.measuring import Cost, Row, command_cost, process_cost, versus
 from benchmarks.peers import ogr2ogr
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.files.starting_standard import starting_standard
 from geohazard.features.rules.model.standard import GRADE_ORDER
-from tests.support import postgis
 
-_TARGET_POINTS = 330_000
+_TARGET_POINTS, _RUNS = 330_000, 3
 _SAME_PLACE_M = 1.0
 
 
@@ -29,34 +28,44 @@ def rows(bench: Bench) -> Iterator[Row]:
         yield Row("Import 330,000 against 33,000", store, times, large.seconds / small.seconds, at_most=12)
         yield Row("Import 330,000", store, "peak memory", large.peak_mb, "MB", at_most=300)
     if "PostGIS" in bench.stores:
-        for points in (3300, 33_000, _TARGET_POINTS):
-            yield from _against_peers(bench, points)
+        bench.settled("PostGIS", _TARGET_POINTS)
+        yield from _against_peers(bench)
 
 
-def _against_peers(bench: Bench, points: int) -> Iterator[Row]:
-    ours = bench.filled("PostGIS", points).import_cost
-    our_url = str(bench.settled("PostGIS", points).database_url)
-    script, loader = _geopandas_cost(bench, points, our_url), _ogr2ogr_cost(bench, points, our_url)
-    has_targets = points == _TARGET_POINTS
-    for peer, cost, at_most in (
-        ("a geopandas script", script, 0.8),
-        ("ogr2ogr, which only loads", loader, 4),
-    ):
-        work, times = f"Import {points:,} against {peer}", versus(ours.seconds, cost.seconds)
-        yield Row(
-            work,
-            "PostGIS",
-            times,
-            ours.seconds / cost.seconds,
-            at_most=at_most if has_targets or (points == 3300 and cost is script) else None,
-        )
-    yield Row(
-        f"Peak memory for {points:,}: the geopandas script against ours",
-        "PostGIS",
-        f"{script.peak_mb:.0f} MB against {ours.peak_mb:.0f} MB",
-        script.peak_mb / ours.peak_mb,
-        at_least=6 if has_targets else None,
-    )
+def _against_peers(bench: Bench) -> Iterator[Row]:
+    for points in (3300, _TARGET_POINTS):
+        file = bench.register_file(points)
+        for run in range(1, _RUNS + 1):
+            with _imported(bench, file) as (ours, our_url):
+                script = _geopandas_cost(bench, points, our_url)
+                yield _ratio(f"Import {points:,} against a geopandas script, run {run}", ours, script, 0.8)
+                if points == _TARGET_POINTS and run == _RUNS:
+                    yield _ratio(
+                        "Import 330,000 against ogr2ogr", ours, _ogr2ogr_cost(bench, file, our_url), 4
+                    )
+    peaks = f"{script.peak_mb:.0f} MB against {ours.peak_mb:.0f} MB"
+    work = "Peak memory for 330,000: the geopandas script against ours"
+    yield Row(work, "PostGIS", peaks, script.peak_mb / ours.peak_mb, at_least=6)
+    file = bench.narrow_file(_TARGET_POINTS)
+    with _imported(bench, file) as (ours, our_url):
+        loader = _ogr2ogr_cost(bench, file, our_url)
+    yield _ratio("Import 330,000 from a narrow file against ogr2ogr", ours, loader, 3.5)
+
+
+def _ratio(work: str, ours: Cost, peer: Cost, at_most: float) -> Row:
+    times = versus(ours.seconds, peer.seconds)
+    return Row(work, "PostGIS", times, ours.seconds / peer.seconds, at_most=at_most)
+
+
+@contextmanager
+def _imported(bench: Bench, file: Path) -> Iterator[tuple[Cost, str]]:
+    """The database is then vacuumed, so that autovacuum does not set in while a peer runs."""
+    with bench.empty_database() as url:
+        settings = bench.with_route(url)
+        cost = command_cost(settings, "import", "points", file, "--pipeline", PIPELINE)
+        with psycopg.connect(url, autocommit=True) as connection:
+            connection.execute("VACUUM ANALYZE")
+        yield cost, url
 
 
 def _geopandas_cost(bench: Bench, points: int, our_url: str) -> Cost:
@@ -64,28 +73,19 @@ def _geopandas_cost(bench: Bench, points: int, our_url: str) -> Cost:
     documents = {"catalogue": starting_catalogue(), "standard": starting_standard()}
     rules.write_text(json.dumps({name: each.model_dump(mode="json") for name, each in documents.items()}))
     script = Path(ogr2ogr.__file__).with_name("geopandas_import.py")
-    with _empty_database(bench) as url:
+    with bench.empty_database() as url:
         cost = process_cost(sys.executable, script, bench.register_file(points), bench.route_file, rules, url)
         _check_agreement(our_url, url)
     return cost
 
 
-def _ogr2ogr_cost(bench: Bench, points: int, our_url: str) -> Cost:
-    with _empty_database(bench) as url:
-        cost = process_cost(*ogr2ogr.command(bench.register_file(points), url))
+def _ogr2ogr_cost(bench: Bench, file: Path, our_url: str) -> Cost:
+    with bench.empty_database() as url:
+        cost = process_cost(*ogr2ogr.command(file, url))
         loaded = _columns(url, "SELECT count(wkb_geometry) FROM hazards")
     if loaded != _columns(our_url, "SELECT count(*) FROM points"):
         raise RuntimeError("ogr2ogr did not load every point")
     return cost
-
-
-@contextmanager
-def _empty_database(bench: Bench) -> Iterator[str]:
-    with postgis.database_url(bench.postgis_server) as url:
-        with psycopg.connect(url, autocommit=True) as connection:
-            connection.execute("CREATE EXTENSION postgis")
-            connection.execute("CHECKPOINT")  # so that the peer does not pay for our writes
-        yield url
 
 
 def _columns(url: str, query: str) -> list[tuple[Any, ...]]:

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import from_json
 from sqlalchemy import URL, Connection, Dialect, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, InvalidatePoolError
 from sqlalchemy.pool import ConnectionPoolEntry, StaticPool
@@ -56,6 +57,7 @@ def _postgis_engine(database_url: str) -> Engine:
     engine = create_engine(
         url.set(drivername="postgresql+psycopg"),
         json_serializer=compact_json,
+        json_deserializer=from_json,
         # One for each thread of a server process. Any beyond these is opened anew each time it is needed.
         pool_size=8,
         max_overflow=7,
@@ -100,6 +102,7 @@ def _sqlite_engine(path: Path) -> Engine:
     engine = create_engine(
         URL.create("sqlite", database=str(path)),
         json_serializer=compact_json,
+        json_deserializer=from_json,
         hide_parameters=True,
         max_overflow=-1,
         connect_args={"timeout": BUSY_TIMEOUT_S, "isolation_level": None},
@@ -121,6 +124,7 @@ def scratch_copy(original: Connection) -> Iterator[Connection]:
             creator=lambda: copy,
             poolclass=StaticPool,
             json_serializer=compact_json,
+            json_deserializer=from_json,
             hide_parameters=True,
         )
         event.listen(engine, "begin", _begin_sqlite)

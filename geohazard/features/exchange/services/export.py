@@ -6,6 +6,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.core.caller import Caller
 from geohazard.features.exchange.files.export.contents import Export, ExportedLine, ExportedPoint
 from geohazard.features.exchange.store import export
@@ -23,6 +24,7 @@ _CHUNK_ROWS = 2000
 Writer = Callable[[Export, Path], None]
 
 
+@collecting_seldom()
 def export_points(
     caller: Caller,
     selection: Selection,

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-from pydantic_core import from_json
-from sqlalchemy import Connection, Select, Text, cast, select
+from sqlalchemy import Connection, Select, select
 
 from geohazard.features.register.store.rows import FloorEntry
 from geohazard.features.register.store.tables import inspections, scores
@@ -31,9 +30,9 @@ class AnsweredOnFloors(NamedTuple):
 
 
 def of_inspections(connection: Connection, inspection_ids: Collection[int]) -> dict[int | None, Answers]:
-    query = select(inspections.c.id, cast(inspections.c.answers, Text))
+    query = select(inspections.c.id, inspections.c.answers)
     rows = connection.execute(query.where(among(connection, inspections.c.id, inspection_ids)))
-    return {key: from_json(text) for key, text in rows}  # twice as quick as the column's own reader
+    return dict(rows.all())
 
 
 def of_points(connection: Connection, point_ids: Collection[int]) -> list[AnsweredOnFloors]:
