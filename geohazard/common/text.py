@@ -5,6 +5,7 @@ import re
 from geohazard.refusal import Problem, Refusal, msg
 
 MAX_NAME_LENGTH = 500
+MAX_FILE_NAME_LENGTH = 255
 
 # PostgreSQL stores neither, and SQLite would cut the text at a NUL.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")

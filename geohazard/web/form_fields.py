@@ -10,14 +10,13 @@ from flask import request
 from werkzeug.datastructures import FileStorage
 from werkzeug.utils import secure_filename
 
-from geohazard.common.text import optional_text, required_text
+from geohazard.common.text import MAX_FILE_NAME_LENGTH, optional_text, required_text
 from geohazard.files.numerals import parse_amount, parse_money, readings
 from geohazard.refusal import Message, Problem, Refusal
 
 _NO_VERSION = -1  # not 0, which is the version of a thing that is yet to be stored
 _LARGEST_VERSION = 2**31 - 2
 _LAST_PAGE = 1_000_000
-_MAX_FILE_NAME_CHARACTERS = 255
 _MAX_CRS_CHARACTERS = 4000  # room for WKT
 
 Value = TypeVar("Value")
@@ -76,7 +75,7 @@ def chosen_file(if_missing: Message) -> tuple[FileStorage, str]:
 def file_on_disk(if_missing: Message, stem: str, usual_ending: str) -> Iterator[tuple[Path, str]]:
     """A copy of the chosen file, and the sender's name for it. Of that name only the ending reaches the disk."""
     upload, sent_name = chosen_file(if_missing)
-    name = required_text("file", sent_name, _MAX_FILE_NAME_CHARACTERS)
+    name = required_text("file", sent_name, MAX_FILE_NAME_LENGTH)
     with TemporaryDirectory() as folder:
         path = Path(folder, f"{stem}.{secure_filename(Path(name).suffix)[:16] or usual_ending}")
         upload.save(path)

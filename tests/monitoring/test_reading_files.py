@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from geohazard.core.row_import import RowImport
-from geohazard.features.monitoring.services import instruments, reading_import, satellite
+from geohazard.features.monitoring.services import inclinometers, instruments, satellite
 from geohazard.features.register.services.points import points
 from geohazard.refusal import Refusal
 from tests.support.web import on_sqlite
@@ -110,7 +110,7 @@ def test_an_inclinometer_sums_from_the_bottom_and_a_missing_segment_is_not_zero(
     line.upload(head + survey("2020-01-01"))  # the base survey comes late
     assert line.stored("I1").values.tolist() == [[0], [5]]
     with line.caller.store.read() as connection:
-        _, whole, gapped = reading_import.profiles(connection, line.instruments()["I1"])
+        _, whole, gapped = inclinometers.profiles(connection, line.instruments()["I1"])
     assert whole.displacement_mm[:, 0].tolist() == [0, 0, 5, 5, 5, 5, 5, 5]
     assert whole.shear_zone_m() == (2.5, 3)
     assert str(gapped.displacement_mm[:, 0].tolist()) == "[0.0, 0.0, 5.0, 5.0, nan, nan, nan, nan]"

@@ -232,3 +232,13 @@ def test_a_visit_sent_during_a_merge_grades_the_unclassified_point_that_gets_it_
     assert register["a"].grade == "high"
     unmerging.undo_merge(planner, ids["b"], "Two cliffs")
     assert (register["a"].grade, register["b"].kind, register["b"].grade) == ("low", "rockfall", "high")
+
+
+@on_sqlite
+def test_a_visit_that_is_moved_to_a_candidate_confirms_it(planner, register):
+    register.rows(scored_row("a", 0.01), {"code": "b", "lon": 109.001, "lat": 38.05})
+    triage.triage_point(planner, register["b"].id, 1, triage.Triage("candidate", "Seen from the air"))
+    sent = visit(planner, "2026-06-01", answers("best"))
+    voiding.void_inspection(planner, sent.point_id, sent.id, "Wrong point", "b")
+    assert (register["b"].status, register["b"].kind) == ("active", "rockfall")
+    assert register["b"].next_due

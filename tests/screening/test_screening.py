@@ -14,7 +14,7 @@ from geohazard.features.terrain.services import pictures, surveys
 from geohazard.methods.runout import melton_class, rockfall_energy_height_m
 from geohazard.refusal import Conflict, Refusal
 from tests.support.phone import phone
-from tests.support.register import answers, scored_row, submission
+from tests.support.register import answers, cells, scored_row, submission
 from tests.support.surveys import ROUTE, add, ground_of, hills, lon_lat, plane, survey_file
 from tests.support.web import on_sqlite
 
@@ -271,3 +271,19 @@ def test_a_desk_review_does_not_keep_answers_that_an_undone_merge_takes_back(pla
     assert desk_review.accept_offers(planner, line, {gaps.ticket}) == 1
     unmerging.undo_merge(planner, slide.id, "Two slides")
     assert (register["kept"].grade, register["001"].grade) == ("unassessed", grade)
+
+
+@on_sqlite
+def test_a_desk_review_goes_with_the_import_that_is_corrected(planner, register, line, tmp_path):
+    add(planner, survey_file(tmp_path / "dem.tif", plane))
+    place = dict(zip(("lon", "lat"), lon_lat(1000, 5), strict=True))
+
+    def row(which, day):
+        given = answers(which, "clay_landslide") | {"ground_angle": ""}
+        return cells("a", given, "clay_landslide", **place, inspected_on=day)
+
+    register.rows(row("best", "2026-06-01"))
+    (gaps,), _ = desk_review.list_gaps(planner, line)
+    assert desk_review.accept_offers(planner, line, {gaps.ticket}) == 1
+    register.rows(row("worst", "2026-01-06"), corrects=True)
+    assert register["a"].grade == "high"

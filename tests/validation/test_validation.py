@@ -91,6 +91,9 @@ def test_outcomes_arrive_twice_are_withdrawn_and_stay_withdrawn(register, planne
     row = {"编号": "a", "发生日期": "2026-07-01", "结果": "露管"}
     assert (upload(row, row | {"结果": "leak"}).added, upload(row).unchanged) == (2, 1)
     outcomes.record_outcome(inspector, 1, date(2026, 7, 1), "exposed")
+    for _ in range(2):
+        outcomes.record_outcome(inspector, 1, date(2026, 7, 1), "exposed", "Over 3 m")
+    assert len(outcomes.list_outcomes(viewer, 1)) == 3
     assert events_by_grade(planner) == {"high": 1}
     for each in outcomes.list_outcomes(viewer, 1):
         with pytest.raises(Forbidden):

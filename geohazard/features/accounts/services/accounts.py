@@ -16,6 +16,7 @@ from geohazard.refusal import Conflict, NotFound, Problem, Refusal, msg
 from geohazard.store import site_values
 
 SETUP_KEY = "setup_links_sha256"
+NOT_YOUR_PASSWORD = msg("this is not your current password")
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,16 @@ def stored_user(connection: Connection, user_id: int) -> UserRow:
     if row is None:
         raise NotFound(msg("there is no such user"))
     return row
+
+
+def with_current_password(caller: Caller, user_id: int, password: str, address: str | None) -> UserRow:
+    """The attempt counts as wrong until the caller lifts it."""
+    with caller.store.read() as connection:
+        user = stored_user(connection, user_id)
+    throttle.count_attempt(caller.store, user.name, address)
+    if not credentials.password_matches(user.password_hash, password):
+        raise Refusal.at("current_password", NOT_YOUR_PASSWORD)
+    return user
 
 
 def row_named(connection: Connection, name: str) -> UserRow | None:

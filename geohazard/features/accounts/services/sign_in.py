@@ -75,18 +75,13 @@ def change_own_password(caller: Caller, current: str, new: str, address: str | N
     """Ends all of the caller's sign-ins, and returns one to go on with."""
     if caller.user_id is None:
         raise Forbidden(msg("there is no such user"))
-    with caller.store.read() as connection:
-        checked = accounts.stored_user(connection, caller.user_id)
-    throttle.count_attempt(caller.store, checked.name, address)
-    wrong = Refusal.at("current_password", msg("this is not your current password"))
-    if not credentials.password_matches(checked.password_hash, current):
-        raise wrong
+    checked = accounts.with_current_password(caller, caller.user_id, current, address)
     throttle.lift(caller.store, checked.name)
     password_hash = accounts.checked_hash(new)
     with caller.store.write() as connection:
         users.lock_accounts(connection)
         if accounts.stored_user(connection, checked.id).password_hash != checked.password_hash:
-            raise wrong  # an administrator set another meanwhile
+            raise Refusal.at("current_password", accounts.NOT_YOUR_PASSWORD)  # another was set meanwhile
         changed = accounts.store_password(caller, connection, checked, password_hash)
     return begin(caller.store, changed)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_range
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import accounts, credentials
 from geohazard.features.accounts.services.sign_in import caller_of
@@ -24,8 +25,7 @@ def create_token(
     label = credentials.tidy(label)
     if problems := credentials.name_problems(label, "label"):
         raise Refusal.of(problems)
-    if days is not None and not 1 <= days <= MAX_DAYS:
-        raise Refusal.at("days", msg("must be from %(low)s to %(high)s", low=1, high=MAX_DAYS))
+    check_range("days", days, 1, MAX_DAYS)
     token = _PREFIX + credentials.new_secret()
     with caller.store.write() as connection:
         users.lock_accounts(connection)  # or a token could be added as its owner is disabled

@@ -42,7 +42,7 @@ def require_code(store: Store, user_id: int, code: str) -> None:
 
 
 def turn_on(caller: Caller, user_id: int, secret: str, password: str, code: str, address: str | None) -> None:
-    _require_password(caller, user_id, password, address)
+    accounts.with_current_password(caller, user_id, password, address)
     _spend(caller.store, secret, code)
     throttle.lift(caller.store, caller.name)
     with caller.store.write() as connection:
@@ -54,7 +54,7 @@ def turn_on(caller: Caller, user_id: int, secret: str, password: str, code: str,
 
 
 def turn_off(caller: Caller, user_id: int, password: str, code: str, address: str | None) -> None:
-    _require_password(caller, user_id, password, address)
+    accounts.with_current_password(caller, user_id, password, address)
     require_code(caller.store, user_id, code)
     throttle.lift(caller.store, caller.name)
     _remove(caller, user_id)
@@ -71,14 +71,6 @@ def _remove(caller: Caller, user_id: int) -> None:
         if factors.secret_of(connection, user_id):
             factors.set_secret(connection, user_id, None)
             caller.audit(connection, "end_totp", "user", user_id)
-
-
-def _require_password(caller: Caller, user_id: int, password: str, address: str | None) -> None:
-    with caller.store.read() as connection:
-        user = accounts.stored_user(connection, user_id)
-    throttle.count_attempt(caller.store, user.name, address)
-    if not credentials.password_matches(user.password_hash, password):
-        raise Refusal.at("current_password", msg("this is not your current password"))
 
 
 def _spend(store: Store, secret: str, code: str) -> None:

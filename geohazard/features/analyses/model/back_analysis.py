@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import atan, degrees, radians, tan
 
+from geohazard.common.ranges import check_range
 from geohazard.features.analyses.model.conditions import values_in
 from geohazard.features.analyses.model.fields import COHESION, FRICTION, Values
 from geohazard.features.analyses.model.inputs import Inputs
@@ -22,8 +23,7 @@ def strengths_for(inputs: Inputs, scenario: str, factor: float) -> list[Strength
         raise Refusal.of(inputs.problems)
     if scenario not in SCENARIOS:
         raise Refusal.at("scenario", msg("must be one of: %(choices)s", choices=", ".join(SCENARIOS)))
-    if not 0.5 <= factor <= 5:
-        raise Refusal.at("factor", msg("must be from %(low)s to %(high)s", low=0.5, high=5))
+    check_range("factor", factor, 0.5, 5)
     if not inputs.analysis_type.strengths:
         raise Refusal(msg("no strength enters this method, so none can be back-calculated"))
     values, found = values_in(inputs, scenario), []

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from geohazard.common.arrays import Floats
 from geohazard.common.geodesy import ELLIPSOID, distances_m
+from geohazard.common.ranges import check_range
 from geohazard.features.register.model.selection import Box
 from geohazard.refusal import Refusal, msg
 
@@ -50,16 +51,14 @@ Reach = Circle | Area | ChainageRange
 def check(reach: Reach) -> None:
     if isinstance(reach, Circle):
         for field, value, limit in (("lon", reach.lon, 180), ("lat", reach.lat, 90)):
-            if not -limit <= value <= limit:
-                raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=-limit, high=limit))
+            check_range(field, value, -limit, limit)
         if not 0 < reach.radius_km <= MAX_RADIUS_KM:
             raise Refusal.at("radius_km", msg("must be over 0 and at most %(high)s", high=MAX_RADIUS_KM))
     elif isinstance(reach, Area):
         _polygons(reach)
     else:
         for field, km in (("from_km", reach.from_km), ("to_km", reach.to_km)):
-            if km is not None and not abs(km) <= 100_000:
-                raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=-100_000, high=100_000))
+            check_range(field, km, -100_000, 100_000)
         if reach.from_km is not None and reach.to_km is not None and reach.to_km < reach.from_km:
             raise Refusal.at("to_km", msg("must lie beyond the start of the stretch"))
 

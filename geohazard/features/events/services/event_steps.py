@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_day
 from geohazard.common.text import optional_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import stale_edit
@@ -67,11 +68,8 @@ def declare_event(
 
 def _check_times(first_day: date, last_day: date, occurred_at: datetime | None) -> None:
     now = clock.now()
-    if first_day.year < 1900:
-        raise Refusal.at("first_day", msg("lies before 1900"))
     for field, day in (("first_day", first_day), ("last_day", last_day)):
-        if day > day_on_site(now + timedelta(hours=2), 180):
-            raise Refusal.at(field, msg("lies in the future"))
+        check_day(field, day, day_on_site(now + timedelta(hours=2), 180))
     if occurred_at and occurred_at.date() != first_day:
         raise Refusal.at("occurred_at", msg("must fall on the first day"))
     if occurred_at and occurred_at > now + _CLOCK_SLACK:

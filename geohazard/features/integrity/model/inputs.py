@@ -57,8 +57,3 @@ def checked_values(groups: tuple[InputGroup, ...], given: Values) -> dict[str, A
     if problems:
         raise Refusal.of(problems)
     return values
-
-
-def check_range(values: Values, key: str, least: float, most: float) -> None:
-    if key in values and not least <= values[key] <= most:
-        raise Refusal.at(key, msg("must be from %(least)s to %(most)s", least=least, most=most))

@@ -3,12 +3,12 @@
 from dataclasses import asdict, replace
 from typing import Any
 
+from geohazard.common.ranges import check_range
 from geohazard.features.integrity.model.inputs import (
     PIPE_INPUTS,
     Input,
     InputGroup,
     Values,
-    check_range,
     optional,
 )
 from geohazard.methods.free_span import free_span
@@ -37,6 +37,6 @@ GROUPS = (
 
 
 def calculate(values: Values) -> dict[str, Any]:
-    check_range(values, "span_m", 0, MAX_SPAN_M)
+    check_range("span_m", values.get("span_m"), 0, MAX_SPAN_M)
     found = free_span(**{key: value for key, value in values.items() if key != "span_m"})
     return asdict(replace(found, warnings=())) | {"warnings": list(found.warnings)}

@@ -6,12 +6,12 @@ from dataclasses import asdict, fields, replace
 from math import cos, radians, sin
 from typing import Any
 
+from geohazard.common.ranges import check_range
 from geohazard.features.integrity.model.inputs import (
     PIPE_INPUTS,
     Input,
     InputGroup,
     Values,
-    check_range,
     optional,
     pipe_values,
 )
@@ -126,7 +126,7 @@ def calculate(values: Values) -> dict[str, Any]:
         ("plunge_deg", -90, 90),
         ("cover_m", 0.1, 50),
     ):
-        check_range(values, key, least, most)
+        check_range(key, values.get(key), least, most)
     with _named_as_on_the_form():
         springs, warnings = _springs(values)
         variants = {"described": _variant(values, springs)}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_day
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.stored_messages import packed, unpacked
@@ -23,7 +24,7 @@ from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.services import rules
-from geohazard.refusal import Conflict, Message, NotFound, Refusal, msg
+from geohazard.refusal import Conflict, Message, NotFound, msg
 
 
 class CheckSort(NamedTuple):
@@ -73,7 +74,7 @@ def save_check(
 ) -> int:
     """Every check that stands speaks for its point, so a revision names the one that it replaces."""
     name = optional_text("name", name, MAX_NAME_LENGTH)
-    _check_day("holds_on", holds_on)
+    check_day("holds_on", holds_on, clock.today())
     values, results = try_check(caller, sort, given)
     with caller.store.write() as connection:
         point = _locked(caller, connection, point_id)
@@ -130,7 +131,7 @@ def record_relief(caller: Caller, point_id: int, relieved_on: date, note: str | 
     """From that day the pipe's movement counts from nothing again. Safe to repeat."""
     caller.require("planner")
     note = required_text("note", note or "", MAX_NOTE_LENGTH)
-    _check_day("relieved_on", relieved_on)
+    check_day("relieved_on", relieved_on, clock.today())
     with caller.store.write() as connection:
         _locked(caller, connection, point_id)
         if relieved_on not in [each.relieved_on for each in checks.reliefs(connection, [point_id])]:
@@ -153,16 +154,10 @@ def withdraw_relief(caller: Caller, point_id: int, relief_id: int) -> None:
             current_score.refresh_points(connection, [point_id])
 
 
-def _check_day(field: str, day: date) -> None:
-    if day > clock.today():
-        raise Refusal.at(field, msg("cannot lie in the future"))
-
-
 def _locked(caller: Caller, connection: Connection, point_id: int) -> PointRow:
     rules.held_in_force(caller.store, connection)
     point = points.with_id(caller, connection, point_id, lock=True)
-    if point.retired_at:
-        raise Conflict(msg("%(code)s is already retired", code=point.code))
+    points.check_in_service(point)
     return point
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from geohazard.common.ranges import check_range
 from geohazard.files.numerals import plain, shown
 from geohazard.methods._movement_rule import MovementLimits
 from geohazard.refusal import Message, Refusal, msg
@@ -115,8 +116,7 @@ def checked_limits(quantity: Quantity, given: Mapping[str, float | None]) -> dic
         least, most = -10 if quantity is COVER else 0.001, 1 if name == "critical_r_squared" else 100_000
         if value is None and quantity is MOVEMENT:
             raise Refusal.at(name, msg("must be filled in"))
-        if value is not None and not least <= value <= most:
-            raise Refusal.at(name, msg("must be from %(least)s to %(most)s", least=least, most=most))
+        check_range(name, value, least, most)
     sign, worst_so_far = -1 if quantity is COVER else 1, dict[str, float]()
     for name, value in limits.items():
         if value is not None:

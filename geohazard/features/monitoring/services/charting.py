@@ -13,7 +13,7 @@ from geohazard.features.events.store import rain
 from geohazard.features.monitoring.model.alarms import figures_of, moment_at
 from geohazard.features.monitoring.model.inclinometer import Profile
 from geohazard.features.monitoring.model.instruments import HEAD, MOVEMENT
-from geohazard.features.monitoring.services import reading_import, series
+from geohazard.features.monitoring.services import inclinometers, series
 from geohazard.features.monitoring.store import instruments, readings
 from geohazard.features.monitoring.store.instruments import Instrument
 from geohazard.features.monitoring.store.readings import FIRST_DAY, LAST_DAY, day_of
@@ -86,7 +86,7 @@ def chart_data(
     if piezometers and instrument.quantity is not HEAD:
         nearest = min(piezometers, key=lambda each: each.is_retired)
         head = nearest.name, _record(connection, nearest, span)[0]
-    profiles = reading_import.profiles(connection, instrument) if instrument.type == "inclinometer" else []
+    profiles = inclinometers.profiles(connection, instrument) if instrument.type == "inclinometer" else []
     profiles = [each for each in profiles[1:] if span[0] <= each.at_s <= span[1]]
     drawn = np.unique(
         np.linspace(0, len(profiles) - 1, min(len(profiles), _PROFILES_DRAWN)).round().astype(int)

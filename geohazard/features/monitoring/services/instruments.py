@@ -8,12 +8,13 @@ import numpy as np
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_range
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice, stale_edit
 from geohazard.features.monitoring.model.alarms import moment_at
 from geohazard.features.monitoring.model.instruments import TYPES, checked_limits, factor_of, unit_named
-from geohazard.features.monitoring.services import raising, reading_import, series
+from geohazard.features.monitoring.services import inclinometers, raising, series
 from geohazard.features.monitoring.store import instruments, readings
 from geohazard.features.monitoring.store.instruments import Instrument, Reset, Sited
 from geohazard.features.pipelines.services import pipelines
@@ -125,8 +126,7 @@ def _with_details(connection: Connection, before: Instrument, details: Details) 
     settings: dict[str, Any] = {}
     for field, (least, most) in _RANGES.items():
         if (value := getattr(details, field)) is not None:
-            if not least <= value <= most:
-                raise Refusal.at(field, msg("must be from %(least)s to %(most)s", least=least, most=most))
+            check_range(field, value, least, most)
             settings[field] = value
     if TYPES[details.type].axes > 1 and details.baseline is not None:
         raise Refusal.at("baseline", msg("an instrument with three values counts from its first reading"))
@@ -252,6 +252,6 @@ def _take_out(
 
 def _follow(connection: Connection, instrument: Instrument, at_s: float) -> None:
     if instrument.type == "inclinometer":  # it may have been the base survey
-        reading_import.derive_from_surveys(connection, instrument)
+        inclinometers.derive_from_surveys(connection, instrument)
         at_s = -np.inf
     raising.follow_changes(connection, {instrument.id: at_s})

@@ -17,9 +17,10 @@ from geohazard.features.monitoring.files.layouts import Choices, Sheet, columns_
 from geohazard.features.monitoring.files.readings import Key, Part, read_parts
 from geohazard.features.monitoring.files.surveys import read_surveys
 from geohazard.features.monitoring.model.alarms import HISTORY_DAYS
-from geohazard.features.monitoring.model.inclinometer import Profile, Survey, profiles_of
+from geohazard.features.monitoring.model.inclinometer import Survey
 from geohazard.features.monitoring.model.instruments import TYPES, factor_of, type_for, unit_named
 from geohazard.features.monitoring.services import raising
+from geohazard.features.monitoring.services.inclinometers import derive_from_surveys
 from geohazard.features.monitoring.store import instruments, readings
 from geohazard.features.monitoring.store.instruments import Instrument
 from geohazard.features.pipelines.services import pipelines
@@ -27,7 +28,7 @@ from geohazard.features.register.store import merges, points
 from geohazard.files.numerals import shown, stored_number
 from geohazard.files.options import ReadOptions
 from geohazard.files.table import Rows, Table
-from geohazard.methods._movement_series import DAY_S, Series, lengths
+from geohazard.methods._movement_series import DAY_S, Series
 from geohazard.refusal import Problem, Refusal, msg
 
 _SAME_WITHIN = 1e-6
@@ -236,7 +237,7 @@ class _Intake:
         for struck in readings.struck(connection, instrument, new.times_s[0], new.times_s[-1]):
             at = np.searchsorted(new.times_s, struck.at_s)
             is_known[at] |= new.times_s[at] == struck.at_s and not _differ(new.values[at], struck.reading)
-        old = readings.on_days(connection, instrument, _days(new))
+        old = readings.on_days(connection, instrument, readings.days_of(new))
         _, in_old, in_new = np.intersect1d(old.times_s, new.times_s, assume_unique=True, return_indices=True)
         is_known[in_new] |= ~_differ(old.values[in_old], new.values[in_new])
         replaced, new = in_old[~is_known[in_new]], new.part(~is_known)
@@ -245,7 +246,7 @@ class _Intake:
             readings.add_struck(
                 connection, instrument, old.part(replaced), None, self._caller.name, clock.now()
             )
-            days, is_kept = _days(new), np.ones(len(old.times_s), dtype=bool)
+            days, is_kept = readings.days_of(new), np.ones(len(old.times_s), dtype=bool)
             is_kept[replaced] = False
             merged = old.part(is_kept & np.isin(old.times_s // DAY_S, days)).then(new)
             readings.replace_days(
@@ -294,27 +295,6 @@ class _Intake:
             if gaps := sum(not each.is_whole for each in derive_from_surveys(connection, instrument)):
                 cause = msg("surveys that lack a segment give no movement above it: %(count)s", count=gaps)
                 self._summary.warnings.append(cause)
-
-
-def profiles(connection: Connection, instrument: Instrument) -> list[Profile]:
-    struck_s = {each.at_s for each in readings.struck(connection, instrument)}
-    return profiles_of(
-        [each for each in instruments.surveys(connection, instrument.id) if each.at_s not in struck_s]
-    )
-
-
-def derive_from_surveys(connection: Connection, instrument: Instrument) -> list[Profile]:
-    """An inclinometer's reading is its largest displacement from the base survey, below any missing segment."""
-    found = profiles(connection, instrument)
-    usable = [each for each in found if each.is_whole or not found[0].is_whole]
-    largest_mm = [np.nan_to_num(lengths(each.displacement_mm)).max() for each in usable]
-    derived = Series(np.array([each.at_s for each in usable]), np.reshape(largest_mm, (-1, 1)))
-    readings.replace_days(connection, instrument, _days(readings.between(connection, instrument)), derived)
-    return found
-
-
-def _days(series: Series) -> list[int]:
-    return list(map(int, np.unique(series.times_s // DAY_S)))
 
 
 def _differ(values: Any, others: Any) -> Any:

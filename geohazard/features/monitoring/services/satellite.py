@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from geohazard.common import geodesy
 from geohazard.common.arrays import Floats
+from geohazard.common.ranges import check_range
 from geohazard.common.text import MAX_NAME_LENGTH, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.import_summary import ImportSummary
@@ -58,8 +59,7 @@ def import_insar(
         required_text("track", track or request.file_name, MAX_NAME_LENGTH),
         within_m or CORRIDOR_M,
     )
-    if not 1 <= within_m <= 10_000:
-        raise Refusal.at("within", msg("must be from %(least)s to %(most)s", least=1, most=10_000))
+    check_range("within", within_m, 1, 10_000)
     with caller.store.read() as connection:
         pipeline = pipelines.named(caller, connection, request.pipeline)
         route = linear_referencing.route_of(caller.store, connection, pipeline.id)

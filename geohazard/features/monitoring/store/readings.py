@@ -38,6 +38,10 @@ def day_of(at_s: float) -> int:
     return int(at_s // DAY_S)
 
 
+def days_of(series: Series) -> list[int]:
+    return list(map(int, np.unique(series.times_s // DAY_S)))
+
+
 def _unpacked(rows: Iterable[bytes], width: int) -> Floats:
     return np.frombuffer(b"".join(rows), "<f8").reshape(-1, width)
 

@@ -7,6 +7,7 @@ from typing import Any, cast, get_args
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from geohazard.common.ranges import check_range
 from geohazard.common.route_joining import WIDEST_GAP_M
 from geohazard.common.stationing import Units
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text
@@ -145,8 +146,7 @@ def _upload_route(pipeline_id: int) -> None:
 
 def _widest_gap_m() -> float:
     gap_m = parsed("gap", parse_number)
-    if gap_m is not None and not 0 <= gap_m <= _MAX_GAP_M:
-        raise Refusal.at("gap", msg("must be from %(low)s to %(high)s", low=0, high=_MAX_GAP_M))
+    check_range("gap", gap_m, 0, _MAX_GAP_M)
     return WIDEST_GAP_M if gap_m is None else gap_m
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from sqlalchemy import Connection
 
+from geohazard.common.ranges import check_range
 from geohazard.common.route import Route
 from geohazard.common.stationing import METRIC, Stationing
 from geohazard.features.pipelines.model.markers import calibrate
@@ -78,8 +79,7 @@ def places_of(route: Route | None, lon: Sequence[float], lat: Sequence[float]) -
 def place(route: Route | None, position: Position) -> Place:
     for field, limit in (("lon", 180), ("lat", 90)):
         degrees = getattr(position, field)
-        if degrees is not None and not -limit <= degrees <= limit:
-            raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=-limit, high=limit))
+        check_range(field, degrees, -limit, limit)
     (result,) = place_all(route, [position])
     if isinstance(result, Problem):
         raise Refusal.of([result])

@@ -15,7 +15,6 @@ from geohazard.core.caller import Caller
 from geohazard.features.pipelines.files.routes import read_route
 from geohazard.features.pipelines.model import markers
 from geohazard.features.pipelines.services import linear_referencing, pipelines
-from geohazard.features.pipelines.services.route_followers import route_followers
 from geohazard.features.pipelines.store import markers as marker_table
 from geohazard.features.pipelines.store import pipelines as pipeline_table
 from geohazard.features.rules.services import rules
@@ -138,7 +137,8 @@ def store_route(caller: Caller, connection: Connection, pipeline_id: int, route:
 def tell_followers(
     connection: Connection, current: Rules, pipeline_id: int, route: Route, old: Route | None
 ) -> None:
-    for follow in route_followers(connection):
+    features = transaction_of(connection).store.features
+    for follow in features.hooked("route_follower"):
         follow(connection, current, pipeline_id, route)
-    for move in transaction_of(connection).store.features.hooked("chainage_follower") if old else ():
+    for move in features.hooked("chainage_follower") if old else ():
         move(connection, pipeline_id, old, route)

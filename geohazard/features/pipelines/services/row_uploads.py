@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, NamedTuple
 
 from geohazard.common import clock
-from geohazard.common.text import required_text
+from geohazard.common.text import MAX_FILE_NAME_LENGTH, required_text
 from geohazard.core import blobs
 from geohazard.core.caller import Caller
 from geohazard.core.import_summary import ImportSummary
@@ -23,7 +23,6 @@ from geohazard.store import site_values
 
 UPLOAD_KEY = "upload "  # with its hash, the site value that says when it came, so that it can be purged
 MAX_UPLOAD_BYTES = 50 * 2**20
-_MAX_FILE_NAME_CHARACTERS = 255
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Upload(NamedTuple):
 
 def upload(caller: Caller, stream: IO[bytes], file_name: str) -> Upload:
     caller.require("planner")
-    file_name = required_text("file", file_name, _MAX_FILE_NAME_CHARACTERS)
+    file_name = required_text("file", file_name, MAX_FILE_NAME_LENGTH)
     sha256 = blobs.put_blob(caller.store, stream, MAX_UPLOAD_BYTES).sha256
     with caller.store.write() as connection:
         site_values.put(connection, UPLOAD_KEY + sha256, clock.now().isoformat())

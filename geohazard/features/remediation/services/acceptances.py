@@ -42,8 +42,7 @@ def accept_point(
         if expires_on is None or not today <= expires_on <= latest:
             cause = msg("must be from %(low)s to %(high)s", low=today.isoformat(), high=latest.isoformat())
             raise Refusal.at("expires_on", cause)
-        if point.retired_at:
-            raise Conflict(msg("%(code)s is already retired", code=point.code))
+        points.check_in_service(point)
         score = scores.of_points(connection, [point_id])[point_id]
         if score.p_r is None or score.e is None:
             raise Conflict(msg("a risk that nobody has assessed cannot be accepted; inspect the point first"))

@@ -11,6 +11,7 @@ from geohazard.common import clock
 from geohazard.common.money import money_in
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
+from geohazard.features.register.services.points import points
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store import scores
 from geohazard.features.remediation.model.work import OPEN, STATES
@@ -138,8 +139,7 @@ def _lock_and_check(
         point = locked.get(item.point_id)
         if point is None or point.pipeline_id not in seen:
             raise NotFound(msg("there is no such point"))
-        if point.retired_at:
-            raise Conflict(msg("%(code)s is already retired", code=point.code))
+        points.check_in_service(point)
         if (
             item.option_key
             and (point.id, item.option_key) in ordered

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_day
 from geohazard.common.text import optional_text, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import stale_edit
@@ -27,7 +28,6 @@ from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
 MAX_TITLE_LENGTH = 200
 MAX_COST = 10**13
-_EARLIEST_DAY = date(1900, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -134,8 +134,8 @@ def step_in(
     note = optional_text("note", note, MAX_NOTE_LENGTH)
     if order.state not in STEPS[step].sources:
         raise Conflict(msg("the order cannot take this step in its present state"))
-    if point.retired_at and step in ("approve", "start"):
-        raise Conflict(msg("%(code)s is already retired", code=point.code))
+    if step in ("approve", "start"):
+        points.check_in_service(point)
     if step in ("cancel", "reopen") and not note:
         raise Refusal.at("note", msg("must be filled in"))
     changes = _changes(order, step, on or clock.today(), _cost("actual_cost", actual_cost))
@@ -148,7 +148,7 @@ def step_in(
 
 def _changes(order: OrderRow, step: str, on: date, actual_cost: float | None) -> dict[str, Any]:
     if step == "start":
-        return {"started_on": _past_day(on)}
+        return {"started_on": check_day("on", on, clock.today())}
     if step == "reopen":
         return {"done_on": None, "marked_done_at": None}
     if step != "finish":
@@ -165,7 +165,11 @@ def _changes(order: OrderRow, step: str, on: date, actual_cost: float | None) ->
         raise Refusal.at("on", cause)
     if actual_cost is None:
         raise Refusal.at("actual_cost", msg("must be filled in"))
-    return {"done_on": _past_day(on), "marked_done_at": clock.now(), "actual_cost": actual_cost}
+    return {
+        "done_on": check_day("on", on, clock.today()),
+        "marked_done_at": clock.now(),
+        "actual_cost": actual_cost,
+    }
 
 
 def locked(
@@ -180,11 +184,9 @@ def locked(
 
 
 def _checked(details: Details) -> dict[str, Any]:
-    if details.deadline and details.deadline < _EARLIEST_DAY:
-        raise Refusal.at("deadline", msg("lies before 1900"))
     return {
         "owner": optional_text("owner", details.owner, MAX_TITLE_LENGTH),
-        "deadline": details.deadline,
+        "deadline": details.deadline and check_day("deadline", details.deadline),
         "planned_cost": _cost("planned_cost", details.planned_cost),
         "description": optional_text("description", details.description, MAX_NOTE_LENGTH),
     }
@@ -194,14 +196,6 @@ def _cost(field: str, amount: float | None) -> float | None:
     if amount is not None and not (math.isfinite(amount) and 0 <= amount <= MAX_COST):
         raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=0, high=f"{MAX_COST:,}"))
     return amount
-
-
-def _past_day(day: date) -> date:
-    if day > clock.today():
-        raise Refusal.at("on", msg("lies in the future"))
-    if day < _EARLIEST_DAY:
-        raise Refusal.at("on", msg("lies before 1900"))
-    return day
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:

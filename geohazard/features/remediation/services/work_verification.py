@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from geohazard.common import clock
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.services.scores.score_followers import Demands, PointsToScore, ScoreFollower
-from geohazard.features.register.store.rows import InspectionRow, recency
+from geohazard.features.register.store.rows import InspectionRow, observed_at, recency
 from geohazard.features.remediation.model.work import follows_work
 from geohazard.features.remediation.services.work_notices import announce
 from geohazard.features.remediation.store import work
@@ -107,10 +107,5 @@ def _made_at(inspection: InspectionRow) -> datetime | None:
     """The phone's time, or else that of a form sent on the day of the visit. A file's row has none."""
     if inspection.submission is None:
         return None
-    if observed_at := inspection.submission.get("observed_at"):
-        return datetime.fromisoformat(observed_at)
-    return (
-        inspection.received_at
-        if clock.on_site(inspection.received_at).date() == inspection.inspected_on
-        else None
-    )
+    is_of_that_day = clock.on_site(inspection.received_at).date() == inspection.inspected_on
+    return observed_at(inspection) or (inspection.received_at if is_of_that_day else None)

@@ -8,6 +8,7 @@ import numpy as np
 
 from geohazard.common import clock
 from geohazard.common.arrays import Floats
+from geohazard.common.ranges import check_range
 from geohazard.common.route import Route
 from geohazard.core.caller import Caller
 from geohazard.core.stored_messages import packed
@@ -49,8 +50,7 @@ def screen(
         with caller.store.read() as connection:
             reach_deg = (finding_table.last_run(connection, pipeline_id) or {}).get("reach_deg", REACH_DEG)
     low, high = REACH_RANGE_DEG
-    if not low <= reach_deg <= high:
-        raise Refusal.at("reach_deg", msg("must be from %(low)s to %(high)s", low=low, high=high))
+    check_range("reach_deg", reach_deg, low, high)
     with open_ground(caller, pipeline_id) as ground:
         ground.newest()
         if (route := ground.route) is None:

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geohazard.common.text import required_text
+from geohazard.common.text import MAX_FILE_NAME_LENGTH, required_text
 from geohazard.core import jobs
 from geohazard.core.stored_messages import unpacked
 from geohazard.features.pipelines.pages.pipeline_choice import pipeline_context
@@ -77,7 +77,7 @@ def _upload(pipeline_id: int) -> None:
         files = []
         for number, sent in enumerate(each for each in request.files.getlist("file") if each.filename):
             sent.save(path := Path(folder, str(number)))
-            files.append((required_text("file", sent.filename, 255), path))
+            files.append((required_text("file", sent.filename, MAX_FILE_NAME_LENGTH), path))
         survey_uploads.upload_survey(current_caller(), pipeline_id, files, options)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_range
 from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice
 from geohazard.features.pipelines.services import pipelines
@@ -46,8 +47,7 @@ def list_rounds(caller: Caller) -> list[tuple[RoundRow, str]]:
 def open_round(caller: Caller, pipeline_id: int, size: int, seed: int | None = None) -> int:
     """Sites are drawn in turn from each kind and grade, so that the rare ones are there too."""
     caller.require("planner")
-    if not MIN_SITES <= size <= MAX_SITES:
-        raise Refusal.at("size", msg("must be from %(low)s to %(high)s", low=MIN_SITES, high=MAX_SITES))
+    check_range("size", size, MIN_SITES, MAX_SITES)
     draw = random.Random(seed)
     with caller.store.write() as connection:
         strata = defaultdict(list)

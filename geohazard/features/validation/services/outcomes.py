@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_day
 from geohazard.common.text import optional_text, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice
@@ -21,7 +22,7 @@ from geohazard.features.validation.model.record import OUTCOME_LABELS
 from geohazard.features.validation.store import outcomes
 from geohazard.features.validation.store.outcomes import OutcomeRow
 from geohazard.files.records import read_records
-from geohazard.refusal import NotFound, Problem, Refusal, msg
+from geohazard.refusal import NotFound, Problem, msg
 from geohazard.store.bulk import in_chunks
 from geohazard.store.dialects import lock
 
@@ -48,22 +49,19 @@ def add_outcome(
     note: str | None = None,
     incident_code: str | None = None,
 ) -> None:
-    """Safe to repeat: a point has each outcome once a day."""
+    """Safe to repeat. The same outcome of the same day is stored again only for a new note or incident."""
     check_choice("outcome", outcome, OUTCOME_LABELS)
     note = optional_text("note", note, MAX_NOTE_LENGTH)
-    if occurred_on > clock.today():
-        raise Refusal.at("occurred_on", msg("cannot lie in the future"))
+    check_day("occurred_on", occurred_on, clock.today())
     lock(connection, "outcomes", points.with_id(caller, connection, point_id).pipeline_id)
     point_id = merging.survivor(connection, points.with_id(caller, connection, point_id, lock=True)).id
-    standing = (each for each in outcomes.of_point(connection, point_id) if not each.withdrawn_at)
-    same = next(
-        (each for each in standing if (each.occurred_on, each.outcome) == (occurred_on, outcome)), None
+    is_known = any(
+        (each.occurred_on, each.outcome, each.withdrawn_at) == (occurred_on, outcome, None)
+        and note in (None, each.note)
+        and incident_code in (None, each.incident_code)
+        for each in outcomes.of_point(connection, point_id)
     )
-    if (
-        same is None
-        or (note and note != same.note)
-        or (incident_code and incident_code != same.incident_code)
-    ):
+    if not is_known:
         outcomes.add(
             connection,
             [_row(caller, point_id, occurred_on, outcome, note) | {"incident_code": incident_code}],
@@ -114,7 +112,7 @@ def import_outcomes(caller: Caller, request: RowImport) -> ImportSummary:
             if not key[0]:
                 problems.append(Problem(msg("no point of this pipeline has this code"), row, "code"))
             elif values["date"] > clock.today():
-                problems.append(Problem(msg("cannot lie in the future"), row, "date"))
+                problems.append(Problem(msg("lies in the future"), row, "date"))
             elif key in known:
                 summary.unchanged += 1
             else:

@@ -1,12 +1,12 @@
 """Receiving an inspection exactly once, and reviewing it."""
 
-from datetime import date, timedelta, timezone
 from typing import Any, Literal, NamedTuple
 from uuid import UUID
 
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_day
 from geohazard.common.text import optional_text
 from geohazard.core.caller import Caller
 from geohazard.features.notices.services.notices import notify
@@ -27,11 +27,8 @@ from geohazard.features.register.store.rows import InspectionRow, PointRow, rece
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
-from geohazard.refusal import Conflict, NotFound, Refusal, msg
+from geohazard.refusal import Conflict, NotFound, msg
 from geohazard.store.dialects import lock
-
-_EARLIEST_DAY = date(1900, 1, 1)
-_FIRST_ZONE = timezone(timedelta(hours=14))  # where each day begins
 
 
 class Receipt(NamedTuple):
@@ -110,7 +107,8 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
             if stored.submission != submission.content():
                 raise Conflict(msg("another inspection is already stored under this UUID"))
             return _receipt(caller, connection, stored)
-        _check_day(submission.inspected_on)
+        # A day in the future would outrank every true inspection until it came.
+        check_day("inspected_on", submission.inspected_on, clock.latest_day())
         pipeline, point, kind, answers, scoring, needs_planner = target_of(
             caller, connection, current, submission
         )
@@ -156,14 +154,6 @@ def submit_inspection(caller: Caller, uuid: UUID, submission: Submission) -> Rec
         current_score.refresh(connection, current, [point], known)
         missing = attachments.missing(connection, "inspection", inspection.id) if submission.photos else []
         return Receipt(inspection, point, pipeline, True, tuple(missing))
-
-
-def _check_day(inspected_on: date) -> None:
-    # A day in the future would outrank every true inspection until it came.
-    if inspected_on > max(clock.today() + timedelta(days=1), clock.now().astimezone(_FIRST_ZONE).date()):
-        raise Refusal.at("inspected_on", msg("lies in the future"))
-    if inspected_on < _EARLIEST_DAY:
-        raise Refusal.at("inspected_on", msg("lies before 1900"))
 
 
 def _check_kind_answered(current: Rules, point: PointRow, inspection: InspectionRow) -> None:

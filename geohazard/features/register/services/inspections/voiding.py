@@ -11,12 +11,12 @@ from geohazard.core.caller import Caller
 from geohazard.features.notices.services.notices import notify
 from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
 from geohazard.features.register.services.inspections.inspection_target import other_kind, suits
+from geohazard.features.register.services.inspections.inspections import settle_point
 from geohazard.features.register.services.points import merging, points
 from geohazard.features.register.services.scores import current_score, deadlines
 from geohazard.features.register.store import attachments, inspections, scores, voiding
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store.rows import InspectionRow, PointRow, recency
-from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
@@ -110,12 +110,11 @@ def _file_copy(
     """The copy keeps its author and its times, and counts as accepted now."""
     if target.id == visit.point_id:
         raise Refusal.at("into", msg("the inspection is already filed against this point"))
-    if target.retired_at:
-        raise Conflict.at("into", msg("%(code)s is already retired", code=target.code))
+    points.check_in_service(target, "into")
     if visit.answers and not suits(target, visit.kind):
         raise Refusal.at("into", other_kind(target, visit.kind))
-    if visit.answers and target.kind == UNCLASSIFIED:
-        target = points.save_correction(caller, connection, target, target._replace(kind=visit.kind))
+    if visit.answers:
+        target = settle_point(caller, connection, target, visit)
     (copy_id,) = inspections.next_ids(connection, 1)
     copy = visit._replace(
         id=copy_id,

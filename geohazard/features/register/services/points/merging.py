@@ -178,8 +178,7 @@ def _check_pair(duplicate: PointRow, kept: PointRow) -> None:
     if duplicate.id == kept.id:
         raise Refusal.at("into", msg("a point cannot be merged into itself"))
     for point in (duplicate, kept):
-        if point.retired_at:
-            raise Conflict.at("into", msg("%(code)s is already retired", code=point.code))
+        points.check_in_service(point, "into")
     # One kind's answers cannot score another, so the duplicate's risk would vanish without a word.
     if len({duplicate.kind, kept.kind} - {UNCLASSIFIED}) > 1:
         raise Refusal.at(

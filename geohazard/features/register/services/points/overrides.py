@@ -5,6 +5,7 @@ from datetime import date
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_range
 from geohazard.common.text import required_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice, stale_edit
@@ -106,8 +107,7 @@ def _held(
 ) -> tuple[PointRow, ScoreRow, OverrideRow | None]:
     current = rules.held_in_force(caller.store, connection)
     point = points.with_id(caller, connection, point_id, lock=True)
-    if point.retired_at:
-        raise Conflict(msg("%(code)s is already retired", code=point.code))
+    points.check_in_service(point)
     current_score.refresh(connection, current, [point])  # ends one that expired since the worker last looked
     standing = (each for each in overrides.of_points(connection, [point_id]) if each.ended_at is None)
     return point, scores.of_points(connection, [point_id])[point_id], next(standing, None)
@@ -116,10 +116,7 @@ def _held(
 def _check(score: ScoreRow, grade: str, lowers: bool, expires_on: date) -> None:
     today = clock.today()
     latest = months_after(today, MAX_MONTHS_LOWERED if lowers else MAX_MONTHS_RAISED)
-    if not today <= expires_on <= latest:
-        raise Refusal.at(
-            "expires_on", msg("must be from %(least)s to %(most)s", least=str(today), most=str(latest))
-        )
+    check_range("expires_on", expires_on, today, latest)
     floors = (each["grade"] for each in score.raised_by or () if each["cause"] != OVERRIDE)
     if any(GRADES.index(floor) < GRADES.index(grade) for floor in floors):
         raise Refusal.at("grade", msg("an override cannot go under a red flag or a measurement"))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -9,6 +10,7 @@ from sqlalchemy import Connection
 from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services.linear_referencing import Place
+from geohazard.features.register.services.inspections.voiding import void_desk_reviews
 from geohazard.features.register.services.points import points
 from geohazard.features.register.services.points.imported_visits import Visit, VisitReader, is_visit
 from geohazard.features.register.services.scores import current_score
@@ -184,6 +186,10 @@ class PointWriter:
                 voiding.set_voided(self._connection, each.id, self._caller.name, reason)
             details = {point_id: {"inspection_ids": own, "reason": reason} for point_id, own in ids.items()}
             audit.record(self._connection, self._caller.name, "void", "point", details)
+            history = list(chain(*inspections.of_points(self._connection, ids).values()))
+            void_desk_reviews(
+                self._caller, self._connection, history, {each.id for each in corrected}, reason
+            )
 
     def _visit_ids(self, records: Sequence[PointRecord]) -> Sequence[int]:
         return inspections.next_ids(self._connection, sum(map(is_visit, records)))

@@ -66,6 +66,12 @@ def with_id(caller: Caller, connection: Connection, point_id: int, *, lock: bool
     return found[0]
 
 
+def check_in_service(point: PointRow, field: str | None = None) -> None:
+    if point.retired_at:
+        cause = msg("%(code)s is already retired", code=point.code)
+        raise Conflict.at(field, cause) if field else Conflict(cause)
+
+
 def sees(caller: Caller, connection: Connection, point_id: int) -> bool:
     """For what belongs to a point, and must be missing in its own words when the point is hidden."""
     return any(

@@ -40,8 +40,7 @@ def retire_point(caller: Caller, point_id: int, version: int, reason: str | None
     with caller.store.write() as connection:
         current = rules.held_in_force(caller.store, connection)
         point = points.with_id(caller, connection, point_id, lock=True)
-        if point.retired_at:
-            raise Conflict(msg("%(code)s is already retired", code=point.code))
+        points.check_in_service(point)
         if point.version != version:
             raise stale_edit()
         score = scores.of_points(connection, [point_id])[point_id]

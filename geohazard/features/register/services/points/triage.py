@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.ranges import check_range
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice, stale_edit
@@ -145,9 +146,7 @@ def _checked(triage: Triage) -> Triage:
         check_choice("status", triage.status, POINT_STATUSES)
     if not reason and (triage.status is not None or triage.interval_months):
         raise Refusal.at("reason", msg("must be filled in"))
-    if not 0 <= (triage.interval_months or 0) <= MAX_INTERVAL_MONTHS:
-        cause = msg("must be from %(least)s to %(most)s", least=0, most=MAX_INTERVAL_MONTHS)
-        raise Refusal.at("interval_months", cause)
+    check_range("interval_months", triage.interval_months, 0, MAX_INTERVAL_MONTHS)
     columns = {
         required_text("own_column", name, MAX_NAME_LENGTH): optional_text("own_value", text, MAX_NOTE_LENGTH)
         or ""
