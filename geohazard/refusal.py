@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 MAX_PROBLEMS = 1000
+OWN_TRANSLATION = "%(en)s"
 
 
 class Message(str):
@@ -19,6 +20,11 @@ def msg(template: str, /, **values: object) -> Message:
     message.template = template
     message.values = values
     return message
+
+
+def in_both(en: str, zh: str) -> Message:
+    """Words that bring their own translation, as a catalogue's labels do."""
+    return msg(OWN_TRANSLATION, en=en, zh=zh)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from geohazard.refusal import Message
+from geohazard.refusal import OWN_TRANSLATION, Message
 from geohazard.resources import TRANSLATIONS
 
 if TYPE_CHECKING:  # most commands translate nothing
@@ -19,6 +19,8 @@ def in_language(message: object, language: str, reword: Callable[[str], str] = s
     """Text that is no `Message` is somebody's own, and stays as it is."""
     if not isinstance(message, Message):
         return str(message)
+    if message.template == OWN_TRANSLATION:
+        return str(message.values["zh" if language.startswith("zh") else "en"])
     values = {
         key: in_language(v, language, reword) if isinstance(v, Message) else v
         for key, v in message.values.items()

@@ -1,5 +1,7 @@
 import pytest
 
+from geohazard.core.stored_messages import packed, unpacked
+from geohazard.core.translation import in_language
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.model.answers import check_answers, prefill
 from geohazard.refusal import Refusal
@@ -25,7 +27,9 @@ def test_every_fault_is_listed_under_its_key():
     found = problems({"PH": 11, "SP": "huge", "block_size": "vast", "slide_cracks": "old", "fall_drop": 4})
     assert found["PH"] == "must be from 5 to 10"
     assert "very_large" in found["SP"]
-    assert "vast is not one of its states: small" in found["block_size"]
+    small = CATALOGUE.kind("rockfall").indexes_by_id["block_size"].states_by_id["small"].label
+    assert f"vast is not one of its states: “{small.en}” (small); " in found["block_size"]
+    assert f"“{small.zh}” (small)" in in_language(unpacked(packed(found["block_size"])), "zh")
     assert found["slide_cracks"] == "is not an index of rockfall"
     assert "4 is not one of its states" in found["fall_drop"]
 

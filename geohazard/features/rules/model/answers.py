@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from geohazard.features.rules.model.catalogue import PARTS, Catalogue, Factor, Index, Kind
 from geohazard.features.rules.model.records import UNCLASSIFIED, Answers
 from geohazard.methods.index_scoring import FACTOR_RANGES, MAX_SCORE
-from geohazard.refusal import Problem, Refusal, msg
+from geohazard.refusal import Message, Problem, Refusal, in_both, msg
 
 MAX_ANSWERS = 5000
 DIAMETER_TO_WALL = "diameter_to_wall"
@@ -104,15 +104,24 @@ def _cause(catalogue: Catalogue, kind: Kind | None, key: str, value: object) -> 
                 "must be from %(least)s to %(most)s, or one of: %(states)s",
                 least=least,
                 most=most,
-                states=", ".join(catalogue.factor(key).states_by_id),
+                states=_listed(catalogue.factor(key)),
             )
         return msg("must be from %(least)s to %(most)s", least=least, most=most)
     if kind is None:
         return msg("an unclassified point has no indexes: choose its kind first")
     if key not in kind.indexes_by_id:
         return msg("is not an index of %(kind)s", kind=kind.id)
-    states = ", ".join(kind.indexes_by_id[key].states_by_id)
+    states = _listed(kind.indexes_by_id[key])
     return msg("%(value)s is not one of its states: %(states)s", value=str(value), states=states)
+
+
+def _listed(asked: Index | Factor) -> Message:
+    """People know the labels, and a program must send the ids."""
+    en, zh = (
+        "; ".join(f"“{state.label.pick(language)}” ({state.id})" for state in asked.states)
+        for language in ("en", "zh")
+    )
+    return in_both(en, zh)
 
 
 def _drop_repeated_parts(kind: Kind, answers: Answers) -> Iterator[Problem]:
