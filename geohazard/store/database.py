@@ -79,8 +79,7 @@ class Store:
                 turns.take_turn(connection, self.file)
             yield connection
             if not dry_run:
-                transaction.finish(connection)
-                connection.commit()
+                transaction.commit(connection)
                 turns.may_be_put_off.set(False)
 
     @contextmanager

@@ -32,8 +32,11 @@ def is_postgis(connection: Connection) -> bool:
 def lock(connection: Connection, *name: object, shared: bool = False) -> None:
     """Hold a named lock until the transaction ends. SQLite has one writer at a time, and needs none."""
     if is_postgis(connection):
-        take = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-        driver_cursor(connection).execute(f"SELECT {take}({_key(name)})")
+        driver_cursor(connection).execute(lock_statement(*name, shared=shared))
+
+
+def lock_statement(*name: object, shared: bool = False) -> str:
+    return f"SELECT pg_advisory_xact_lock{'_shared' if shared else ''}({_key(name)})"
 
 
 def try_lock(connection: Connection, *name: object, shared: bool = False) -> bool:

@@ -19,12 +19,14 @@ from sqlalchemy import (
     any_,
     bindparam,
 )
+from sqlalchemy.types import TypeEngine
 
 from geohazard.store.dialects import is_postgis
-from geohazard.store.transaction import transaction_of
+from geohazard.store.transaction import driver_in_use
 
 Statement = Select[*tuple[Any, ...]] | Insert | Update | Delete
 Rows = Sequence[Sequence[Any]]
+IsAKey = Callable[[ColumnElement[Any]], ColumnElement[bool]]
 _Convert = Callable[[Any], Any]
 _MAX_ROWS_KEPT = 20  # a cursor holds on to its last result
 
@@ -44,14 +46,15 @@ class Fixed:
         return self._compiled.run(connection, values)
 
 
-class Keyed:
-    """A fixed statement that is narrowed to some values of a column, up to some thousands."""
+class AboutKeys:
+    """A fixed statement about up to some thousands of keys, which `build` may use in several places."""
 
-    def __init__(self, statement: Select[*tuple[Any, ...]] | Delete, column: ColumnElement[Any]) -> None:
-        keys = bindparam("keys", type_=ARRAY(column.type.as_generic()))
-        self._for_one = Fixed(statement.where(column == bindparam("key")))
-        self._on_postgis = Fixed(statement.where(column == any_(keys)))
-        self._on_sqlite = Fixed(statement.where(column.in_(bindparam("keys", expanding=True))))
+    def __init__(self, build: Callable[[IsAKey], Statement], key_type: TypeEngine[Any]) -> None:
+        key, array = bindparam("key", type_=key_type), bindparam("keys", type_=ARRAY(key_type.as_generic()))
+        listed = bindparam("keys", type_=key_type, expanding=True)
+        self._for_one = Fixed(build(lambda column: column == key))
+        self._on_postgis = Fixed(build(lambda column: column == any_(array)))
+        self._on_sqlite = Fixed(build(lambda column: column.in_(listed)))
 
     def run(self, connection: Connection, keys: Collection[Any], **values: Any) -> Rows:
         if len(keys) == 1:
@@ -59,6 +62,13 @@ class Keyed:
             return self._for_one.run(connection, key=key, **values)
         statement = self._on_postgis if is_postgis(connection) else self._on_sqlite
         return statement.run(connection, keys=list(keys), **values)
+
+
+class Keyed(AboutKeys):
+    """A fixed statement that is narrowed to some values of a column."""
+
+    def __init__(self, statement: Select[*tuple[Any, ...]] | Delete, column: ColumnElement[Any]) -> None:
+        super().__init__(lambda is_a_key: statement.where(is_a_key(column)), column.type)
 
 
 class _Compiled:
@@ -83,16 +93,10 @@ class _Compiled:
             parameters[name] = encode(parameters[name])
         if not connection.in_transaction():
             connection.begin()
-        transaction_of(connection).wait_for_writes()
-        driver: Any = connection.connection.driver_connection
-        try:
+        with driver_in_use(connection) as driver:
             # A cursor that runs the same text again keeps what it has learnt about the types.
             cursor = connection.info.pop(self, None) or driver.cursor()
             cursor.execute(self._text, parameters)
-        except Exception:
-            if driver.closed:
-                connection.invalidate()
-            raise
         if cursor.rowcount <= _MAX_ROWS_KEPT:
             connection.info[self] = cursor
         if not self._types:

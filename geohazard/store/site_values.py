@@ -2,22 +2,31 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, Text, bindparam, delete, func, select
 
 from geohazard.store.dialects import upsert
+from geohazard.store.precompiled import Fixed
 from geohazard.store.tables import site_values
 
 SECRET_KEY = "secret key"
 SEALING_KEY = "secrets key"
 
+_key, _start = site_values.c.key, bindparam("start", type_=Text)
+_VALUE = Fixed(select(site_values.c.value).where(_key == bindparam("key")))
+_STARTING = Fixed(
+    select(_key, site_values.c.value).where(
+        (func.substr(_key, 1, func.length(_start)) == _start) | (_key == bindparam("key"))
+    )
+)
+
 
 def get(connection: Connection, key: str) -> Any:
-    return connection.scalar(select(site_values.c.value).where(site_values.c.key == key))
+    rows = _VALUE.run(connection, key=key)
+    return rows[0][0] if rows else None
 
 
-def starting_with(connection: Connection, start: str) -> dict[str, Any]:
-    rows = connection.execute(select(site_values).where(site_values.c.key.startswith(start, autoescape=True)))
-    return {row.key: row.value for row in rows}
+def starting_with(connection: Connection, start: str, *, or_named: str | None = None) -> dict[str, Any]:
+    return {row[0]: row[1] for row in _STARTING.run(connection, start=start, key=or_named)}
 
 
 def put(connection: Connection, key: str, value: Any) -> None:

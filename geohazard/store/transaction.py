@@ -1,6 +1,7 @@
 """What travels with a connection for the length of one transaction."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 from sqlalchemy import Connection
@@ -25,6 +26,8 @@ class Transaction:
         self._store = store
         self.writes = writes
         self.under_way: WritesUnderWay | None = None
+        # On PostgreSQL, statements that travel with the commit: a lock that they take never waits on Python.
+        self.with_the_commit: list[str] = []
         self._steps: dict[Callable[[], Step], Step] = {}
         self._last_steps: dict[Callable[[], Step], Step] = {}
 
@@ -63,6 +66,13 @@ class Transaction:
         while steps := self._steps or self._last_steps:
             steps.pop(next(iter(steps)))(connection)
 
+    def commit(self, connection: Connection) -> None:
+        self.finish(connection)
+        if self.with_the_commit:
+            with driver_in_use(connection) as driver:
+                driver.execute("; ".join([*self.with_the_commit, "COMMIT"]))
+        connection.commit()
+
 
 def transaction_of(connection: Connection) -> Transaction:
     """A connection straight from an engine only reads."""
@@ -73,3 +83,16 @@ def driver_cursor(connection: Connection) -> Any:
     """For a statement that goes past SQLAlchemy, once all earlier writes are in."""
     transaction_of(connection).wait_for_writes()
     return connection.connection.cursor()
+
+
+@contextmanager
+def driver_in_use(connection: Connection) -> Iterator[Any]:
+    """PostgreSQL's own connection, once all earlier writes are in. If it is lost, the pool is told."""
+    transaction_of(connection).wait_for_writes()
+    driver: Any = connection.connection.driver_connection
+    try:
+        yield driver
+    except Exception:
+        if driver.closed:
+            connection.invalidate()
+        raise

@@ -12,7 +12,12 @@ from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.services.points import retiring, triage
 from geohazard.features.register.services.scores import current_score, rescoring
-from geohazard.features.register.services.scores.score_followers import Demands, ScoreFollower, followers_of
+from geohazard.features.register.services.scores.score_followers import (
+    Demands,
+    Followers,
+    ScoreFollower,
+    followers_of,
+)
 from geohazard.features.register.store import floor_history
 from geohazard.features.rules.services import rules
 from geohazard.refusal import msg
@@ -39,7 +44,11 @@ class Alarm(ScoreFollower):
 @pytest.fixture
 def alarm(monkeypatch):
     alarm = Alarm()
-    monkeypatch.setattr(current_score, "followers_of", lambda connection: [*followers_of(connection), alarm])
+
+    def with_alarm(connection, batch):
+        return Followers(*([*some, alarm] for some in followers_of(connection, batch)))
+
+    monkeypatch.setattr(current_score, "followers_of", with_alarm)
     return alarm
 
 

@@ -114,8 +114,7 @@ def _only_writer(store: Store) -> Iterator[Connection]:
         transaction.attach_to(connection).begin()
         lock(connection, "sign-ins")
         yield connection
-        transaction.finish(connection)
-        connection.commit()
+        transaction.commit(connection)
 
 
 def _create_tables(store: Store) -> None:

@@ -22,19 +22,19 @@ from geohazard.features.register.services.scores.score_followers import (
 from geohazard.features.register.store import floor_history
 from geohazard.features.register.store.floor_history import PastFloor
 from geohazard.refusal import msg
-from geohazard.store.dialects import among
+from geohazard.store.precompiled import IsAKey
 
 STRAIN, SPAN, INLINE_STRAIN, WRINKLE = "strain", "span", "inline_strain", "wrinkle"
 
 
 class PipeFollower(ScoreFollower):
-    def has_a_say(self, connection: Connection, batch: PointsToScore) -> ColumnElement[bool] | None:
-        if any(
-            "span_m" in (visit.submission or ()) for visits in batch.histories.values() for visit in visits
-        ):
-            return None
-        checked = among(connection, pipe_checks.c.point_id, [point.id for point in batch.points])
-        return exists().where(checked) | select(inline_features.c.id).exists()
+    def has_a_say(self, is_in_batch: IsAKey) -> ColumnElement[bool]:
+        return exists().where(is_in_batch(pipe_checks.c.point_id)) | select(inline_features.c.id).exists()
+
+    def sees_a_say_in(self, batch: PointsToScore) -> bool:
+        return any(
+            "span_m" in (each.submission or ()) for visits in batch.histories.values() for each in visits
+        )
 
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         found = {} if batch.are_new else evidence.of_points(connection, batch.points, batch.histories)

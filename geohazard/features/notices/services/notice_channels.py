@@ -69,7 +69,7 @@ class Channels(NamedTuple):
 
 
 def _stored(connection: Connection) -> dict[str, dict[str, Any]]:
-    found = {"mail": site_values.get(connection, "mail"), **site_values.starting_with(connection, "webhook")}
+    found = site_values.starting_with(connection, "webhook", or_named="mail")
     return {
         channel: found[channel]
         for channel in sorted(found, key=lambda each: (len(each), each))
@@ -96,9 +96,12 @@ def stored_channels(connection: Connection, settings: Settings | None = None) ->
     return Channels(site_values.get(connection, "site address") or "", mail, webhooks, unreadable)
 
 
-def webhooks_for(connection: Connection, topic: str, pipeline_id: int | None) -> list[str]:
-    stored = site_values.starting_with(connection, "webhook")
-    return [channel for channel, values in stored.items() if Webhook(**values).takes(topic, pipeline_id)]
+def channels_for(connection: Connection, topic: str, pipeline_id: int | None) -> list[str]:
+    return [
+        channel
+        for channel, values in _stored(connection).items()
+        if channel == "mail" or Webhook(**values).takes(topic, pipeline_id)
+    ]
 
 
 def seal_plain_secrets(store: Store) -> None:

@@ -10,12 +10,11 @@ from geohazard.common import clock
 from geohazard.common.roles import ROLES, Role
 from geohazard.core.caller import Caller
 from geohazard.core.stored_messages import packed, unpacked
-from geohazard.features.notices.services.notice_channels import webhooks_for
+from geohazard.features.notices.services.notice_channels import channels_for
 from geohazard.features.notices.store import notices, outbox
 from geohazard.features.notices.store.notices import NoticeRow
 from geohazard.features.pipelines.services import pipelines
 from geohazard.refusal import Message, NotFound, msg
-from geohazard.store import site_values
 from geohazard.store.database import Store
 
 PAGE_NOTICES = 50
@@ -58,10 +57,11 @@ def notify(
         created_at=now,
     )
     ways: list[tuple[str, int | None]] = []
-    if site_values.get(connection, "mail"):
-        ways += [("mail", user.id) for user in recipients if user.address]
-    if to_webhook:
-        ways += [(channel, None) for channel in webhooks_for(connection, topic, pipeline_id)]
+    for channel in channels_for(connection, topic, pipeline_id):
+        if channel == "mail":
+            ways += [(channel, user.id) for user in recipients if user.address]
+        elif to_webhook:
+            ways.append((channel, None))
     outbox.add(connection, notice_id, ways, now)
 
 

@@ -4,10 +4,11 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Select, delete, func, insert, or_, select, update
+from sqlalchemy import Connection, Select, bindparam, delete, func, insert, or_, select, update
 
 from geohazard.features.notices.store.notice_tables import mail_addresses, notice_readers, notices, outbox
 from geohazard.store.dialects import upsert
+from geohazard.store.precompiled import AboutKeys, Fixed, Keyed
 from geohazard.store.tables import pipelines, users
 
 _reader = notice_readers.c
@@ -33,13 +34,31 @@ class Recipient(NamedTuple):
 
 
 _NOTICES = select(notices, pipelines.c.name).outerjoin_from(notices, pipelines)
+_ADD = Fixed(
+    insert(notices)
+    .values({each: bindparam(each.name) for each in notices.c if not each.primary_key})
+    .returning(notices.c.id)
+)
+_ADD_READERS = AboutKeys(
+    lambda is_a_reader: insert(notice_readers).from_select(
+        ["user_id", "notice_id"],
+        select(users.c.id, bindparam("notice_id", type_=notices.c.id.type)).where(is_a_reader(users.c.id)),
+    ),
+    users.c.id.type,
+)
+_ENABLED = (
+    select(users.c.name_key, users.c.id, users.c.name, users.c.role)
+    .add_columns(mail_addresses.c.address, mail_addresses.c.language)
+    .outerjoin_from(users, mail_addresses)
+    .where(users.c.disabled_at.is_(None))
+)
+_WITH_ROLES, _WITH_IDS = Keyed(_ENABLED, users.c.role), Keyed(_ENABLED, users.c.id)
 
 
 def add(connection: Connection, reader_ids: Collection[int], **values: Any) -> int:
-    notice_id: int = connection.execute(insert(notices).values(**values).returning(notices.c.id)).scalar_one()
+    notice_id: int = _ADD.run(connection, **values)[0][0]
     if reader_ids:
-        rows = [{"user_id": user_id, "notice_id": notice_id} for user_id in reader_ids]
-        connection.execute(insert(notice_readers), rows)
+        _ADD_READERS.run(connection, reader_ids, notice_id=notice_id)
     return notice_id
 
 
@@ -51,12 +70,11 @@ def recipients(
     connection: Connection, roles: Collection[str] = (), user_ids: Collection[int] = ()
 ) -> list[Recipient]:
     """The enabled users who have one of the roles or one of the ids."""
-    query = (
-        select(users.c.id, users.c.name, users.c.role, mail_addresses.c.address, mail_addresses.c.language)
-        .outerjoin_from(users, mail_addresses)
-        .where(users.c.disabled_at.is_(None), or_(users.c.role.in_(roles), users.c.id.in_(user_ids)))
-    )
-    return [Recipient(*row) for row in connection.execute(query.order_by(users.c.name_key))]
+    asked = ((_WITH_ROLES, roles), (_WITH_IDS, user_ids))
+    found = {
+        row[0]: Recipient(*row[1:]) for query, keys in asked if keys for row in query.run(connection, keys)
+    }
+    return [found[name_key] for name_key in sorted(found)]
 
 
 def _of_reader(user_id: int, visible_ids: Select[Any]) -> Select[Any]:

@@ -7,26 +7,22 @@ the commits, and whatever a reader cannot see yet will bear a later stamp than a
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from sqlalchemy import (
-    ARRAY,
     Column,
     ColumnElement,
     Connection,
     Index,
-    Interval,
     Table,
     Text,
     func,
     insert,
-    literal,
     select,
 )
 
 from geohazard.common import clock
 from geohazard.store.columns import MAX_ID, Id, Moment
-from geohazard.store.dialects import is_postgis, lock
+from geohazard.store.dialects import is_postgis, lock_statement
 from geohazard.store.subqueries import one_of
 from geohazard.store.tables import metadata
 from geohazard.store.transaction import transaction_of
@@ -48,35 +44,28 @@ changes = Table(
 )
 
 
-class _Stamp:
-    def __init__(self) -> None:
-        self.rows: list[dict[str, Any]] = []
-
-    def __call__(self, connection: Connection) -> None:
-        lock(connection, "changes")
-        if not is_postgis(connection):
-            at = max(clock.now(), latest(connection) + _TICK)
-            connection.execute(insert(changes), [row | {"at": at} for row in self.rows])
-            return
-        # One statement, however many rows, and with the time in it: that spares every write a round trip.
-        stamp = select(func.greatest(clock.now(), func.max(changes.c.at) + literal(_TICK, Interval)))
-        names = ["subject", "first_id", "last_id"]
-        arrays = (literal([row[name] for row in self.rows], ARRAY(changes.c[name].type)) for name in names)
-        rows = select(*map(func.unnest, arrays), stamp.scalar_subquery())
-        connection.execute(insert(changes).from_select([*names, "at"], rows))
-
-
 class _Noted:
     def __init__(self) -> None:
         self.runs: defaultdict[str, list[tuple[int, int]]] = defaultdict(list)
 
     def __call__(self, connection: Connection) -> None:
-        # Queued anew, behind every other last step: whoever holds the stamp's lock must wait for no other.
-        transaction_of(connection).before_commit(_Stamp, last=True).rows += [
-            {"subject": subject, "first_id": first, "last_id": last}
-            for subject, runs in self.runs.items()
-            for first, last in _joined(runs)
-        ]
+        rows = [(subject, *run) for subject, runs in self.runs.items() for run in _joined(runs)]
+        if is_postgis(connection):
+            transaction_of(connection).with_the_commit += [lock_statement("changes"), _stamping(rows)]
+        else:
+            at = max(clock.now(), latest(connection) + _TICK)
+            names = "subject", "first_id", "last_id", "at"
+            connection.execute(insert(changes), [dict(zip(names, (*row, at), strict=True)) for row in rows])
+
+
+def _stamping(rows: list[tuple[str, int, int]]) -> str:
+    """The subjects are our own words, and the rest are numbers."""
+    subjects, firsts, lasts = (",".join(map(str, column)) for column in zip(*rows, strict=True))
+    return (
+        "INSERT INTO changes (subject, first_id, last_id, at) SELECT *, "
+        f"greatest('{clock.now().isoformat()}', (SELECT max(at) FROM changes) + interval '1 microsecond') "
+        f"FROM unnest('{{{subjects}}}'::text[], '{{{firsts}}}'::bigint[], '{{{lasts}}}'::bigint[])"
+    )
 
 
 def note(connection: Connection, subject: str, ids: Iterable[int]) -> None:

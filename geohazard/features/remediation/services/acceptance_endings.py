@@ -11,6 +11,7 @@ from geohazard.features.register.store import points, scores
 from geohazard.features.register.store.rows import ScoreRow
 from geohazard.features.remediation.store import acceptances
 from geohazard.features.remediation.store.acceptances import ROUNDING, AcceptanceRow
+from geohazard.features.remediation.store.work_tables import acceptances as acceptances_table
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.features.rules.services import rules
 from geohazard.refusal import msg
@@ -19,6 +20,9 @@ from geohazard.store.database import Store
 
 
 class AcceptanceFollower(ScoreFollower):
+    point_column = acceptances_table.c.point_id
+    ignores_other_points = True
+
     def after_write(self, connection: Connection, written: WrittenScores) -> None:
         changed = [point_id for point_id, old in written.old.items() if written.new.get(point_id) != old]
         for acceptance in acceptances.not_ended(connection, changed, clock.today()):

@@ -14,7 +14,6 @@ from geohazard.features.register.services.scores import due_dates, reactivation,
 from geohazard.features.register.services.scores.score_followers import (
     PointsToScore,
     WrittenScores,
-    demands_of,
     followers_of,
 )
 from geohazard.features.register.services.scores.score_rows import minus_risk as minus_risk
@@ -120,8 +119,8 @@ def _write(
     live: Iterator[tuple[PointRow, InspectionRow | None, Score]],
     old: Mapping[int, ScoreRow],
 ) -> list[ScoreRow]:
-    followers, today = followers_of(connection), clock.today()
-    demands = demands_of(followers, connection, batch)
+    followers, today = followers_of(connection, batch), clock.today()
+    demands = [each.before_write(connection, batch) for each in followers.asked]
     due_by = due_dates.earliest_demanded(demands)
     lowerings = {point_id: each for demand in demands for point_id, each in demand.lowerings.items()}
     floors: dict[int, list[Floor]] = {}
@@ -158,7 +157,7 @@ def _write(
     )
     floor_history.note(connection, old, new)
     reactivation.ask_about_candidates(connection, old, new)
-    for follower in followers:
+    for follower in followers.told:
         tell = partial(follower.after_write, connection, WrittenScores(old, new))
         if batch.are_new:
             transaction_of(connection).once_stored(tell)

@@ -23,6 +23,7 @@ from geohazard.store.database import Store
 
 class OverrideFollower(ScoreFollower):
     point_column = overrides_table.c.point_id
+    ignores_other_points = True
 
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         if batch.are_new:

@@ -6,12 +6,13 @@ from functools import cache
 from types import MappingProxyType
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, exists, select
+from sqlalchemy import ColumnElement, Connection, exists, select, true
 
 from geohazard.feature import load
 from geohazard.features.register.model.floors import Floor
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
-from geohazard.store.dialects import among
+from geohazard.store.columns import Id
+from geohazard.store.precompiled import AboutKeys, IsAKey, Statement
 from geohazard.store.transaction import transaction_of
 
 
@@ -43,12 +44,16 @@ class ScoreFollower:
 
     # The column by which its own rows name a point. Most points have none, and are then not asked about.
     point_column: ColumnElement[int] | None = None
+    # With this, it does not hear of their new scores either.
+    ignores_other_points = False
 
-    def has_a_say(self, connection: Connection, batch: PointsToScore) -> ColumnElement[bool] | None:
-        """False where `before_write` would find nothing. With None, it is always called."""
-        if self.point_column is None:
-            return None
-        return exists().where(among(connection, self.point_column, [point.id for point in batch.points]))
+    def has_a_say(self, is_in_batch: IsAKey) -> ColumnElement[bool] | None:
+        """False where `before_write` would find nothing. It is built once. With None, it is always called."""
+        return None if self.point_column is None else exists().where(is_in_batch(self.point_column))
+
+    def sees_a_say_in(self, batch: PointsToScore) -> bool:
+        """Whether the batch itself gives it one, whatever its tables hold."""
+        return False
 
     def before_write(self, connection: Connection, batch: PointsToScore) -> Demands:
         return Demands()
@@ -57,27 +62,30 @@ class ScoreFollower:
         """In an import this call is put off until the batch is stored, so it may query freely."""
 
 
-def followers_of(connection: Connection) -> Sequence[ScoreFollower]:
-    """In the order in which they are called."""
-    return list(
-        map(_follower, transaction_of(connection).store.features.listed(lambda each: each.score_followers))
-    )
+class Followers(NamedTuple):
+    """Of one batch, in the order in which they are called."""
+
+    asked: Sequence[ScoreFollower]
+    told: Sequence[ScoreFollower]
 
 
-def demands_of(
-    followers: Sequence[ScoreFollower], connection: Connection, batch: PointsToScore
-) -> list[Demands]:
+def followers_of(connection: Connection, batch: PointsToScore) -> Followers:
     """One query finds the followers that have a say, so that a new feature costs most visits no round trip."""
-    if not batch.are_new:
-        asked = {each: say for each in followers if (say := each.has_a_say(connection, batch)) is not None}
-        says = (
-            dict(zip(asked, connection.execute(select(*asked.values())).one(), strict=True)) if asked else {}
-        )
-        followers = [each for each in followers if says.get(each, True)]
-    return [each.before_write(connection, batch) for each in followers]
+    names = transaction_of(connection).store.features.listed(lambda each: each.score_followers)
+    every, says_query = _loaded(tuple(names))
+    if batch.are_new:
+        return Followers(every, every)
+    (says,) = says_query.run(connection, [point.id for point in batch.points])
+    asked = [each for each, say in zip(every, says, strict=True) if say or each.sees_a_say_in(batch)]
+    return Followers(asked, [each for each in every if each in asked or not each.ignores_other_points])
 
 
 @cache
-def _follower(name: str) -> ScoreFollower:
-    follower: ScoreFollower = load(name)()
-    return follower
+def _loaded(names: tuple[str, ...]) -> tuple[list[ScoreFollower], AboutKeys]:
+    every: list[ScoreFollower] = [load(name)() for name in names]
+
+    def says(is_in_batch: IsAKey) -> Statement:
+        found = (each.has_a_say(is_in_batch) for each in every)
+        return select(*((true() if say is None else say).label(None) for say in found))
+
+    return every, AboutKeys(says, Id)
