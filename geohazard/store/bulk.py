@@ -28,7 +28,10 @@ def next_ids(connection: Connection, table: Table, count: int) -> Sequence[int]:
         return []
     if is_postgis(connection):
         cursor = driver_cursor(connection)
-        cursor.execute(f"SELECT array_agg(nextval('{table.name}_id_seq')) FROM generate_series(1, {count:d})")
+        cursor.execute(
+            f"SELECT array_agg(nextval('{table.name}_id_seq')) FROM generate_series(1, {count:d})",
+            prepare=count == 1,
+        )
         return list(cursor.fetchone()[0])
     last = connection.scalar(select(func.max(table.c.id))) or 0
     return range(last + 1, last + 1 + count)
@@ -46,7 +49,9 @@ def insert(connection: Connection, table: Table, rows: Sequence[tuple[Any, ...]]
     elif backlog := backlog_of(connection):
         backlog.add(partial(_copy, connection.connection.cursor(), target, _packed(connection, columns)))
     elif len(rows) == 1:  # COPY costs one more round trip
-        driver_cursor(connection).execute(f"INSERT INTO {target} VALUES ({_marks(columns, '%s')})", *values)
+        driver_cursor(connection).execute(
+            f"INSERT INTO {target} VALUES ({_marks(columns, '%s')})", *values, prepare=True
+        )
     else:
         with driver_cursor(connection).copy(f"COPY {target} FROM STDIN") as copy:
             for row in values:
@@ -97,7 +102,7 @@ def accumulate(connection: Connection, table: Table, rows: Sequence[tuple[Any, .
             array_text(list(map(column.type.python_type, values)))
             for column, values in zip(table.columns, zip(*rows, strict=True), strict=True)
         ]
-        cursor.execute(f"{head} SELECT * FROM unnest({arrays}) {tail}", columns)
+        cursor.execute(f"{head} SELECT * FROM unnest({arrays}) {tail}", columns, prepare=True)
     else:
         cursor.executemany(f"{head} VALUES ({_marks(table.columns)}) {tail}", rows)
 

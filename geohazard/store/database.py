@@ -58,6 +58,8 @@ class Store:
             if is_postgis(connection):
                 connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
             yield Transaction(self).attach_to(connection)
+            if is_postgis(connection):
+                connection.commit()  # at a rollback the driver forgets its prepared statements
 
     @contextmanager
     def read_once(self) -> Iterator[Connection]:

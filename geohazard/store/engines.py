@@ -3,6 +3,7 @@
 import json
 import selectors
 import sqlite3
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -25,6 +26,8 @@ SIGN_IN_FILE = "sign_ins.sqlite"
 BUSY_TIMEOUT_S = 120
 # No firewall forgets a connection so soon after its last use.
 _TRUSTED_IDLE_S = 1.0
+# A plan that was made for a small table must not be kept once it is large.
+_PLANS_KEPT_S = 10.0
 # Windows has no poll(), and elsewhere select() fails with many files open.
 _Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
@@ -61,8 +64,8 @@ def _postgis_engine(database_url: str) -> Engine:
         # One for each thread of a server process. Any beyond these is opened anew each time it is needed.
         pool_size=8,
         max_overflow=7,
+        pool_use_lifo=True,  # the connection that was used last has its plans ready
         hide_parameters=True,
-        # A prepared plan made for a small table or a small box would be kept for a large one.
         connect_args={"connect_timeout": 10, "prepare_threshold": None, "client_encoding": "utf8"},
     )
     event.listen(engine, "connect", _prepare_postgis)
@@ -72,10 +75,16 @@ def _postgis_engine(database_url: str) -> Engine:
     return engine
 
 
-def _prepare_postgis(connection: Any, _entry: ConnectionPoolEntry) -> None:
+def _prepare_postgis(connection: Any, entry: ConnectionPoolEntry) -> None:
     # Compiling a query, or starting parallel workers that each load PostGIS, takes longer than most pages do.
     connection.execute("SET jit = off; SET parallel_setup_cost = 10000")
+    # Only a statement that asks for it is prepared, since a plan for a small box would be kept for a large one.
+    # None is behind a pooler, which may pass each transaction to another process, and announces none of them.
+    (process_id,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+    if process_id == connection.info.backend_pid:
+        connection.prepare_threshold = sys.maxsize
     connection.commit()
+    entry.info["planned_s"] = time.monotonic()
 
 
 def _note_use(_connection: Any, entry: ConnectionPoolEntry) -> None:
@@ -87,6 +96,10 @@ def _ping_if_in_doubt(dialect: Dialect, connection: Any, entry: ConnectionPoolEn
     try:
         if time.monotonic() - entry.info["used_s"] > _TRUSTED_IDLE_S or _has_spoken(connection):
             dialect.do_ping(connection)
+        if time.monotonic() - entry.info["planned_s"] > _PLANS_KEPT_S:
+            connection.execute("DISCARD PLANS")
+            connection.commit()
+            entry.info["planned_s"] = time.monotonic()
     except dialect.loaded_dbapi.Error as error:
         raise InvalidatePoolError(str(error)) from error
 

@@ -1,7 +1,7 @@
 """Statements that are built once. For a row or two, building and dispatching one costs more than running it.
 
-On PostgreSQL they are also compiled once, and go straight to the driver. They are for the path of a visit,
-and for whatever else every request asks.
+On PostgreSQL they are also compiled and planned once, and go straight to the driver. They are for the path of a
+visit, and for whatever else every request asks.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -32,8 +32,9 @@ _MAX_ROWS_KEPT = 20  # a cursor holds on to its last result
 
 
 class Fixed:
-    def __init__(self, statement: Statement) -> None:
-        """Each value that changes is a `bindparam`."""
+    def __init__(self, statement: Statement, *, has_one_plan: bool = True) -> None:
+        """Each value that changes is a `bindparam`. Where the best plan depends on them, say so."""
+        self._has_one_plan = has_one_plan
         self._statement = statement
         self._compiled: _Compiled | None = None
 
@@ -43,7 +44,7 @@ class Fixed:
             return result.all() if result.returns_rows else []
         # All of our engines for PostgreSQL are set up alike.
         self._compiled = self._compiled or _Compiled(self._statement, connection.dialect)
-        return self._compiled.run(connection, values)
+        return self._compiled.run(connection, values, self._has_one_plan)
 
 
 class AboutKeys:
@@ -53,7 +54,7 @@ class AboutKeys:
         key, array = bindparam("key", type_=key_type), bindparam("keys", type_=ARRAY(key_type.as_generic()))
         listed = bindparam("keys", type_=key_type, expanding=True)
         self._for_one = Fixed(build(lambda column: column == key))
-        self._on_postgis = Fixed(build(lambda column: column == any_(array)))
+        self._on_postgis = Fixed(build(lambda column: column == any_(array)), has_one_plan=False)
         self._on_sqlite = Fixed(build(lambda column: column.in_(listed)))
 
     def run(self, connection: Connection, keys: Collection[Any], **values: Any) -> Rows:
@@ -87,7 +88,7 @@ class _Compiled:
         self._types = [column.type.dialect_impl(dialect) for column in statement.exported_columns]
         self._decoders: list[tuple[int, _Convert]] | None = None
 
-    def run(self, connection: Connection, values: Mapping[str, Any]) -> Rows:
+    def run(self, connection: Connection, values: Mapping[str, Any], prepare: bool) -> Rows:
         parameters = {**self._constants, **values}
         for name, encode in self._encoders.items():
             parameters[name] = encode(parameters[name])
@@ -96,7 +97,7 @@ class _Compiled:
         with driver_in_use(connection) as driver:
             # A cursor that runs the same text again keeps what it has learnt about the types.
             cursor = connection.info.pop(self, None) or driver.cursor()
-            cursor.execute(self._text, parameters)
+            cursor.execute(self._text, parameters, prepare=prepare)
         if cursor.rowcount <= _MAX_ROWS_KEPT:
             connection.info[self] = cursor
         if not self._types:

@@ -9,8 +9,9 @@ from sqlalchemy import func, select
 
 from geohazard.features.register.store import points, tables
 from geohazard.features.rules.store import rule_versions
-from geohazard.refusal import Unavailable
-from geohazard.store import engines
+from geohazard.refusal import Refusal, Unavailable
+from geohazard.store import engines, site_values
+from geohazard.store.transaction import transaction_of
 from tests.support.register import scored_row
 
 on_postgis = pytest.mark.parametrize("settings", ["postgis"], indirect=True)
@@ -65,3 +66,47 @@ def test_a_connection_that_ends_in_use_is_an_outage(store, postgis_server, caplo
     with store.read() as connection:
         assert rule_versions.latest(connection) == FIRST_VERSIONS
     assert "Traceback" not in caplog.text
+
+
+def prepared_statements(store):
+    for _ in range(2):
+        with store.read() as connection:
+            rule_versions.latest(connection)
+            connection.execute(select(tables.points))
+    with store.read() as connection:
+        return connection.exec_driver_sql("SELECT statement FROM pg_prepared_statements").scalars().all()
+
+
+@on_postgis
+def test_only_fixed_statements_are_prepared_and_none_behind_a_pooler(store, monkeypatch):
+    store.engine.dispose()
+    (statement,) = prepared_statements(store)
+    assert "FROM rule_versions" in statement
+    store.engine.dispose()
+    monkeypatch.setattr(psycopg.ConnectionInfo, "backend_pid", -1)  # as PgBouncer makes one up
+    assert prepared_statements(store) == []
+
+
+@on_postgis
+def test_a_plan_for_a_small_table_is_not_kept_once_it_is_large(store, monkeypatch):
+    def plan():
+        with store.read_once() as connection:
+            return connection.exec_driver_sql("EXPLAIN EXECUTE finding").scalar()
+
+    with store.write() as connection:
+        connection.exec_driver_sql("CREATE TEMP TABLE grows AS SELECT 1 AS id; CREATE INDEX ON grows (id)")
+        connection.exec_driver_sql("ANALYZE grows; PREPARE finding AS SELECT * FROM grows WHERE id = 1")
+    assert "Seq Scan" in plan()
+    with store.write() as connection:
+        connection.exec_driver_sql("INSERT INTO grows SELECT generate_series(2, 5000)")
+    monkeypatch.setattr(engines, "_PLANS_KEPT_S", -1)
+    assert "Index" in plan()
+
+
+@on_postgis
+def test_nothing_is_stored_if_a_statement_that_goes_with_the_commit_fails(store):
+    with pytest.raises(Refusal, match="too large"), store.write() as connection:  # noqa: PT012
+        site_values.put(connection, "colour", "red")
+        transaction_of(connection).with_the_commit.append("SELECT 40000::smallint")
+    with store.read() as connection:
+        assert site_values.get(connection, "colour") is None

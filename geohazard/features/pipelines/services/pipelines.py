@@ -65,8 +65,7 @@ def list_route_summaries(caller: Caller) -> dict[int, pipelines.RouteSummary]:
 def visible(caller: Caller, connection: Connection) -> list[PipelineRow]:
     """Every look-up of a pipeline goes through here."""
     caller.require("viewer")
-    limit = caller.pipeline_limit(connection)
-    return [pipeline for pipeline in pipelines.every(connection) if limit is None or pipeline.id in limit]
+    return pipelines.every(connection, seen_by=caller.user_id)
 
 
 def sees(caller: Caller, connection: Connection, pipeline_id: int) -> bool:

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Select, delete, insert, literal, select, update
+from sqlalchemy import Connection, Select, bindparam, delete, insert, literal, select, update
 
 from geohazard.common import clock
 from geohazard.features.pipelines.store.route_tables import routes, stations
 from geohazard.features.pipelines.store.rows import PipelineRow, StationRow
 from geohazard.store.pipeline_limits import sees
 from geohazard.store.precompiled import Fixed, Keyed
-from geohazard.store.tables import pipelines
+from geohazard.store.tables import pipelines, users
 
 _EVERY = Fixed(select(pipelines))
+_SEEN = Fixed(select(pipelines).where(sees(bindparam("user_id", type_=users.c.id.type), pipelines.c.id)))
 _CURRENT_ROUTES = Keyed(
     select(routes.c.pipeline_id, routes.c.id).where(routes.c.replaced_at.is_(None)), routes.c.pipeline_id
 )
@@ -35,9 +36,9 @@ def ids_seen_by(user_id: int | None) -> Select[Any]:
     return every_id if user_id is None else every_id.where(sees(literal(user_id), pipelines.c.id))
 
 
-def every(connection: Connection) -> list[PipelineRow]:
-    rows = (PipelineRow(*row) for row in _EVERY.run(connection))
-    return sorted(rows, key=lambda pipeline: pipeline.name.casefold())
+def every(connection: Connection, *, seen_by: int | None = None) -> list[PipelineRow]:
+    rows = _EVERY.run(connection) if seen_by is None else _SEEN.run(connection, user_id=seen_by)
+    return sorted(map(PipelineRow._make, rows), key=lambda pipeline: pipeline.name.casefold())
 
 
 def add(connection: Connection, name: str, *, synthetic: bool = False, **details: Any) -> PipelineRow:
