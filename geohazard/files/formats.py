@@ -30,8 +30,14 @@ _MARKS = b"\x00\xef\xbb\xbf\xfe\xff"  # without them, markup reads as ASCII in a
 _JSON = re.compile(rb'[\s\x1e]*(?:\{\s*(?:["}]|\Z)|\[\s*[\[\]{])')
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|!--|(?:\w+:)?(?:kml|gpx)|html)", re.IGNORECASE)
 _ROOT = re.compile(rb"<(?:\w+:)?(kml|gpx|Document|Folder|Placemark)[\s>]")
-_EXCEL_XML = re.compile(rb"\s*(?:<[?!][^>]*>\s*)*<(?:\w+:)?Workbook\b")
-_HTML = re.compile(rb"\s*(?:<[?!][^>]*>\s*)*<(?:html|head|meta|style|body|div|table)\b", re.IGNORECASE)
+_PROLOGUE = rb"(?s)\s*(?>(?:<!--.*?-->|<[?!][^>]*>)\s*)*+"
+_EXCEL_XML = re.compile(_PROLOGUE + rb"<(?:\w+:)?Workbook\b")
+# A web system may send only a part of a page, with a heading over its table.
+_HTML = re.compile(
+    _PROLOGUE
+    + rb"<(?:html|head|meta|style|body|div|table|(?:title|h[1-6]|center|p|span|font|form)\b.*<table)\b",
+    re.IGNORECASE,
+)
 _DXF = re.compile(rb"\s*(?:999\s*\n.*\n\s*)*0\s+SECTION\s|AutoCAD Binary DXF")
 _VAGUE_ENDINGS = (".txt", ".json")
 _Members = dict[PurePosixPath, zipfile.ZipInfo]

@@ -4,9 +4,12 @@ from datetime import datetime
 
 import pytest
 
+from geohazard.core.import_summary import ImportSummary
 from geohazard.core.row_import import RowImport
+from geohazard.features.monitoring.files.insar import read_scatterers
 from geohazard.features.monitoring.services import inclinometers, instruments, satellite
 from geohazard.features.register.services.points import points
+from geohazard.files.options import ReadOptions
 from geohazard.refusal import Refusal
 from tests.support.web import on_sqlite
 
@@ -114,6 +117,31 @@ def test_an_inclinometer_sums_from_the_bottom_and_a_missing_segment_is_not_zero(
     assert whole.displacement_mm[:, 0].tolist() == [0, 0, 5, 5, 5, 5, 5, 5]
     assert whole.shear_zone_m() == (2.5, 3)
     assert str(gapped.displacement_mm[:, 0].tolist()) == "[0.0, 0.0, 5.0, 5.0, nan, nan, nan, nan]"
+
+
+@on_sqlite
+def test_a_survey_may_have_an_empty_axis_and_a_total_and_its_blanks_are_told(line):
+    head, options = (
+        "date,depth (m),A0,A180,B0,B180\n",
+        {"point": "a", "instrument": "I1", "probe_constant": 25000},
+    )
+    rows = "".join(f"2020-01-01,{depth},{a0},10,,\n" for depth, a0 in ((0.5, ""), (1, 10), (1.5, 10)))
+    summary = line.upload(head + rows + "Total,3,20,30,,\n", **options)
+    assert counts(summary) == (2, 0, 0, 2, 0)
+    assert "blanks and missing-value codes were left out: 1" in summary.warnings
+    with pytest.raises(Refusal, match="no rows"):
+        line.upload(head, **options)
+
+
+@pytest.mark.parametrize(
+    "day", ["20200101", "20200101.0", "2.0200101E+07", "２０２００１０１", '"20,200,101"']
+)
+def test_a_scatterers_date_is_read_however_a_spreadsheet_wrote_it(tmp_path, day):
+    text = f"lon,lat,{day},20201231,20211231,20221231\n109,38,10,0,0,0\nTotal,,10,0,0,0\n"
+    (tmp_path / "s.csv").write_text(text, "utf-8")
+    summary = ImportSummary()
+    (found,) = read_scatterers(tmp_path / "s.csv", ReadOptions(), "mm", summary)
+    assert (found.velocity_mm_year.tolist(), summary.rejected) == ([pytest.approx(-3, abs=0.01)], 0)
 
 
 def test_scatterers_in_the_corridor_join_their_point_and_a_moving_cluster_is_proposed_once(line, tmp_path):

@@ -12,11 +12,11 @@ import numpy as np
 from geohazard.common.arrays import Floats
 from geohazard.core.import_summary import ImportSummary
 from geohazard.features.monitoring.files.layouts import unit_in
-from geohazard.features.monitoring.files.readings import NumberColumn
+from geohazard.features.monitoring.files.readings import NumberColumn, unwanted_rows
 from geohazard.features.monitoring.model.instruments import factor_of, unit_named
 from geohazard.files.columns import Faults
 from geohazard.files.headers import find_column, ranked, stem
-from geohazard.files.numerals import plain
+from geohazard.files.numerals import plain, readings
 from geohazard.files.options import ReadOptions
 from geohazard.files.position_fields import coordinate_columns
 from geohazard.files.positions import PositionReader
@@ -72,7 +72,6 @@ def read_scatterers(
         table, {name: columns[name] for name in ("lon", "lat") if name in columns}, options
     )
     numbers = [NumberColumn(table, column, options) for column in used]
-    where = [(find_column(table.headers, name), plain(text).casefold()) for name, text in options.where]
     summary.warnings += table.warnings
     years = (max(days.values()) - min(days.values())).days / YEAR_DAYS if days else None
     for rows in table.batches():
@@ -86,8 +85,7 @@ def read_scatterers(
         )
         velocity = factor * (_slopes(values, list(days.values())) if days else values[:, 0])
         is_wanted = np.ones(len(velocity), dtype=bool)
-        for at, text in where:
-            is_wanted &= [text in plain(cell).casefold() for cell in rows.columns[at]]
+        is_wanted[list(unwanted_rows(table, options, rows, faults))] = False
         bad = [place for place in faults.by_place if is_wanted[place]]
         is_wanted[bad] = False
         is_wanted &= np.isfinite(velocity)
@@ -101,10 +99,16 @@ def read_scatterers(
 def _dated_columns(table: Table) -> dict[int, date]:
     found = {}
     for column, header in enumerate(table.headers):
-        if match := _DATE.fullmatch(header):
+        if match := _DATE.fullmatch(_as_typed(header)):
             with suppress(ValueError):
                 found[column] = date(*map(int, match.groups()))
     return found if len(found) >= _LEAST_DATES else {}
+
+
+def _as_typed(header: str) -> str:
+    """A spreadsheet takes 20240115 for a number, and may write it as 20240115.0 or 2.0240115E+07."""
+    whole = [number for number in readings(plain(header), 1e8).values() if number >= 1e7 and number % 1 == 0]
+    return f"{whole[0]:.0f}" if whole else plain(header)
 
 
 def _slopes(values: Floats, days: list[date]) -> Floats:

@@ -15,6 +15,7 @@ from geohazard.features.monitoring.files.layouts import Choices, Source
 from geohazard.features.monitoring.files.times import TimeColumn
 from geohazard.files.columns import Faults, LengthColumn
 from geohazard.files.headers import find_column
+from geohazard.files.layout import is_footer
 from geohazard.files.numerals import plain
 from geohazard.files.options import ReadOptions
 from geohazard.files.records import missing_column
@@ -84,8 +85,23 @@ class NumberColumn:
         return values
 
 
+def unwanted_rows(table: Table, options: ReadOptions, rows: Rows, faults: Faults) -> set[int]:
+    """The places of those that a filter leaves out, and of totals and notes. Ask once the rows have been read."""
+    found = {place for place in faults.by_place if is_footer([cells[place] for cells in rows.columns])}
+    for name, text in options.where:
+        wanted, cells = plain(text).casefold(), rows.columns[find_column(table.headers, name)]
+        found |= {place for place, cell in enumerate(cells) if wanted not in plain(cell).casefold()}
+    return found
+
+
+def note_blanks(summary: ImportSummary, count: int) -> None:
+    if count:
+        summary.outside += count
+        summary.warnings.append(msg("blanks and missing-value codes were left out: %(count)s", count=count))
+
+
 class RowReader:
-    """What every layout shares: the time, the names, and the rows that are left out."""
+    """What every layout shares: the time and the names."""
 
     def __init__(
         self, table: Table, columns: Mapping[str, int], choices: Choices, options: ReadOptions
@@ -102,9 +118,6 @@ class RowReader:
             self._time, self._clock = columns["date"], columns["time"]
         self._header = table.headers[self._time]
         self._times = TimeColumn(table, self._time, options, choices.time_zone)
-        self._where = [
-            (find_column(table.headers, name), plain(text).casefold()) for name, text in options.where
-        ]
 
     def times(self, rows: Rows, faults: Faults) -> Floats:
         cells = rows.columns[self._time]
@@ -117,16 +130,6 @@ class RowReader:
         for place, cause in rows.faults.items():
             faults.by_place[place] = [Problem(cause, rows.numbers[place])]
         return times_s
-
-    def unwanted(self, rows: Rows) -> list[int]:
-        return sorted(
-            {
-                place
-                for at, text in self._where
-                for place, cell in enumerate(rows.columns[at])
-                if text not in plain(cell).casefold()
-            }
-        )
 
     def labels(self, rows: Rows) -> Iterator[tuple[str, ...]]:
         return zip(*(rows.cells(self._columns.get(name)) for name in _LABELS), strict=True)
@@ -166,13 +169,13 @@ def read_parts(
         summary.warnings += rows.warnings
         times_s = reader.times(rows, faults)
         values = {column: read(rows.columns[column], faults) for column, read in numbers.items()}
-        unwanted, per_row = reader.unwanted(rows), 1 if is_long else len(sources)
-        bad = sorted(faults.by_place.keys() - set(unwanted))
+        unwanted, per_row = unwanted_rows(table, options, rows, faults), 1 if is_long else len(sources)
+        bad = sorted(faults.by_place.keys() - unwanted)
         summary.outside += per_row * len(unwanted)
         summary.rejected += per_row * len(bad)
         summary.note_problems(problem for place in bad for problem in faults.by_place[place])
         is_good = np.ones(size, dtype=bool)
-        is_good[unwanted + bad] = False
+        is_good[[*unwanted, *bad]] = False
         missing += per_row * int(is_good.sum())
         shared = (
             np.fromiter(map(codes.__getitem__, reader.labels(rows)), float, size),
@@ -192,9 +195,7 @@ def read_parts(
     if not rows_read:
         raise Refusal(msg("the file has a header but no rows"))
     yield from _parts(reader, sources, list(codes), held)
-    if missing:
-        summary.outside += missing
-        summary.warnings.append(msg("blanks and missing-value codes were left out: %(count)s", count=missing))
+    note_blanks(summary, missing)
 
 
 def _parts(

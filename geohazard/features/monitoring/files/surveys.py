@@ -7,7 +7,14 @@ import numpy as np
 
 from geohazard.core.import_summary import ImportSummary
 from geohazard.features.monitoring.files.layouts import Choices, Source, unit_in
-from geohazard.features.monitoring.files.readings import Key, NumberColumn, RowReader, require_columns
+from geohazard.features.monitoring.files.readings import (
+    Key,
+    NumberColumn,
+    RowReader,
+    note_blanks,
+    require_columns,
+    unwanted_rows,
+)
 from geohazard.features.monitoring.model.inclinometer import Survey, lean_mm
 from geohazard.features.monitoring.model.instruments import factor_of, unit_named
 from geohazard.files.columns import Faults
@@ -24,7 +31,10 @@ def read_surveys(
     table: Table, columns: Mapping[str, int], choices: Choices, options: ReadOptions, summary: ImportSummary
 ) -> dict[Key, list[tuple[int, Survey]]]:
     """Each survey with its first row. A segment is as long as the least step between depths."""
-    require_columns(table, columns, "depth", "a180", *(["b180"] if "b0" in columns else []))
+    # A probe with one axis may leave the other's columns empty.
+    has_b = any(name in columns and any(table.distinct_cells([columns[name]])) for name in ("b0", "b180"))
+    names = ["depth", "a0", "a180", *(["b0", "b180"] if has_b else [])]
+    require_columns(table, columns, *names)
     if not (constant := choices.probe_constant) or not 1 <= constant <= 1e7:
         raise Refusal.at(
             "probe_constant", msg("give the probe's constant with --probe-constant, such as 25000")
@@ -34,20 +44,25 @@ def read_surveys(
         raise Refusal.at(header, msg("no unit is given: add a column unit, or use --unit"))
     m_per_unit = factor_of("cover", unit_named(unit))
     reader, source = RowReader(table, columns, choices, options), Source([], choices.instrument or "", "mm")
-    names = [name for name in ("depth", "a0", "a180", "b0", "b180") if name in columns]
     numbers = {columns[name]: NumberColumn(table, columns[name], options) for name in names}
     found: dict[tuple[Key, float], dict[float, list[float]]] = defaultdict(dict)
+    rows_read = blanks = 0
     for rows in table.batches():
+        rows_read += len(rows.numbers)
         if rows.numbers[-1] > _MAX_ROWS:
             raise Refusal(msg("this import takes at most %(most)s rows", most=_MAX_ROWS))
-        faults, unwanted = Faults(rows.numbers), set(reader.unwanted(rows))
+        faults = Faults(rows.numbers)
         times_s = reader.times(rows, faults).tolist()
         cells = np.column_stack([read(rows.columns[column], faults) for column, read in numbers.items()])
+        unwanted = unwanted_rows(table, options, rows, faults)
         for place, labels in enumerate(reader.labels(rows)):
             depth, *faces = [*cells[place].tolist(), 0, 0][:5]
             problems = faults.by_place.get(place)
-            if place in unwanted or (not problems and np.isnan(cells[place]).any()):
+            if place in unwanted:
                 summary.outside += 1
+                continue
+            if not problems and np.isnan(cells[place]).any():
+                blanks += 1
                 continue
             if not problems:
                 own = found[
@@ -61,6 +76,9 @@ def read_surveys(
                     problems = [Problem(cause, rows.numbers[place], header)]
             summary.rejected += bool(problems)
             summary.note_problems(problems or [])
+    if not rows_read:
+        raise Refusal(msg("the file has a header but no rows"))
+    note_blanks(summary, blanks)
     surveys = defaultdict(list)
     for (key, at_s), by_depth in found.items():
         surveys[key].append(_survey(at_s, by_depth, constant, summary))
