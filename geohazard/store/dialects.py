@@ -16,12 +16,14 @@ from sqlalchemy import (
     cast,
     func,
     literal,
+    select,
     type_coerce,
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
 from geohazard.store.transaction import driver_cursor
 
+_FEW_VALUES = 100
 _SHORT_WAIT_MS = 250
 
 
@@ -62,12 +64,15 @@ def _key(name: tuple[object, ...]) -> int:
 
 def among(connection: Connection, column: ColumnElement[Any], values: Collection[Any]) -> ColumnElement[bool]:
     """`column IN values`, for up to some thousands of values."""
-    if is_postgis(connection):
-        kind = ARRAY(column.type.as_generic())
-        if isinstance(kind.item_type, Integer):
-            return column == any_(cast(literal(array_text(list(map(int, values)))), kind))
-        return column == any_(literal(list(values), kind))
-    return column.in_(values)
+    kind = column.type.as_generic()
+    if isinstance(kind, Integer) and len(values) > _FEW_VALUES:  # as one text, which is far quicker to bind
+        ids = list(map(int, values))
+        if is_postgis(connection):
+            return column == any_(cast(literal(array_text(ids)), ARRAY(kind)))
+        return column.in_(select(func.json_each(to_json(ids).decode()).table_valued("value")))
+    return (
+        column == any_(literal(list(values), ARRAY(kind))) if is_postgis(connection) else column.in_(values)
+    )
 
 
 def array_text(values: Sequence[float | str | None]) -> str:
