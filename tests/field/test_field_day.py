@@ -136,6 +136,8 @@ def test_a_revisit_shows_what_changed_and_a_returned_one_is_mended(
         mine.tap("Inspect")
         mine.tap("Reach of the hazard to the pipe")
         mine.tick(f"answer.{position.id}", position.worst_state.id)
+        expect(page.locator("#score [data-grade]")).to_have_count(0)
+        mine.tap("No grade of my own: show the score")
         expect(page.locator("#score")).to_contain_text("provisional")  # "out of reach" is withdrawn
         expect(page.locator(f"[data-asked={position.id}] .changed")).to_contain_text(
             position.best_state.label.en

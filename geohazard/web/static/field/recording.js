@@ -94,8 +94,10 @@ export async function draftScreen(signal, key) {
   function showFrame() {
     const answers = answersToSend(visit.pack, draft);
     const keepsGrade = !draft.isNew && !Object.keys(answers).length;
-    fill(grade, keepsGrade ? el("small", {}, t("No new answers: the grade stays as it is.")) : scoreLine(score(visit.pack, draft.kind, answers, draft.floors)));
     const [steps, step] = [stepsOf(visit), currentStep()];
+    if (keepsGrade) fill(grade, el("small", {}, t("No new answers: the grade stays as it is.")));
+    else if (draft.expert_grade || draft.showsOurGrade || step === "finish") fill(grade, scoreLine(score(visit.pack, draft.kind, answers, draft.floors)));
+    else fill(grade, button(t("No grade of my own: show the score"), () => save({ showsOurGrade: true }, { isEntered: false })));
     if (framed === String([steps, step])) return;
     framed = String([steps, step]);
     const tab = (each) => Object.assign(button(STEP_SIGNS[each] ?? each, () => goTo(each)), { ariaLabel: STEP_NAMES[each], ariaCurrent: each === step ? "step" : null });
