@@ -106,7 +106,9 @@ def test_a_cluster_follows_its_points_and_keeps_no_pending_one_hidden(
     assert [point.code for point in waiting.points] == ["1", "2"]
 
 
-def test_high_points_stand_alone_only_while_they_are_few(register, viewer, monkeypatch):
+def test_high_points_stand_alone_while_they_are_few_and_then_only_the_listed_ones(
+    register, viewer, monkeypatch
+):
     register.rows(*scattered(200, 109, 38, 0.01))
     high = [point for point in register.ranking() if point.grade == "high"]
     monkeypatch.setattr(map_clusters, "MAX_HIGH_POINTS", len(high))
@@ -114,8 +116,9 @@ def test_high_points_stand_alone_only_while_they_are_few(register, viewer, monke
     assert (view.points, [cluster.points for cluster in view.clusters]) == (high, [200 - len(high)])
 
     monkeypatch.setattr(map_clusters, "MAX_HIGH_POINTS", len(high) - 1)
+    monkeypatch.setattr(map_clusters, "WORST_LISTED", 3)
     view = map_view(viewer, Selection(box=WORLD), 19)  # even at a zoom that is far too close for the box
-    assert (view.points, [cluster.points for cluster in view.clusters]) == ([], [200])
+    assert (view.points, [cluster.points for cluster in view.clusters]) == (high[:3], [197])
 
 
 def test_the_extent_takes_the_short_way_round(register, viewer):

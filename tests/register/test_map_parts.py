@@ -1,7 +1,10 @@
+import math
 import re
 
 from playwright.sync_api import expect
 
+from geohazard.features.pipelines.services.linear_referencing import Position
+from geohazard.features.register.services.points.triage import add_candidate
 from tests.support.register import scored_row
 from tests.support.web import on_sqlite
 
@@ -63,3 +66,25 @@ def test_the_route_is_graded_and_leads_to_a_point(page_as, register):
     page.goto("/?from=K16&to=K17")
     page.wait_for_selector("#map[data-ready]")
     assert abs(page.evaluate("map.getCenter().lat") - 38.1486) < 0.001
+
+
+def test_a_ring_marks_each_candidate_while_its_layer_is_on(page_as, register, planner):
+    register.route([[109, 38], [109, 38.2]])
+    register.rows(scored_row("A", 0.5, lat=38.05))
+    with planner.store.write() as connection:
+        add_candidate(planner, connection, register["A"].pipeline_id, Position(109, 38.15), "Steep", code="C")
+    page = page_as("viewer")
+    page.goto("/")
+    page.wait_for_selector("#map[data-ready]")
+    page.click("#map-layers summary")
+    page.check("#map-candidates input")
+
+    def centre(locator):
+        box = locator.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    ring = page.locator("path.map-candidate")
+    expect(ring).to_have_count(1)
+    assert math.dist(centre(ring), centre(page.locator(".map-mark[data-code=C]"))) < 3
+    page.uncheck("#map-candidates input")
+    expect(ring).to_have_count(0)

@@ -73,6 +73,7 @@ def test_a_pending_new_point_is_on_the_map_at_once_alone_or_in_a_cluster(small_l
     address = "/map/view?zoom=3&bbox=100,30,120,45"
     monkeypatch.setattr(map_clusters, "MAX_SINGLE_POINTS", 1)
     monkeypatch.setattr(map_clusters, "MAX_HIGH_POINTS", 0)  # or the line's own high point would stand alone
+    monkeypatch.setattr(map_clusters, "WORST_LISTED", 0)
     view = viewer.get(address).json
     assert [(point["code"], point["pending_grade"]) for point in view["points"]] == [("N1", "high")]
     assert [cluster["pending"] for cluster in view["clusters"]] == [0]

@@ -79,8 +79,8 @@ def map_view(caller: Caller, selection: Selection, zoom: float) -> View:
             points = _worst(connection, selection, _counts_by_grade(shown), MAX_SINGLE_POINTS)
             clusters, worst = list[Cluster](), points[:WORST_LISTED]
         else:
-            points, clusters = _gathered(connection, selection, shown, level)
             worst = _worst(connection, selection, _counts_by_grade(shown), WORST_LISTED)
+            points, clusters = _gathered(connection, selection, shown, level, worst)
     by_pipeline: Counter[int] = Counter()
     for tally in every_grade:
         by_pipeline[tally.pipeline_id] += tally.points
@@ -92,8 +92,9 @@ def _past_view(caller: Caller, selection: Selection, level: int) -> View:
     shown = [point for point in every_grade if point.grade in (selection.grades or GRADE_ORDER)]
     high = sum(point.grade_rank == 0 for point in shown)
     by_tile: dict[object, list[RankedPoint]] = defaultdict(list)
-    for point in shown:
-        is_single = len(shown) <= MAX_SINGLE_POINTS or (point.grade_rank == 0 and high <= MAX_HIGH_POINTS)
+    single_high = high if high <= MAX_HIGH_POINTS else min(high, WORST_LISTED)
+    for place, point in enumerate(shown):
+        is_single = len(shown) <= MAX_SINGLE_POINTS or place < single_high
         by_tile[point.id if is_single else tile_of(point.lon, point.lat, level)].append(point)
     clusters = []
     for together in (each for each in by_tile.values() if len(each) > 1):
@@ -139,9 +140,9 @@ def _worst(connection: Connection, selection: Selection, counts: list[int], most
 
 
 def _gathered(
-    connection: Connection, selection: Selection, tallies: list[Tally], level: int
+    connection: Connection, selection: Selection, tallies: list[Tally], level: int, worst: list[RankedPoint]
 ) -> tuple[list[RankedPoint], list[Cluster]]:
-    """A point keeps its own mark if it is alone in its tile, one of few high ones, or early in the queue for review."""
+    """A point keeps its own mark if it is alone in its tile, among the worst high ones, or next for review."""
     by_tile: dict[tuple[int, int], Cluster] = defaultdict(Cluster)
     for tally in tallies:
         by_tile[tally.x, tally.y].add(tally.grade_rank, tally.points, tally.lon_sum, tally.lat_sum)
@@ -150,7 +151,9 @@ def _gathered(
         by_tile[tally.x, tally.y].pending += tally.points
     high = _counts_by_grade(tallies)[0]
     highest = (
-        _worst(connection, selection, _counts_by_grade(tallies), high) if high <= MAX_HIGH_POINTS else []
+        _worst(connection, selection, _counts_by_grade(tallies), high)
+        if high <= MAX_HIGH_POINTS
+        else worst[:high]
     )
     points: dict[int, RankedPoint] = {}
 
