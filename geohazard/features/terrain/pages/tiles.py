@@ -51,7 +51,8 @@ def profile(pipeline_id: int) -> dict[str, Any]:
 
 
 def map_layers(caller: Caller, connection: Connection, _: None) -> dict[str, Any] | None:
-    rows = surveys.of_pipelines(connection, pipelines.visible_ids(caller, connection))
+    seen = pipelines.visible(caller, connection)
+    rows = surveys.of_pipelines(connection, [pipeline.id for pipeline in seen])
     if not rows:
         return None
     bounds: dict[int, list[list[float]]] = {}
@@ -60,6 +61,7 @@ def map_layers(caller: Caller, connection: Connection, _: None) -> dict[str, Any
     has_change = any("change" in row.files for row in rows)
     return {
         "survey_bounds": bounds,
+        "synthetic_ids": [pipeline.id for pipeline in seen if pipeline.synthetic],
         "overlays": {name: overlay for name, overlay in OVERLAYS.items() if name != "change" or has_change},
         "by_slope": any("susceptibility" not in row.files for row in rows),
     }

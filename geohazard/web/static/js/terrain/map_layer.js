@@ -6,8 +6,9 @@ import { svg } from "../map/dom.js";
 import { BANDS } from "../map/strip_bands.js";
 
 const PROFILE_PX = 44;
+const CLOSE_ZOOM = 13;
 
-export default function show(page, { panel, values: { bounds }, group, follow }) {
+export default function show(page, { panel, values: { bounds, synthetic }, group, follow }) {
   const { map } = page;
   const chooser = panel.querySelector("select");
   const overlays = L.layerGroup().addTo(map);
@@ -33,7 +34,11 @@ export default function show(page, { panel, values: { bounds }, group, follow })
   chooser.addEventListener("change", drawOverlay);
   follow("lines", async () => {
     group.clearLayers();
-    for (const line of surveyed()) group.addLayer(tiles(line, "relief", { pane: "relief" }));
+    for (const line of surveyed()) {
+      // From afar, made-up ranges give way to a real base map.
+      const ranges = synthetic.includes(line.id) ? [{ maxZoom: CLOSE_ZOOM - 0.01, className: "is-made-up" }, { minZoom: CLOSE_ZOOM }] : [{}];
+      for (const range of ranges) group.addLayer(tiles(line, "relief", { pane: "relief", ...range }));
+    }
     drawOverlay();
     for (const { id } of surveyed().filter((line) => !profiles.has(line.id))) {
       profiles.set(id, await fetchJson(page.address(`terrain/${id}/profile`)));
