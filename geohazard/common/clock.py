@@ -1,8 +1,12 @@
 """The time and the site's time zone, read in one place."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 _zone: tzinfo | None = None
+_days_back = ContextVar("days_back", default=0)
 
 
 def use_zone(zone: tzinfo | None) -> None:
@@ -16,7 +20,17 @@ def chosen_zone() -> tzinfo | None:
 
 
 def now() -> datetime:
-    return datetime.now(UTC)
+    return datetime.now(UTC) - timedelta(_days_back.get())
+
+
+@contextmanager
+def turned_back(days: int) -> Iterator[None]:
+    """For the demo's made-up past, and in this thread alone."""
+    token = _days_back.set(days)
+    try:
+        yield
+    finally:
+        _days_back.reset(token)
 
 
 def on_site(moment: datetime) -> datetime:

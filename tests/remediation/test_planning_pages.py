@@ -23,7 +23,7 @@ def test_a_plan_is_followed_through_to_a_lower_grade(admin, page_as):
     page = page_as("planner")
     page.goto("/plans")
     page.fill("[name=name]", "Next year")
-    page.fill("[name=budget]", "1500000")
+    page.fill("[name=budget]", "5000000")
     press("Make a plan")
     expect(page.locator("#totals")).to_contain_text("Proven optimal")
     excluded = page.locator("#items tbody tr").last.get_attribute("data-code")

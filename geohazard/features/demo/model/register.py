@@ -1,25 +1,27 @@
 """A made-up register: each point with its code, name, position and visits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geohazard.features.demo.model.layout import Layout
-from geohazard.features.demo.model.surveys import MAX_VISITS, question_ids, survey
+from geohazard.features.demo.model.surveys import CALM, LATEST, RECENT, UNTREATED, question_ids, survey
 from geohazard.features.demo.model.terrain import Sites, Terrain
 from geohazard.features.rules.model.answers import DIAMETER_TO_WALL
 from geohazard.features.rules.model.catalogue import Kind
 from geohazard.features.rules.model.records import UNCLASSIFIED, Answers, PointRecord
-from geohazard.features.rules.model.scoring import Scorer
+from geohazard.features.rules.model.scoring import Score, Scorer
 
 _CHUNK_POINTS = 5_000
 _UNASSESSED_SHARE = 0.015
 _PROVISIONAL_SHARE = 0.04
 _OVERDUE_SHARE = 0.07
-_VISIT_COUNT_SHARES = (0.35, 0.4, 0.25)
+_WORSENED_SHARE = 0.25
+_JUST_FOUND_SHARE = 0.15  # of the high sites
+_YEAR_DAYS = 366
 
 
 def synthetic_points(
@@ -63,7 +65,6 @@ class _Register:
 
     def _points_of_kind(self, kind: Kind, sites: Sites, numbers: list[int]) -> Iterator[list[PointRecord]]:
         histories = self._histories(kind, sites)
-        days = self._days(kind, [history[0] for history in histories])
         # A site further off is less likely to be severe.
         left_m = self.rng.normal(size=len(numbers)) * 25 * np.exp(-0.6 * sites.severity.clip(-2, 3))
         lons, lats = (axis.tolist() for axis in self.terrain.positions(sites.along_m, left_m))
@@ -72,43 +73,61 @@ class _Register:
         for i, name in enumerate(self._names(kind, len(numbers))):
             row, code, lon, lat = numbers[i], f"SJ-{numbers[i]:0{digits}}", lons[i], lats[i]
             if not unassessed[i]:
-                inspections = [
+                yield [
                     PointRecord(row, code, name, kind.id, lon=lon, lat=lat, inspected_on=day, answers=answers)
-                    for day, answers in zip(days[i], histories[i], strict=False)
+                    for day, answers in histories[i]
                 ]
-                yield inspections[::-1]
             elif kind.id.endswith("landslide"):
                 yield [PointRecord(row, code, name, UNCLASSIFIED, "landslide 滑坡", lon, lat)]
             else:
                 yield [PointRecord(row, code, name, kind.id, lon=lon, lat=lat)]
 
-    def _histories(self, kind: Kind, sites: Sites) -> list[list[Answers]]:
-        """Each site's answers, the latest first."""
+    def _histories(self, kind: Kind, sites: Sites) -> list[list[tuple[date, Answers]]]:
+        """Each site's visits, oldest first. All were surveyed over a year ago, so a trend compares like with like."""
         catalogue, count = self.scorer.catalogue, len(sites.zone)
         ids = question_ids(catalogue, kind)
         states = np.transpose(survey(catalogue, self.layout, kind, sites, self.rng))
-        visit_counts = self.rng.choice(MAX_VISITS, count, p=_VISIT_COUNT_SHARES) + 1
-        histories: list[list[Answers]] = [
-            [dict(zip(ids, inspection, strict=True)) for inspection in site[:inspections].tolist()]
-            for site, inspections in zip(states, visit_counts.tolist(), strict=True)
-        ]
+        has_worsened = (self.rng.random(count) < _WORSENED_SHARE).tolist()
+
+        def answers(row: int, condition: int) -> Answers:
+            return dict(zip(ids, states[row, condition].tolist(), strict=True))
+
+        latest, untreated = ([answers(row, each) for row in range(count)] for each in (LATEST, UNTREATED))
         hard_to_tell = [i.id for i in kind.indexes if i.part in ("H", "V") and i.id != DIAMETER_TO_WALL]
         for row in np.flatnonzero(self.rng.random(count) < _PROVISIONAL_SHARE).tolist():
             for index_id in self.rng.choice(hard_to_tell, self.rng.integers(1, 4), replace=False).tolist():
-                del histories[row][0][index_id]
+                del latest[row][index_id]
+        now, before = (self.scorer.score_many([kind.id] * count, each) for each in (latest, untreated))
+        last_days_ago, shares = self._days_ago(now), self.rng.random((count, 2)).tolist()
+        histories = []
+        for row, (last, (one, other)) in enumerate(zip(last_days_ago, shares, strict=True)):
+            surveyed = _YEAR_DAYS + 60 * one
+            if last >= _YEAR_DAYS:
+                earlier = []
+            elif now[row].grade == "high":
+                recent = answers(row, RECENT)
+                if self.scorer.score(kind.id, recent).grade != "high" and other > _JUST_FOUND_SHARE:
+                    recent = answers(row, LATEST)
+                earlier = [(surveyed, answers(row, CALM)), (last + 25 + 160 * other, recent)]
+            elif before[row].grade == "high":
+                treated = last + 1 + (_YEAR_DAYS - last - 1) * other**3
+                earlier = [(surveyed, untreated[row]), (treated, answers(row, LATEST))]
+            elif has_worsened[row]:
+                earlier = [(surveyed, answers(row, RECENT))]
+            else:
+                earlier = [(surveyed, untreated[row] if now[row].relies_on_works else answers(row, LATEST))]
+            visits = [*earlier, (last, latest[row])]
+            histories.append([(self.today - timedelta(int(days)), each) for days, each in visits])
         return histories
 
-    def _days(self, kind: Kind, latest: list[Answers]) -> list[list[date]]:
-        """Each site's visit dates, the latest first. Most lie within the interval of the site's grade."""
-        next_due, count = self.scorer.standard.next_due, len(latest)
-        scores = self.scorer.score_many([kind.id] * count, latest)
+    def _days_ago(self, scores: Sequence[Score]) -> list[int]:
+        """Of each site's last visit. Most lie within the interval of the site's grade."""
+        next_due, count = self.scorer.standard.next_due, len(scores)
         intervals = [(next_due(self.today, s.grade, s.relies_on_works) - self.today).days for s in scores]
         overdue = self.rng.random(count) < _OVERDUE_SHARE
         elapsed = np.where(overdue, self.rng.uniform(1, 1.3, count), self.rng.uniform(0, 0.95, count))
-        gaps = self.rng.uniform(0.6, 1, (count, MAX_VISITS - 1)) * np.maximum(intervals, 180)[:, None]
-        days_ago = np.cumsum(np.column_stack([elapsed * intervals + 1, gaps]), axis=1)
-        days: list[list[date]] = (np.datetime64(self.today) - days_ago.astype(np.int64)).tolist()
-        return days
+        days_ago: list[int] = (elapsed * intervals + 1).astype(int).tolist()
+        return days_ago
 
     def _names(self, kind: Kind, count: int) -> list[str]:
         names = [

@@ -1,4 +1,4 @@
-"""Made-up answers for the sites of one kind, at their latest visit and the two before it.
+"""Made-up answers for the sites of one kind, at their latest visit and as they may have been before.
 
 Each answer is a hidden normal variable cut into the index's states. The variables of one site share its
 severity, so that bad signs come together.
@@ -16,9 +16,10 @@ from geohazard.features.rules.model.answers import prefill
 from geohazard.features.rules.model.catalogue import WORKS_PARTS, Catalogue, Index, Kind
 from geohazard.features.rules.model.records import Answers
 
-MAX_VISITS = 3
+# The conditions of a site: as last seen, a little before, before it worsened, and before it was treated.
+CONDITIONS = LATEST, RECENT, CALM, UNTREATED = range(4)
 
-# Visits (the latest first) × sites: a state's place among its index's states, by rising score.
+# Conditions × sites: a state's place among its index's states, by rising score.
 Ranks = NDArray[np.intp]
 
 # Where the second, third and fourth states begin, in standard deviations.
@@ -39,7 +40,7 @@ _SEVERITY_SHIFT = {"plain": 0.45, "bracketed": -0.3}
 def survey(
     catalogue: Catalogue, layout: Layout, kind: Kind, sites: Sites, rng: np.random.Generator
 ) -> list[NDArray[np.object_]]:
-    """Visits × sites arrays of state ids: one for each index of the kind, then one for each factor."""
+    """Conditions × sites arrays of state ids: one for each index of the kind, then one for each factor."""
     ranks: dict[str, Ranks] = {}
     for part, indexes in kind.indexes_by_part.items():
         ranks |= _part_ranks(part, indexes, sites.severity + _SEVERITY_SHIFT[kind.limits], rng)
@@ -68,17 +69,19 @@ def _part_ranks(
     # Works stand where the site is bad, but only loosely so.
     share = 0.4 if part in WORKS_PARTS else 0.75
     level = share * severity + np.sqrt(1 - share**2) * rng.normal(size=count)
-    # On average a site was milder, and had fewer works, at each earlier visit.
-    steps = rng.normal(0.25, 0.45, size=(MAX_VISITS - 1, count))
-    drift = np.vstack([np.zeros(count), -np.cumsum(steps, axis=0)])
+    small, large = np.abs(rng.normal(0.25, 0.45, size=(2, count))) + np.array([[0.5], [1.5]])
+    none = np.zeros(count)
+    drift = np.array(
+        [none, none, 2 * large, -2 * large] if part in WORKS_PARTS else [none, -small, -large, 0.8 * large]
+    )
     heaviest = max(indexes, key=lambda index: index.weight)
     ranks = {}
     for index in indexes:
         own = rng.normal(size=count)
         hidden = own if index.id == _WELD_CONDITION else 0.8 * level + 0.6 * own
         hidden = hidden + _RARER.get(index.id, 0.0)
-        # Signs of activity and works change; the lie of the land does not.
-        changes = part in WORKS_PARTS or (part == "H" and index is heaviest)
+        # Works, signs of activity and harm to the pipe change; the lie of the land does not.
+        changes = part in WORKS_PARTS or (part in ("H", "V") and index is heaviest)
         ranks[index.id] = _cut(hidden + drift * changes, _CUTS[part], len(index.states))
     return ranks
 
@@ -120,7 +123,7 @@ def _factor_states(
     for factor in catalogue.consequence:
         rising = [state.id for state in sorted(factor.states, key=lambda state: state.value)]
         ranks = _cut(hidden[factor.id], _FACTOR_CUTS.get(factor.id, ()), len(rising))
-        states[factor.id] = np.tile(np.array(rising, dtype=object)[ranks], (MAX_VISITS, 1))
+        states[factor.id] = np.tile(np.array(rising, dtype=object)[ranks], (len(CONDITIONS), 1))
     return states
 
 

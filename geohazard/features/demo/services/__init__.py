@@ -18,6 +18,7 @@ from geohazard.features.demo.services import (
     ground,
     kent,
     past_repairs,
+    photos,
     plan,
     rain,
     repair,
@@ -34,7 +35,9 @@ from geohazard.features.pipelines.store import pipelines as pipeline_table
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.services.points.point_writer import PointWriter
 from geohazard.features.register.store import points as point_table
+from geohazard.features.remediation.services.plans import MAX_POINTS_AT_ONCE
 from geohazard.features.rules.model.records import PointRecord
+from geohazard.features.rules.model.scoring import Scorer
 from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict, msg
 from geohazard.store.dialects import lock, refresh_statistics
@@ -42,6 +45,8 @@ from geohazard.store.dialects import lock, refresh_statistics
 DEFAULT_POINTS = 3300
 DEFAULT_SEED = 2014
 _BATCH_POINTS = 2000
+# A smaller demo is made quickly, and a larger one is for measuring speed.
+_POINTS_WITH_A_PAST = range(100, MAX_POINTS_AT_ONCE + 1)
 
 # What is added once the points are stored, in order.
 STEPS: tuple[Callable[[Caller, PipelineRow], None], ...] = (
@@ -56,7 +61,6 @@ STEPS: tuple[Callable[[Caller, PipelineRow], None], ...] = (
     analyses.add_analyses,
     event.add_storm,
     rain.add_gauge,
-    ground.add_terrain,
 )
 
 
@@ -89,33 +93,52 @@ def fill_demo(
             pipeline_table.add_station(connection, pipeline.id, station.name, station.lon, station.lat)
         writer = PointWriter(author, connection, current, pipeline.id, "demo")
         sites = demo_points(current.catalogue, points, seed, clock.today())
+        has_past, told, slide = points in _POINTS_WITH_A_PAST, None, None
         for done in count(_BATCH_POINTS, _BATCH_POINTS):
             if not (batch := list(islice(sites, _BATCH_POINTS))):
                 break
-            _store_visits(connection, writer, pipeline.id, route, batch)
+            if has_past and not told and (told := story.choose_slide(batch)):
+                slide = story.suggest(author, connection, pipeline.id, told)
+                batch = [visits for visits in batch if visits[-1] is not told]
+            scorer = current.scorer if has_past else None
+            _store_visits(author, connection, writer, pipeline.id, route, batch, scorer)
             on_progress(min(1, done / points))
         refresh_statistics(connection)
-    past_repairs.add_repairs(author, pipeline, points)
-    for step in (*STEPS, *caller.store.features.hooked("demo_step"), story.add_story):
+    for step in STEPS:
         step(author, pipeline)
+    ground.add_terrain(author, pipeline, slide.id if slide else None)
+    for step in caller.store.features.hooked("demo_step"):
+        step(author, pipeline)
+    if slide and told:
+        story.add_story(author, pipeline, slide, told.answers)
+    photos.add_photos(author, pipeline, points)
     return {"pipeline": pipeline.name, "points": points, "seed": seed}
 
 
 def _store_visits(
+    author: Caller,
     connection: Connection,
     writer: PointWriter,
     pipeline_id: int,
     route: Route,
     sites: Sequence[Sequence[PointRecord]],
+    scorer: Scorer | None,
 ) -> None:
-    """Round by round, as successive years' registers would have been imported."""
+    """Round by round, as successive years' registers would have been imported. With a scorer, repairs lie between."""
     places = linear_referencing.place_all(route, [inspections[0] for inspections in sites])
     placed = [
         (inspections, place)
         for inspections, place in zip(sites, places, strict=True)
         if isinstance(place, Place)
     ]
-    writer.add([(inspections[0], place) for inspections, place in placed])
+    added = writer.add([(inspections[0], place) for inspections, place in placed])
+    if scorer:
+        high = [
+            (point, inspections[1])
+            for (point, score), (inspections, _) in zip(added, placed, strict=True)
+            if score.grade == "high" and len(inspections) > 1
+        ]
+        past_repairs.add_repairs(author, connection, scorer, high)
     for turn in range(1, max(map(len, sites))):
         again = [(inspections[turn], place) for inspections, place in placed if turn < len(inspections)]
         writer.update(

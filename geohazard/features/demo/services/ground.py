@@ -36,6 +36,7 @@ _SLOPES_DEG = {
     "loess_face": {"low_gentle": 14, "high_gentle": 28, "low_steep": 38, "high_steep": 44},
     "face_angle": {"moderate": 42, "steep": 50, "very_steep": 55, "sheer": 58},
 }
+_CANDIDATE_SLOPE_DEG = 44  # the corridor's cells flatten it, and screening must still list it
 _TO_THE_PIPE_DEG = {"along": 12, "oblique": 45}
 _VALLEY_KINDS = ("river_washout", "debris_flow")
 _SHIFT_M = (0.6, -0.4, 0.15)
@@ -43,13 +44,15 @@ _SHIFT_M = (0.6, -0.4, 0.15)
 Surface = Callable[[Floats, Floats], Floats]
 
 
-def add_terrain(author: Caller, pipeline: PipelineRow) -> None:
+def add_terrain(author: Caller, pipeline: PipelineRow, story_point_id: int | None) -> None:
+    """The story's point gets its ground too, wherever the corridor lies."""
     route = pipelines.show_line(author, pipeline.id).route
     with author.store.read() as connection:
         sites = findings.sites_of(connection, pipeline.id)
     if route is None or not sites:
         return
-    slides = [site for site in sites if site.kind in SLIDE_KINDS] or sites
+    told = [site for site in sites if site.id == story_point_id]
+    slides = [site for site in sites if site.kind in SLIDE_KINDS and site not in told] or sites
     slid, half_km = slides[len(slides) // 2], max(len(sites) * _KM_FOR_EACH_POINT / 2, 2)
     middle_km = slid.chainage_km or 0
     ends_km = (
@@ -57,7 +60,9 @@ def add_terrain(author: Caller, pipeline: PipelineRow) -> None:
         if 2 * half_km > route.length_km
         else (middle_km - half_km, middle_km + half_km)
     )
-    nearest = sorted(sites, key=lambda site: (site != slid, abs((site.chainage_km or 0) - middle_km)))
+    nearest = sorted(
+        sites, key=lambda site: (site != slid, site not in told, abs((site.chainage_km or 0) - middle_km))
+    )
     forms = _landforms(author, route, nearest[:_MAX_SHAPED_POINTS])
     centres, main = np.array([form[:2] for form in forms]), forms[0]
 
@@ -76,6 +81,7 @@ def add_terrain(author: Caller, pipeline: PipelineRow) -> None:
         return ground(x, y) + _SHIFT_M[2] + slump_m(x, y, main, 2.4) + slump_m(x, y, unlogged, 1.5)
 
     km = np.arange(max(ends_km[0], route.start_km), min(ends_km[1], route.end_km), 0.25)
+    km = np.append(km, [site.chainage_km or 0 for site in told])
     corridor = converted("EPSG:4326", _CRS, *route.position(km))
     spot = np.array([main.x]), np.array([main.y])
     _import(
@@ -125,6 +131,7 @@ def _landforms(author: Caller, route: Route, sites: Sequence[Site]) -> list[Land
             answers.get("crossing_angle") or answers.get("trench_alignment", ""), 85
         )
         slope_deg = slopes[0] if slopes else 27 if site.kind in SLIDE_KINDS else None
+        slope_deg = _CANDIDATE_SLOPE_DEG if site.status == "candidate" else slope_deg
         if slope_deg or site.kind in _VALLEY_KINDS or not number:
             forms.append(Landform(x[number], y[number], slope_deg, heading + np.radians(turn_deg)))
     return forms

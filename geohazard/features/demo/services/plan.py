@@ -1,6 +1,7 @@
 """The demo's approved plan, whose orders the next step moves on."""
 
 from geohazard.core.caller import Caller
+from geohazard.features.demo.services.past_repairs import OWNER
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.remediation.model.plan_model import Choices
 from geohazard.features.remediation.model.plan_solver import make_plan
@@ -24,4 +25,4 @@ def add_plan(caller: Caller, pipeline: PipelineRow) -> None:
     with caller.store.read() as connection:
         row = plans.with_id(caller, connection, plan_id)
     if row.totals and row.totals["points_treated"]:
-        plan_approval.approve_plan(caller, plan_id, row.version)
+        plan_approval.approve_plan(caller, plan_id, row.version, OWNER)

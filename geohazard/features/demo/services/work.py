@@ -85,4 +85,4 @@ def _carry_out(
 def _inspect(author: Caller, pipeline: PipelineRow, point: RankedPoint, trial: Trial) -> None:
     scoring_inspection = points.show_point(author, point.id).scoring_inspection
     assert scoring_inspection
-    inspect(author, pipeline, point, clock.today(), scoring_inspection.answers | trial.changes)
+    inspect(author, pipeline, point.code, scoring_inspection.answers | trial.changes)

@@ -144,6 +144,7 @@ def _sheet(check_id: int) -> dict[str, Any]:
         "card": card,
         "sort": SORTS[check.sort],
         "margin": next((each.margin for each in evidence.strains if each.check.id == check_id), None),
+        "relief": next((each for each in evidence.reliefs[-1:] if each.relieved_on >= check.holds_on), None),
         "span": evidence.span,
         "today": clock.today(),
         **_shown(check.inputs, check.results),

@@ -16,10 +16,10 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import ranking
+from geohazard.features.rules.model.records import SOIL_SLIDES
 from geohazard.files.plain_csv import Cell, write_csv
 
 _NAME = "Synthetic example 合成示例"
-_SOIL_SLIDES = ("loess_landslide", "clay_landslide", "debris_landslide")
 _SLIDE = {"movement_m": 0.22, "length_m": 35, "angle_deg": 75, "plunge_deg": 0, "warming_c": 15}
 _SOIL = {"friction_deg": 24, "cohesion_kpa": 20, "try_friction_deg": 28}
 _CHECKED_DAYS_AGO = 150
@@ -31,7 +31,7 @@ def add_steel(author: Caller, pipeline: PipelineRow) -> None:
     with author.store.read() as connection:
         slides, rivers = (
             ranking.page(connection, Selection((pipeline.id,), kinds), 1)
-            for kinds in (_SOIL_SLIDES, ("river_washout",))
+            for kinds in (SOIL_SLIDES, ("river_washout",))
         )
     with TemporaryDirectory() as folder:
 

@@ -19,15 +19,15 @@ from geohazard.features.monitoring.services.satellite import import_insar
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.store import ranking
+from geohazard.features.rules.model.records import SOIL_SLIDES
 from geohazard.files.plain_csv import write_csv
 
-_SOIL_SLIDES = ("loess_landslide", "clay_landslide", "debris_landslide")
 _DAYS, _SURVEY_EVERY_DAYS, _SHEAR_DEPTH_M, _PROBE_CONSTANT = 150, 30, 4, 25_000
 
 
 def add_instruments(author: Caller, pipeline: PipelineRow) -> None:
     with author.store.read() as connection:
-        slides = ranking.page(connection, Selection((pipeline.id,), _SOIL_SLIDES), 2)
+        slides = ranking.page(connection, Selection((pipeline.id,), SOIL_SLIDES), 2)
     if not slides:
         return
     slide, noise = slides[0], np.random.default_rng(0).normal

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 UNCLASSIFIED = "unclassified"
+SOIL_SLIDES = ("clay_landslide", "debris_landslide", "loess_landslide")
 MAX_CODE_LENGTH = 100
 
 # Index id -> state id; PH, SP, DI, RC -> state id or number; H, H_prime, S, V, V_prime -> number.

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geohazard.common.arrays import Floats
+from geohazard.features.rules.model.records import SOIL_SLIDES
 from geohazard.refusal import Message, msg
 
 CHANGE = "change"
-SLIDE_KINDS = ("clay_landslide", "debris_landslide", "loess_landslide", "rock_landslide")
+SLIDE_KINDS = (*SOIL_SLIDES, "rock_landslide")
 REACH_DEG = 32.0
 _WALKED_SHARE = 0.1  # of the surveyed route, for each process on hillsides
 _ALWAYS_LISTED = 3
