@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geohazard.features.analyses.model.results import Drawing
+from geohazard.web.axes import round_step, ticks_within
 
 Place = Sequence[float]  # distance and height, in metres
 Line = Sequence[Place]
@@ -83,13 +84,16 @@ def lay_out(section: Drawing, scenario: str = "natural") -> Layout | None:
 
     tops = [top for top in (ground, *parts["layer"]) if top]
     soils = [points([*top, (top[-1][0], low), (top[0][0], low)]) for top in tops]
-    step = _round_step(_TICK_GAP / scale * (1.5 if max(map(abs, xs)) >= 1e4 else 1))
+    step = round_step(_TICK_GAP / scale * (1.5 if max(map(abs, xs)) >= 1e4 else 1))
     return Layout(
         WIDTH,
         math.ceil(bottom + _BOTTOM),
         (_LEFT, _TOP, WIDTH - _RIGHT, round(bottom, 1)),
-        [Label(*at((x, low)), f"{x:.10g}") for x in _ticks(start, start + room / scale, step)],
-        [Label(*at((start, y)), f"{y:.10g}") for y in _ticks(low, high, _round_step(_TICK_GAP / 2 / scale))],
+        [Label(*at((x, low)), f"{x:.10g}") for x in ticks_within(start, start + room / scale, step)],
+        [
+            Label(*at((start, y)), f"{y:.10g}")
+            for y in ticks_within(low, high, round_step(_TICK_GAP / 2 / scale))
+        ],
         [(soil, _FILLS[number % len(_FILLS)]) for number, soil in enumerate(soils)],
         {
             part: drawn
@@ -134,12 +138,3 @@ def _block_numbers(blocks: Sequence[Line], narrowest_m: float) -> list[tuple[Pla
         for number, block in enumerate(blocks, 1)
         if np.ptp([x for x, _ in block]) >= narrowest_m
     ]
-
-
-def _round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-
-
-def _ticks(low: float, high: float, step: float) -> list[float]:
-    return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]

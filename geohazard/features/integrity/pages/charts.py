@@ -1,12 +1,12 @@
 """The charts of a strain check, laid out for SVG: the pipe's shape, its strain, and strain against movement."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from geohazard.refusal import Message, msg
+from geohazard.web.axes import round_step, ticks_around, ticks_within
 
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 420, 230, 48, 12, 10, 38
 
@@ -79,8 +79,9 @@ def _chart(
         [(x, y) for x, y in zip(each.x, each.y, strict=True) if ends[0] <= x <= ends[1]] for each in series
     ]
     heights = [0, *(y for line in shown for _, y in line)]
-    y_step = _step(max(heights) - min(heights))
-    y_ends = y_step * math.floor(min(heights) / y_step), y_step * math.ceil(max(heights) / y_step + 1e-9)
+    x_ticks = ticks_within(ends[0], ends[1], round_step((ends[1] - ends[0]) / 6))
+    y_ticks = ticks_around(min(heights), max(heights), 6)
+    y_ends = y_ticks[0], y_ticks[-1]
 
     def across(x: float) -> float:
         return round(float(np.interp(x, ends, (LEFT, WIDTH - RIGHT))), 1)
@@ -92,20 +93,10 @@ def _chart(
         title,
         x_label,
         y_label,
-        [(across(x), f"{x:zg}") for x in _ticks(ends, _step(ends[1] - ends[0]))],
-        [(down(y), f"{y:zg}") for y in _ticks(y_ends, y_step)],
+        [(across(x), f"{x:zg}") for x in x_ticks],
+        [(down(y), f"{y:zg}") for y in y_ticks],
         [
             (each, " ".join(f"{across(x)},{down(y)}" for x, y in line))
             for each, line in zip(series, shown, strict=True)
         ],
     )
-
-
-def _step(extent: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(max(extent, 1e-4) / 6))
-    return next(each * decade for each in (1, 2, 5, 10) if extent / (each * decade) <= 6)
-
-
-def _ticks(ends: Sequence[float], step: float) -> list[float]:
-    first, last = math.ceil(ends[0] / step - 1e-6), math.floor(ends[1] / step + 1e-6)
-    return [round(count * step, 9) for count in range(first, last + 1)]

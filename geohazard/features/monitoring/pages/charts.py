@@ -16,6 +16,7 @@ from geohazard.features.monitoring.services.charting import WHOLE_RECORD, ChartD
 from geohazard.features.monitoring.store.instruments import Instrument
 from geohazard.methods._movement_series import DAY_S, bins, lengths
 from geohazard.refusal import Message, msg
+from geohazard.web.axes import ticks_around
 
 _COLUMNS, _MOST_DOTS = 500, 120
 _TITLE_PX, _MAIN_PX, _MINOR_PX = 34, 150, 70
@@ -47,16 +48,6 @@ def span_asked() -> Span:
     return (first, last) if _LIMITS_S[0] < first <= last - 1 < _LIMITS_S[1] else WHOLE_RECORD
 
 
-def _axis(low: float, high: float, steps: int) -> list[float]:
-    """Round figures that take both ends in."""
-    rough = (high - low) / steps or abs(high) / 10 or 1
-    rough = max(rough, 1e-3)
-    power = 10 ** math.floor(math.log10(rough))
-    step = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
-    first = math.floor(low / step)
-    return [round(step * each, 9) + 0.0 for each in range(first, max(math.ceil(high / step), first + 1) + 1)]
-
-
 def thinned(curve: Curve, span: Span) -> Curve:
     """The lowest and highest figure in each column of the chart, so that no spike is lost."""
     if len(curve.times_s) <= 2 * _COLUMNS:
@@ -72,7 +63,7 @@ def _strip(
 ) -> Strip:
     times_s, figures = thinned(curve, span)
     low, high = (figures.min(), figures.max()) if len(figures) else (0, 1)
-    axis = _axis(0 if from_zero else low, high, 4 if height == _MAIN_PX else 2)
+    axis = ticks_around(0 if from_zero else low, high, 4 if height == _MAIN_PX else 2)
 
     def down(values: Floats | Sequence[float]) -> Floats:
         return np.asarray(height * (axis[-1] - np.asarray(values)) / (axis[-1] - axis[0])).round(1)
@@ -146,7 +137,8 @@ def profile_chart(profiles: Sequence[Profile], pipe_depth_m: float | None) -> Pr
     if not profiles:
         return None
     depths_m, sizes = profiles[0].depths_m, [lengths(each.displacement_mm) for each in profiles]
-    depths, shifts = _axis(0, max(depths_m[0], pipe_depth_m or 0), 5), _axis(0, np.nan_to_num(sizes).max(), 4)
+    depths = ticks_around(0, max(depths_m[0], pipe_depth_m or 0), 5)
+    shifts = ticks_around(0, np.nan_to_num(sizes).max(), 4)
     px_per_m, px_per_mm = _PROFILE_PX / depths[-1], _PROFILE_PX / shifts[-1]
     tops_m, lines = np.r_[depths_m, max(2 * depths_m[-1] - depths_m[-2], 0)], []
     for profile, size in zip(profiles, sizes, strict=True):

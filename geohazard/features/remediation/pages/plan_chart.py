@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 from geohazard.features.remediation.model.plan_model import Details, Totals
+from geohazard.web.axes import round_step, ticks_around
 
 Spot = tuple[float, float]
 
 _LEFT_PX, _RIGHT_PX, _TOP_PX, _BOTTOM_PX = 56, 440, 12, 228
+_STEPS = 5
 
 
 class Chart(NamedTuple):
@@ -21,8 +23,8 @@ class Chart(NamedTuple):
 
 
 def chart_of(budget: float, totals: Totals, details: Details) -> Chart:
-    budgets = _ticks(max(budget, details.curve[-1][0]))
-    risks = _ticks(totals.risk_before)
+    budgets = ticks_around(0, max(budget, details.curve[-1][0]), _STEPS)
+    risks = ticks_around(0, totals.risk_before, _STEPS)
 
     def spot(money: float, risk: float) -> Spot:
         x = _LEFT_PX + (_RIGHT_PX - _LEFT_PX) * money / budgets[-1]
@@ -57,7 +59,7 @@ def year_chart_of(totals: Totals, details: Details) -> YearChart:
         (1.0, [year.risk_after for year in totals.years]),
     ]
     least = min(left[-1] for _, left in lines)
-    step = _ticks(max(start - least, start / 100))[1]
+    step = round_step(max(start - least, start / 100, 1e-3) / _STEPS)
     risks = [step * at for at in range(math.floor(least / step), math.floor(start / step) + 2)]
 
     def spot(year: int, risk: float) -> Spot:
@@ -70,11 +72,3 @@ def year_chart_of(totals: Totals, details: Details) -> YearChart:
         [(spot(year, 0)[0], year) for year in range(count + 1)],
         [(spot(0, risk)[1], risk) for risk in risks],
     )
-
-
-def _ticks(largest: float) -> list[float]:
-    """Up to five round steps from 0 that reach `largest`."""
-    largest = max(largest, 1e-3)
-    power = 10.0 ** math.floor(math.log10(largest / 5))
-    step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if 5 * power * factor >= largest)
-    return [step * count for count in range(math.ceil(largest / step) + 1)]
