@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 
 from geohazard.common.arrays import Floats
+from geohazard.common.ranges import check_range
 from geohazard.methods._physical_ranges import check_ranges
 from geohazard.methods._pipe_beam import Beam, Spring, State
 from geohazard.methods._pipe_section import EXPANSION_PER_C, Section, checked_section
@@ -126,14 +127,10 @@ def pipe_strain(
 def _check(springs: Springs, ground: Ground) -> None:
     for name in (each.name for each in fields(Springs)):
         least, most = (0.1, 2000) if name.endswith("_mm") else (0.01, 1_000_000)
-        if not least <= getattr(springs, name) <= most:
-            raise Refusal.at(
-                f"springs.{name}", msg("must be from %(least)s to %(most)s", least=least, most=most)
-            )
+        check_range(f"springs.{name}", getattr(springs, name), least, most)
     if ground.shape not in ("block", "raised_cosine"):
         raise Refusal.at("ground.shape", msg("must be one of: %(choices)s", choices="block, raised_cosine"))
-    if not 1 <= ground.length_m <= 5000:
-        raise Refusal.at("ground.length_m", msg("must be from %(least)s to %(most)s", least=1, most=5000))
+    check_range("ground.length_m", ground.length_m, 1, 5000)
     check_ranges("ground.", along_m=ground.along_m, across_m=ground.across_m, up_m=ground.up_m)
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from geohazard.common.ranges import check_range
 from geohazard.methods._physical_ranges import check_ranges
 from geohazard.refusal import Refusal, msg
 
@@ -116,9 +117,8 @@ def soil_springs(
 
 
 def _check(d: float, h: float, effective: float, total: float, friction_deg: float, c: float) -> None:
-    for name, value, most in (("friction_deg", friction_deg, 45), ("cohesion_kpa", c, _MAX_COHESION_KPA)):
-        if not 0 <= value <= most:
-            raise Refusal.at(name, msg("must be from %(least)s to %(most)s", least=0, most=most))
+    check_range("friction_deg", friction_deg, 0, 45)
+    check_range("cohesion_kpa", c, 0, _MAX_COHESION_KPA)
     if h < d / 2:
         raise Refusal.at("axis_depth_m", msg("the pipe would stand out of the ground"))
     if effective > total:

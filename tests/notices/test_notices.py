@@ -31,6 +31,11 @@ def people(admin):
     return [Caller(admin.store, user.name, user.role, user.id) for user in users]
 
 
+def unread(caller):
+    with caller.store.read() as connection:
+        return notices.unread_in(caller, connection)
+
+
 def texts(caller):
     return [str(notice.message) for notice in reversed(notices.list_notices(caller).notices)]
 
@@ -55,9 +60,9 @@ def test_each_topic_reaches_its_people(people, register):
     assert texts(inspector) == ["The inspection of point 001 by inspector was returned: Wrong slope"]
     event_steps.declare_event(planner, "storm", Circle(109, 38.05, 5))
     newest = notices.list_notices(planner).notices[0]
-    assert (newest.topic, notices.count_unread(planner)) == ("call_out", 3)
+    assert (newest.topic, unread(planner)) == ("call_out", 3)
     assert notices.open_notice(planner, newest.id).startswith("/events/")
-    assert notices.count_unread(planner) == 2
+    assert unread(planner) == 2
 
 
 def test_four_workers_write_one_digest(people, register, store, monkeypatch):

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import Connection
 
+from geohazard.common.ranges import check_range
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text
 from geohazard.core import sealing
 from geohazard.core.caller import Caller
@@ -222,8 +223,7 @@ def turn_off(caller: Caller, channel: str) -> None:
 def _check_server(server: MailServer) -> None:
     if not re.fullmatch(HOST_PATTERN, server.host):
         raise Refusal.at("host", msg("give the server's name alone, such as smtp.example.com"))
-    if not 1 <= server.port <= 65535:
-        raise Refusal.at("port", msg("must be from %(low)s to %(high)s", low=1, high=65535))
+    check_range("port", server.port, 1, 65535)
     check_choice("security", server.security, SECURITIES)
     check_mail_address("sender", server.sender)
     _check_plain("user", server.user)

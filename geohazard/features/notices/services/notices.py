@@ -71,11 +71,6 @@ def purge_old(store: Store) -> None:
         notices.remove_before(connection, clock.now() - KEPT_FOR, _MAX_PURGED_AT_ONCE)
 
 
-def count_unread(caller: Caller) -> int:
-    with caller.store.read() as connection:
-        return unread_in(caller, connection)
-
-
 def unread_in(caller: Caller, connection: Connection) -> int:
     """In one query, and no further than MAX_COUNTED."""
     if caller.user_id is None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select
 
+from geohazard.common.ranges import check_range
 from geohazard.common.route import Route
 from geohazard.common.text import optional_text, required_text
 from geohazard.core.caller import Caller
@@ -76,7 +77,9 @@ def sees(caller: Caller, connection: Connection, pipeline_id: int) -> bool:
 
 def sees_name(caller: Caller, connection: Connection, name: str) -> bool:
     """For an import, whose pipeline may not exist yet."""
-    return caller.pipeline_limit(connection) is None or _match(visible(caller, connection), name) is not None
+    return (
+        caller.pipeline_limit(connection) is None or match_name(visible(caller, connection), name) is not None
+    )
 
 
 def visible_ids(caller: Caller, connection: Connection, among: Collection[int] | None = None) -> list[int]:
@@ -114,7 +117,7 @@ def with_id(caller: Caller, connection: Connection, pipeline_id: int) -> Pipelin
 
 def named(caller: Caller, connection: Connection, name: str) -> PipelineRow:
     known = visible(caller, connection)
-    if pipeline := _match(known, name):
+    if pipeline := match_name(known, name):
         return pipeline
     names = ", ".join(pipeline.name for pipeline in known) or "-"
     cause = msg("there is no pipeline named %(name)s; the pipelines are: %(names)s", name=name, names=names)
@@ -124,29 +127,29 @@ def named(caller: Caller, connection: Connection, name: str) -> PipelineRow:
 def named_or_new(caller: Caller, connection: Connection, name: str, warnings: list[str]) -> PipelineRow:
     """For imports, which create the pipeline that they name, unless the caller could not then see it."""
     name = required_text("pipeline", name, MAX_NAME_LENGTH)
-    if caller.pipeline_limit(connection) is None and _match(pipelines.every(connection), name) is None:
+    if caller.pipeline_limit(connection) is None and match_name(pipelines.every(connection), name) is None:
         lock(connection, "pipeline name", name.casefold())
-        if _match(pipelines.every(connection), name) is None:
+        if match_name(pipelines.every(connection), name) is None:
             warnings.append(msg("%(name)s is a new pipeline, created by this import", name=name))
             return insert(caller, connection, PipelineDetails(name))
     return named(caller, connection, name)
 
 
-def _match(known: list[PipelineRow], name: str) -> PipelineRow | None:
+def match_name(known: list[PipelineRow], name: str) -> PipelineRow | None:
     # "line" must not quietly start a second register beside "Line".
     wanted = name.strip().casefold()
     return next((pipeline for pipeline in known if pipeline.name.casefold() == wanted), None)
 
 
 def id_of_name(caller: Caller, connection: Connection, name: str) -> int | None:
-    pipeline = _match(visible(caller, connection), name)
+    pipeline = match_name(visible(caller, connection), name)
     return pipeline.id if pipeline else None
 
 
 def reading_for(caller: Caller, name: str, options: ReadOptions) -> ReadOptions:
     """With the units, equations and route of the pipeline that a file is for, if it exists yet."""
     with caller.store.read() as connection:
-        pipeline = _match(visible(caller, connection), name)
+        pipeline = match_name(visible(caller, connection), name)
         if pipeline is None:
             return options
         route = linear_referencing.route_of(caller.store, connection, pipeline.id)
@@ -212,7 +215,7 @@ def edit_pipeline(caller: Caller, pipeline_id: int, version: int, details: Pipel
 
 def _claim_name(connection: Connection, name: str, owner_id: int | None = None) -> None:
     lock(connection, "pipeline name", name.casefold())
-    holder = _match(pipelines.every(connection), name)
+    holder = match_name(pipelines.every(connection), name)
     if holder is not None and holder.id != owner_id:
         raise Conflict.at("name", msg("another pipeline has this name"))
 
@@ -225,9 +228,7 @@ def _check_product(caller: Caller, connection: Connection, product: str | None) 
 
 def _checked(details: PipelineDetails) -> PipelineDetails:
     for field, (low, high) in _RANGES.items():
-        value = getattr(details, field)
-        if value is not None and not low <= value <= high:
-            raise Refusal.at(field, msg("must be from %(low)s to %(high)s", low=low, high=high))
+        check_range(field, getattr(details, field), low, high)
     if details.diameter_mm and details.wall_mm and 2 * details.wall_mm >= details.diameter_mm:
         raise Refusal.at("wall_mm", msg("must be under half the diameter"))
     return PipelineDetails(

@@ -38,7 +38,7 @@ def new() -> ResponseReturnValue:
     caller, form = current_caller(), request.form
     known = pipelines.list_pipelines(caller)
     wanted = form.get("pipeline") or request.args.get("pipeline")
-    pipeline = _named(known, wanted) if wanted else known[0] if len(known) == 1 else None
+    pipeline = pipelines.match_name(known, wanted) if wanted else known[0] if len(known) == 1 else None
     names = [(each.name, each.name) for each in known]
     shown = {"pipelines": known, "names": names, "pipeline": pipeline, "kinds": _kind_options()}
     if request.method != "POST":
@@ -89,7 +89,7 @@ def place() -> dict[str, Any]:
     """Where a form's position lies, while it is typed. A half-typed one is no error."""
     caller = current_caller()
     try:
-        pipeline = _named(pipelines.list_pipelines(caller), request.args.get("pipeline", ""))
+        pipeline = pipelines.match_name(pipelines.list_pipelines(caller), request.args.get("pipeline", ""))
         if pipeline is None:
             raise NotFound(msg("choose a pipeline"))
         found = linear_referencing.place(
@@ -103,10 +103,6 @@ def place() -> dict[str, Any]:
         along, away = formats.chainage(found.chainage_km, pipeline), formats.offset(found.offset_m, pipeline)
         text = _("%(chainage)s, %(offset)s from the route", chainage=along, offset=away)
     return {"place": found._asdict(), "text": text}
-
-
-def _named(known: list[PipelineRow], name: str) -> PipelineRow | None:
-    return next((each for each in known if each.name.casefold() == name.strip().casefold()), None)
 
 
 def _kind_options() -> list[tuple[str, str]]:

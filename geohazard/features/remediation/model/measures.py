@@ -9,7 +9,6 @@ from geohazard.features.rules.model.records import UNCLASSIFIED, Answers
 from geohazard.methods.index_scoring import MAX_SCORE
 from geohazard.refusal import Problem, Refusal, msg
 
-MOVABLE_PARTS = PARTS
 # Works change these only where a visit has found something to mend.
 FOUND_PARTS = ("H", "V")
 # The causes of floors that a measure may remove. A red flag goes with the answers that fire it.
@@ -39,7 +38,7 @@ def list_of(catalogue: Catalogue, kind_id: str) -> str:
 def targets_of(kind: Kind | None, answers: Mapping[str, str], parts: Mapping[str, float]) -> list[Target]:
     """Indexes and states that the catalogue no longer has are left out."""
     targets = []
-    for part in MOVABLE_PARTS:
+    for part in PARTS:
         indexes = kind.indexes_by_part[part] if kind else ()
         states = tuple(
             (index, state)
@@ -92,7 +91,7 @@ def _is_a_number(kind: Kind | None, part: str, answers: Answers) -> bool:
 
 def is_movable(kind: Kind | None, index_id: str, state_id: str) -> bool:
     index = kind.indexes_by_id.get(index_id) if kind else None
-    return index is not None and index.part in MOVABLE_PARTS and state_id in index.states_by_id
+    return index is not None and index.part in PARTS and state_id in index.states_by_id
 
 
 def check_cost(cost: float, field: str = "cost") -> float:
@@ -116,7 +115,7 @@ def check_effect(
         if not is_movable(kind, index_id, state_id)
     ]
     for part, number in parts.items():
-        if part not in MOVABLE_PARTS:
+        if part not in PARTS:
             problems.append(Problem(msg("a measure changes only H, H′, S, V or V′"), column=f"parts.{part}"))
         elif not 0 <= number <= 1:
             cause = msg("must be from %(least)s to %(most)s", least=0, most=1)

@@ -2,8 +2,8 @@
 
 from flask import request
 
-from geohazard.features.remediation.model.measures import MOVABLE_PARTS
 from geohazard.features.remediation.services.measures import Draft
+from geohazard.features.rules.model.catalogue import PARTS
 from geohazard.refusal import Refusal, msg
 from geohazard.web.form_fields import amount, number
 
@@ -21,7 +21,7 @@ def draft() -> Draft:
             for field, state in form.items()
             if field.startswith("answers.") and state
         },
-        parts={part: given for part in MOVABLE_PARTS if (given := number(f"parts.{part}")) is not None},
+        parts={part: given for part in PARTS if (given := number(f"parts.{part}")) is not None},
         is_example_cost="is_example_cost" in form,
         is_monitoring="is_monitoring" in form,
         yearly_cost=amount("yearly_cost") or 0.0,

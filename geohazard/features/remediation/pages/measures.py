@@ -6,7 +6,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from geohazard.features.register.services.points import points
-from geohazard.features.remediation.model.measures import MENDS, MOVABLE_PARTS, is_movable, targets_of
+from geohazard.features.remediation.model.measures import MENDS, is_movable, targets_of
 from geohazard.features.remediation.pages import measure_forms
 from geohazard.features.remediation.services import measures, options
 from geohazard.features.remediation.services.currency import (
@@ -16,6 +16,7 @@ from geohazard.features.remediation.services.currency import (
     set_currency,
 )
 from geohazard.features.remediation.store.measures import MeasureRow
+from geohazard.features.rules.model.catalogue import PARTS
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.refusal import Forbidden, NotFound, Refusal, msg
@@ -181,7 +182,7 @@ def _form_context(kind_id: str, point_id: int | None, measure: MeasureRow | None
         "point": point,
         "kind_id": kind_id,
         "kind": current_rules(caller).catalogue.kinds_by_id.get(kind_id),
-        "movable_parts": MOVABLE_PARTS,
+        "movable_parts": PARTS,
         "currency": currency(caller.store),
         "back": _home(kind_id, point_id),
     }

@@ -25,23 +25,19 @@ from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.files.plain_xlsx import write_xlsx
 from geohazard.refusal import Refusal
+from geohazard.store.columns import MAX_ID
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import XLSX_TYPE, download
 from geohazard.web.form_fields import page_asked
 from geohazard.web.forms import refused_form
-from geohazard.web.language import _, current_language
+from geohazard.web.language import _
 
 blueprint = Blueprint("work", __name__)
 blueprint.add_app_template_global(lambda: work_labels, "work_labels")
 blueprint.add_app_template_global(lambda rank: GRADE_ORDER[rank], "grade_of_rank")
+blueprint.add_app_template_filter(work_labels.order_title)
 
 _MAX_SEARCH_LENGTH = 200
-_LARGEST_ID = 2**63 - 1
-
-
-@blueprint.app_template_filter()
-def order_title(order: OrderRow) -> str:
-    return order.label[current_language()] or order.label["en"] or order.label["zh"]
 
 
 @blueprint.app_template_test("late")
@@ -80,7 +76,7 @@ def _wanted(pipeline_ids: list[int] | None) -> WorkFilter:
         states=named or (OPEN if state == "open" else STATES),
         late_only=state == "late",
         text=optional_text("q", request.args.get("q"), _MAX_SEARCH_LENGTH),
-        plan_id=None if plan_id is None else max(0, min(plan_id, _LARGEST_ID)),
+        plan_id=None if plan_id is None else max(0, min(plan_id, MAX_ID)),
     )
 
 

@@ -2,7 +2,9 @@
 
 from geohazard.common import clock
 from geohazard.features.remediation.store.acceptances import AcceptanceRow
+from geohazard.features.remediation.store.work import OrderRow
 from geohazard.refusal import Message, msg
+from geohazard.web.language import current_language
 
 STATES = {
     "proposed": msg("Proposed"),
@@ -63,3 +65,7 @@ def ending_of(acceptance: AcceptanceRow) -> Message:
     if acceptance.ending:
         return _ACCEPTANCE_ENDINGS[acceptance.ending]
     return msg("Acceptance expired") if acceptance.expires_on < clock.today() else msg("Acceptance lapsed")
+
+
+def order_title(order: OrderRow) -> str:
+    return order.label[current_language()] or order.label["en"] or order.label["zh"]

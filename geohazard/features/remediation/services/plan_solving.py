@@ -5,6 +5,7 @@ from typing import Any
 
 from geohazard.common import clock
 from geohazard.common.money import money_in
+from geohazard.common.ranges import check_range
 from geohazard.common.text import required_text
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
@@ -57,8 +58,7 @@ def read_terms(given: Mapping[str, Any]) -> Terms:
     for year, budget in enumerate(terms.later_budgets, 2):
         check_budget(budget, f"budget_{year}")
     first, last = clock.today().year - _MAX_YEARS_AWAY, clock.today().year + _MAX_YEARS_AWAY
-    if terms.starts_on and not first <= terms.starts_on.year <= last:
-        raise Refusal.at("starts_on", msg("must be from %(low)s to %(high)s", low=first, high=last))
+    check_range("starts_on", terms.starts_on and terms.starts_on.year, first, last)
     return terms
 
 

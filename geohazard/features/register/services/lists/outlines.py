@@ -6,10 +6,10 @@ from typing import Any
 import shapely
 from shapely.geometry import mapping
 
+from geohazard.common.ranges import check_range
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.store.outlines import outlines_wkb
-from geohazard.refusal import Refusal, msg
 
 MAX_OUTLINES = 200
 _TOLERANCE_DEG = 2e-6  # about 20 cm
@@ -18,8 +18,7 @@ _TOLERANCE_DEG = 2e-6  # about 20 cm
 def outlines_of(caller: Caller, point_ids: Sequence[int]) -> dict[int, dict[str, Any]]:
     """GeoJSON geometries, for those of the points that have one."""
     caller.require("viewer")
-    if len(point_ids) > MAX_OUTLINES:
-        raise Refusal.at("point", msg("must be from %(low)s to %(high)s", low=0, high=MAX_OUTLINES))
+    check_range("point", len(point_ids), 0, MAX_OUTLINES)
     with caller.store.read() as connection:
         possible = [each for each in point_ids if 0 < each < 2**63]
         found = outlines_wkb(connection, possible, pipelines.visible_ids_query(caller))
