@@ -14,6 +14,7 @@ from sqlalchemy import make_url
 
 from benchmarks.measuring import process_cost
 from benchmarks.serving import WORKERS, Server, running
+from geohazard.features.register.store.ranking import NEVER
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from tests.support.postgis import free_port
 
@@ -23,8 +24,11 @@ _TABLE = (
     "CREATE SCHEMA peer",
     f"""CREATE TABLE peer.features AS
     SELECT p.id, l.name AS pipeline, p.code, p.name, p.kind, p.kind_wording, p.chainage_km, p.offset_m,
-        s.inspected_on, s.next_due, s.p_r, s.p_r_min, s.e, {_GRADES}[s.grade_rank + 1] AS grade, s.provisional,
-        {_GRADES}[s.pending_rank + 1] AS pending_grade, p.attributes::text, p.geom
+        s.inspected_on, coalesce(s.next_due, '{NEVER}') AS next_due, s.p_r, s.p_r_min, s.e,
+        {_GRADES}[s.grade_rank + 1] AS grade, s.provisional,
+        {_GRADES}[s.pending_rank + 1] AS pending_grade, p.attributes::text,
+        {_GRADES}[s.matrix_rank + 1] AS matrix_grade, coalesce(s.raised_by::text, '[]') AS raised_by, s.mitigate_by,
+        s.status, NULL::text AS work_state, NULL::date AS work_deadline, NULL::date AS accepted_until, p.geom
     FROM points p JOIN scores s ON s.point_id = p.id JOIN pipelines l ON l.id = p.pipeline_id ORDER BY p.id""",
     "ALTER TABLE peer.features ADD PRIMARY KEY (id)",
     "CREATE INDEX ON peer.features USING gist (geom)",

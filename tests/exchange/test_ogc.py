@@ -118,3 +118,13 @@ def test_gdal_copies_each_nasa_landslide_once(shared_data, copied, planner):
     import_points(planner, PointImport(shared_data / "points" / "nasa-landslides.csv", "World"))
     codes = [point["code"] for point in copied()]
     assert len(codes) == len(set(codes)) == 11_033
+
+
+def test_texts_that_look_like_json_stay_in_their_own_features(get, register):
+    texts = ['a",\n"b', "%b %s 滑坡\\", None, "null"]
+    register.rows(
+        *(scored_row(f"P{n}", 0.5, **({"备注": text} if text else {})) for n, text in enumerate(texts))
+    )
+    found = [each["properties"] for each in get(POINTS).json["features"]]
+    assert [each.get("备注") for each in found] == texts
+    assert [json.loads(each["attributes"]).get("备注") for each in found] == texts

@@ -1,13 +1,14 @@
 """The register as GeoJSON features, for GIS clients."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 from shapely.affinity import translate
 
 from geohazard.common import clock
@@ -20,8 +21,14 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Box, Selection
 from geohazard.store.scan_cache import until_changed
 
-Feature = dict[str, Any]
+Features = dict[int, bytes]  # as JSON, by id
 _TAKEN = {*ogc_features.PROPERTY_NAMES, "id", "fid", "geom", "geometry"}
+# Filling this in takes half the time of building three dictionaries for each point, and encoding those.
+_POINT = (
+    b'{"type":"Feature","id":%b,"geometry":{"type":"Point","coordinates":[%b,%b]},"properties":{'
+    + b",".join(to_json(name) + b":%b" for name in ogc_features.PROPERTY_NAMES)
+    + b"%b}}"
+)
 _PIPE_FIELDS = ("name", "product", "diameter_mm", "wall_mm", "pressure_mpa", "synthetic")
 
 
@@ -46,32 +53,35 @@ class Extent(NamedTuple):
     days: tuple[date, date] | None = None
 
 
-def point_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
+def point_features(caller: Caller, query: FeatureQuery) -> Features:
     with caller.store.read_once() as connection:
-        ids = tuple(each.id for each in pipelines.visible(caller, connection) if query.names(each))
-        selection = Selection(ids, query.kinds, query.grades, query.box)
+        name_of = {each.id: each.name for each in pipelines.visible(caller, connection) if query.names(each)}
+        selection = Selection(tuple(name_of), query.kinds, query.grades, query.box)
         wanted = ogc_features.FeatureFilter(selection, query.code, query.days, query.id)
         features = ogc_features.features_on(clock.today(), *caller.store.features.hooked("work_columns"))
         rows = ogc_features.page(connection, features, wanted, query.limit, query.after_id)
-    names = ogc_features.PROPERTY_NAMES
-    own = names.index("attributes")
-    return [
-        {
-            "type": "Feature",
-            "id": row[-1],
-            "geometry": {"type": "Point", "coordinates": row[-3:-1]},
-            "properties": dict(zip(names, row, strict=False)) | _own_fields(row[own]),
-        }
-        for row in rows
-    ]
-
-
-def _own_fields(attributes: str) -> dict[str, str]:
-    return (
-        {}
-        if attributes == "{}"
-        else {_field_name(name): text for name, text in from_json(attributes).items()}
+    if not rows:
+        return {}
+    pipeline_ids, *others, lons, lats, ids = zip(*rows, strict=True)
+    attributes = others[ogc_features.PROPERTY_NAMES.index("attributes") - 1]
+    columns = ids, lons, lats, [name_of[each] for each in pipeline_ids], *others
+    own = [b"" if each == "{}" else _own_fields(each) for each in attributes]
+    return dict(
+        zip(ids, map(_POINT.__mod__, zip(*map(_each_as_json, columns), own, strict=True)), strict=True)
     )
+
+
+def _each_as_json(values: Sequence[object]) -> list[bytes]:
+    """A column at once. No value holds a line break, since JSON escapes them."""
+    if values[0] is None and values.count(None) == len(values):
+        return [b"null"] * len(values)
+    return to_json(values, indent=0)[2:-2].split(b",\n")
+
+
+def _own_fields(attributes: str) -> bytes:
+    """To follow our own properties."""
+    fields = {_field_name(name): text for name, text in from_json(attributes).items()}
+    return b"," + to_json(fields)[1:-1] if fields else b""
 
 
 @lru_cache(maxsize=1000)
@@ -95,9 +105,9 @@ def point_extent(caller: Caller) -> Extent:
     return Extent(None if box[0] is None else box, (first, last) if first else None)
 
 
-def pipeline_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
+def pipeline_features(caller: Caller, query: FeatureQuery) -> Features:
     """A pipeline without a route has no geometry, and so matches every box, as the standard asks."""
-    found: list[Feature] = []
+    found: Features = {}
     with caller.store.read() as connection:
         asked = {
             each.id: each
@@ -121,7 +131,7 @@ def pipeline_features(caller: Caller, query: FeatureQuery) -> list[Feature]:
             for name in ("length_km", "start_km", "end_km"):
                 properties[name] = round(getattr(route, name), 3) if route else None
             geometry = None if lines is None else lines.__geo_interface__
-            found.append(
+            found[pipeline.id] = to_json(
                 {"type": "Feature", "id": pipeline.id, "geometry": geometry, "properties": properties}
             )
     return found

@@ -30,7 +30,6 @@ from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.store.columns import Id
 from geohazard.store.dialects import is_postgis
 from geohazard.store.subqueries import one_of
-from geohazard.store.tables import pipelines
 
 _FEWEST_IDS_WALKED = 1000
 
@@ -50,9 +49,9 @@ def _grade(rank: ColumnElement[int]) -> ColumnElement[str]:
     return case(names, value=rank)
 
 
-# The database spells each value as JSON will, so no row needs work in Python.
+# The database spells each value as JSON will, but for the pipeline's name, which the caller has.
 _PROPERTIES: dict[str, ColumnElement[Any]] = {
-    "pipeline": select(pipelines.c.name).where(pipelines.c.id == scores.c.pipeline_id).scalar_subquery(),
+    "pipeline": scores.c.pipeline_id,
     "code": scores.c.code,
     "name": points.c.name,
     "kind": scores.c.kind,
@@ -83,9 +82,7 @@ def features_on(day: date, work_columns: Callable[[date], dict[str, ColumnElemen
     """Whether an acceptance holds depends on the day."""
     work = work_columns(day)
     properties = *_PROPERTIES.values(), *(cast(work[name], Text) for name in _OF_WORK)
-    query = select(*properties, scores.c.lon, scores.c.lat, scores.c.point_id)
-    # "+ 0": only one way to join is weighed
-    return query.join_from(scores, points, points.c.id == scores.c.point_id + 0).order_by(scores.c.point_id)
+    return select(*properties, scores.c.lon, scores.c.lat, scores.c.point_id).order_by(scores.c.point_id)
 
 
 def page(
@@ -115,12 +112,19 @@ def page(
 @lru_cache(maxsize=64)
 def _walk(features: Select[Any], wanted: FeatureFilter, on_postgis: bool) -> Select[Any]:
     """A client asks for page after page of one filter, and building the query costs as much as running it."""
-    return _first(features, *_conditions(wanted, few=not on_postgis), scores.c.point_id > _AFTER)
+    conditions = *_conditions(wanted, few=not on_postgis), scores.c.point_id > _AFTER
+    if not on_postgis:
+        return _first(features, *conditions)
+    # With the start given for both tables, they are read side by side, and no point is looked up.
+    joined = features.join_from(scores, points, points.c.id == scores.c.point_id)
+    return joined.where(*conditions, points.c.id > _AFTER).limit(_LIMIT)
 
 
 def _first(features: Select[Any], *conditions: ColumnElement[bool]) -> Select[Any]:
     ids = select(scores.c.point_id).where(*conditions).order_by(scores.c.point_id).limit(_LIMIT)
-    return features.where(one_of(scores.c.point_id, ids))
+    # "+ 0": only one way to join is weighed
+    joined = features.join_from(scores, points, points.c.id == scores.c.point_id + 0)
+    return joined.where(one_of(scores.c.point_id, ids))
 
 
 def _conditions(wanted: FeatureFilter, few: bool) -> list[ColumnElement[bool]]:

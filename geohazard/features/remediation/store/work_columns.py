@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, case, func, select
 
 from geohazard.features.register.store.tables import scores
 from geohazard.features.remediation.model.work import OPEN, UNFINISHED
@@ -15,9 +15,12 @@ def work_columns(today: date) -> dict[str, ColumnElement[Any]]:
     """Monitoring is no work on the risk. Of several orders, the latest open one speaks, or else the latest verified."""
     order = work_orders.c
     own = order.point_id == scores.c.point_id, ~order.is_monitoring
-    latest = select(order.state).where(*own, order.state != "cancelled")
+    # Not by sorting, which costs as much for the many points that have no order.
+    latest_id = func.coalesce(func.max(case((order.state.in_(OPEN), order.id))), func.max(order.id))
+    latest = select(latest_id).where(*own, order.state != "cancelled").correlate(scores).scalar_subquery()
+    speaker = work_orders.alias().c
     queries = {
-        "work_state": latest.order_by(order.state.in_(OPEN).desc(), order.id.desc()).limit(1),
+        "work_state": select(speaker.state).where(speaker.id == latest),
         "work_deadline": select(func.min(order.deadline)).where(*own, order.state.in_(UNFINISHED)),
         "accepted_until": select(func.max(acceptances.c.expires_on)).where(holding(today)),
     }

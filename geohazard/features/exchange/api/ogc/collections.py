@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 from geohazard.core.caller import Caller
 from geohazard.features.exchange.services import ogc_features as features
-from geohazard.features.exchange.services.ogc_features import Extent, Feature, FeatureQuery
+from geohazard.features.exchange.services.ogc_features import Extent, FeatureQuery, Features
 
 _XML_SCHEMA = """<?xml version="1.0" encoding="UTF-8"?>
 <xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:gml="http://www.opengis.net/gml/3.2"
@@ -29,7 +29,7 @@ class Collection(NamedTuple):
     geometry: str
     types: dict[str, str]
     filters: tuple[str, ...]
-    features: Callable[[Caller, FeatureQuery], list[Feature]]
+    features: Callable[[Caller, FeatureQuery], Features]
     extent: Callable[[Caller], Extent]
     own_fields: Callable[[Caller], list[str]] = lambda _: []
 
@@ -52,7 +52,7 @@ class Collection(NamedTuple):
             },
         }
 
-    def specimen(self) -> Feature:
+    def specimen(self) -> dict[str, Any]:
         """A made-up feature with a value of each property's type, but text in place of dates."""
         values = {"number": 0.5, "integer": 0, "boolean": False}
         text = "(not data: choose a page size other than 10)"

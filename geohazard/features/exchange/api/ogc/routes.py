@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from flask import Blueprint, Response, abort, request
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from geohazard.features.exchange.api.ogc.collections import COLLECTIONS, Collection
 from geohazard.features.exchange.api.ogc.definition import (
@@ -110,19 +110,19 @@ def items(name: str) -> Response:
     path, arguments = f"/collections/{name}/items", request.args.to_dict()
     links = [_link("self", f"{path}?{urlencode(arguments)}".removesuffix("?"), GEOJSON)]
     if len(found) > query.limit:
-        found.pop()
-        links.append(_link("next", f"{path}?{urlencode(arguments | {'after': found[-1]['id']})}", GEOJSON))
-    page = {"type": "FeatureCollection", "numberReturned": len(found), "links": links, "features": found}
-    return _answer(page, GEOJSON)
+        found.popitem()
+        links.append(_link("next", f"{path}?{urlencode(arguments | {'after': max(found)})}", GEOJSON))
+    head = to_json({"type": "FeatureCollection", "numberReturned": len(found), "links": links})[:-1]
+    return Response(b'%b,"features":[%b]}' % (head, b",".join(found.values())), content_type=GEOJSON)
 
 
 @blueprint.get("/collections/<name>/items/<int:feature_id>")
 @allow("viewer")
 def item(name: str, feature_id: int) -> Response:
-    (found,) = _collection(name).features(current_caller(), FeatureQuery(1, id=feature_id)) or abort(404)
+    found = _collection(name).features(current_caller(), FeatureQuery(1, id=feature_id)) or abort(404)
     path = f"/collections/{name}"
     links = [_link("self", f"{path}/items/{feature_id}", GEOJSON), _link("collection", path)]
-    return _answer(found | {"links": links}, GEOJSON)
+    return _answer(from_json(found[feature_id]) | {"links": links}, GEOJSON)
 
 
 def _is_qgis_learning_types() -> bool:
