@@ -112,7 +112,7 @@ def test_a_failed_download_keeps_the_old_stretch(syncing_phone, faulty_link):
     assert len(old[0]["points"]) == 3
     phone.record(photos=[PHOTO])
     phone.sync()
-    for fault in ("GET /api/v1/field/stretch", "GET .*/thumbnail"):
+    for fault in ("GET /api/v1/field/refresh", "POST /api/v1/field/refresh", "GET .*/thumbnail"):
         faulty_link.faults = {fault: PORTAL}
         with pytest.raises(Error, match="Line was not refreshed"):
             phone.run("await download.refreshPacks()")

@@ -11,7 +11,14 @@ from pydantic import BaseModel, Field, FiniteFloat
 from geohazard.common.roles import Role
 from geohazard.features.field.services import field
 from geohazard.features.field.services.field_call_outs import for_the_field
-from geohazard.features.field.services.field_models import FieldCallOut, FieldPipeline, Outcome, Stretch
+from geohazard.features.field.services.field_models import (
+    FieldCallOut,
+    FieldPipeline,
+    Outcome,
+    Refresh,
+    Stretch,
+)
+from geohazard.features.field.services.refreshing import refresh_of
 from geohazard.features.register.services.points import attachments
 from geohazard.web.access import allow, current_caller
 from geohazard.web.errors import RefusalDocument
@@ -42,6 +49,7 @@ class CallOuts(BaseModel):
 
 class CallOutQuery(BaseModel):
     pipeline: list[int] = Field(description="The id of each pipeline on the phone.")
+    held: list[str] = Field([], description="The mark of each call-out that the phone holds.")
 
 
 class StretchQuery(BaseModel):
@@ -54,9 +62,13 @@ class RefreshQuery(StretchQuery):
     digest: str = Field(description="Of the stretch that the phone holds.")
 
 
-class Refresh(BaseModel):
+class Freshness(BaseModel):
     downloaded_at: datetime
-    stretch: Stretch | None = Field(description="Null if nothing has changed.")
+    is_changed: bool
+
+
+class HeldPoints(BaseModel):
+    marks: list[str] = Field(max_length=field.MAX_POINTS, description="Of its points, in their order.")
 
 
 def _never_cached(document: BaseModel, *, compress: bool = True) -> Response:
@@ -100,20 +112,28 @@ def get_stretch(query: StretchQuery) -> Response:
     return _never_cached(field.download_stretch(current_caller(), query.pipeline, query.from_km, query.to_km))
 
 
-@blueprint.get("/refresh", responses={200: Refresh, 404: RefusalDocument})
+@blueprint.get("/refresh", responses={200: Freshness, 404: RefusalDocument})
 @allow("inspector")
 def get_refresh(query: RefreshQuery) -> Response:
-    """A stretch again, only if it has changed."""
+    """Whether a stretch has changed."""
     stretch = field.download_stretch(current_caller(), query.pipeline, query.from_km, query.to_km)
-    changed = None if stretch.digest == query.digest else stretch
-    return _never_cached(Refresh(downloaded_at=stretch.downloaded_at, stretch=changed))
+    is_changed = stretch.digest != query.digest
+    return _never_cached(Freshness(downloaded_at=stretch.downloaded_at, is_changed=is_changed))
+
+
+@blueprint.post("/refresh", responses={200: Refresh, 404: RefusalDocument})
+@allow("inspector")
+def post_refresh(query: RefreshQuery, body: HeldPoints) -> Response:
+    """What has changed in a stretch. It stores nothing."""
+    stretch = field.download_stretch(current_caller(), query.pipeline, query.from_km, query.to_km)
+    return _never_cached(refresh_of(stretch, query.digest, body.marks))
 
 
 @blueprint.get("/call-outs", responses={200: CallOuts})
 @allow("inspector")
 def get_call_outs(query: CallOutQuery) -> Response:
     """The open events that wait for visits, soonest deadline first."""
-    return _never_cached(CallOuts(call_outs=for_the_field(current_caller(), query.pipeline)))
+    return _never_cached(CallOuts(call_outs=for_the_field(current_caller(), query.pipeline, query.held)))
 
 
 @blueprint.get("/inspections", responses={200: Outcomes})

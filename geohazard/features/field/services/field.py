@@ -1,11 +1,11 @@
 """What an inspector takes into the field, and what became of what they brought back."""
 
-import hashlib
 from collections.abc import Sequence
 
 from pydantic import JsonValue
 
 from geohazard.common import clock
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.core.caller import Caller
 from geohazard.features.field.services.field_models import (
     FieldPipeline,
@@ -15,6 +15,7 @@ from geohazard.features.field.services.field_models import (
     Span,
     Stretch,
 )
+from geohazard.features.field.services.refreshing import digest_of, mark_of
 from geohazard.features.field.store import field
 from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.line_drawing import measured_path
@@ -64,6 +65,7 @@ def list_pipelines(caller: Caller) -> list[FieldPipeline]:
     return listed
 
 
+@collecting_seldom()
 def download_stretch(
     caller: Caller, pipeline_id: int, from_km: float | None = None, to_km: float | None = None
 ) -> Stretch:
@@ -85,11 +87,17 @@ def download_stretch(
             raise Refusal(
                 msg("this stretch has more than %(most)s points; choose a shorter one", most=MAX_POINTS)
             )
-        histories = field.telling_visits(connection, [point.id for point in points], caller.name)
+        ids = [point.id for point in points]
+        histories = field.telling_visits(connection, ids, caller.name)
+        notes, photos = field.last_notes(connection, ids), field.last_photos(connection, ids)
         assigned = assignments.of_pipelines(connection, [pipeline_id])
         additions: dict[str, JsonValue] = {}
+        added: dict[int, dict[str, JsonValue]] = {point.id: {} for point in points}
         for add in caller.store.features.hooked("stretch_additions"):
-            additions |= add(caller, connection, selection, points)
+            to_stretch, by_point = add(caller, connection, selection, points)
+            additions |= to_stretch
+            for point_id, to_point in by_point.items():
+                added[point_id] |= to_point
     mine = [each for each in assigned if each.user_id == caller.user_id]
     stretch = Stretch(
         pipeline_id=pipe.id,
@@ -107,7 +115,19 @@ def download_stretch(
             FieldStation(name=name, lon=place.lon, lat=place.lat, chainage_km=place.chainage_km)
             for _, name, place in stations
         ],
-        points=[_field_point(current, point, histories[point.id], mine, caller.name) for point in points],
+        points=[
+            _field_point(
+                current,
+                point,
+                histories[point.id],
+                mine,
+                caller.name,
+                notes.get(point.id),
+                photos.get(point.id, []),
+                added[point.id],
+            )
+            for point in points
+        ],
         prefill=prefill(current.catalogue, pipe.product, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_mpa),
         catalogue_version=current.catalogue_version,
         catalogue=current.catalogue,
@@ -115,8 +135,8 @@ def download_stretch(
         standard=current.standard,
         additions=additions,
     )
-    content = stretch.model_dump_json(exclude={"downloaded_at"})
-    return stretch.model_copy(update={"digest": hashlib.sha256(content.encode()).hexdigest()})
+    stretch.digest = digest_of(stretch)
+    return stretch
 
 
 def _field_point(
@@ -125,11 +145,14 @@ def _field_point(
     history: Sequence[InspectionRow],
     mine: Sequence[assignments.Assignment],
     user: str,
+    note: str | None,
+    photos: list[str],
+    additions: dict[str, JsonValue],
 ) -> FieldPoint:
     visits = sorted((each for each in history if each.status in ("accepted", "pending")), key=recency)[::-1]
     usable = (each for each in visits if may_build_on(each, user))
     last = next((each for each in usable if each.answers and each.kind in (point.kind, UNCLASSIFIED)), None)
-    return FieldPoint(
+    sent = FieldPoint(
         id=point.id,
         code=point.code,
         name=point.name,
@@ -154,9 +177,14 @@ def _field_point(
         answered_on=last.inspected_on if last else None,
         answers_pending=last is not None and last.status == "pending",
         visited_on=visits[0].inspected_on if visits else None,
-        note=next(filter(None, (each.note for each in visits)), None),
-        photos=next(filter(None, ((each.submission or {}).get("photos") for each in visits)), []),
+        note=note,
+        photos=photos,
+        additions=additions,
+        mark="",
     )
+    # With its place in the ranking, so that points which keep their marks keep their order.
+    sent.mark = mark_of(f"{point.grade_rank} {point.minus_risk} {sent.model_dump_json()}")
+    return sent
 
 
 def _still_known(catalogue: Catalogue, kind_id: str, answers: Answers) -> Answers:

@@ -5,12 +5,15 @@ from collections.abc import Collection
 from geohazard.core.caller import Caller
 from geohazard.features.events.store import event_lists, events
 from geohazard.features.field.services.field_models import CalledOutPoint, FieldCallOut
+from geohazard.features.field.services.refreshing import mark_of
 from geohazard.features.pipelines.services import pipelines
 
 MAX_ON_A_PHONE = 20_000
 
 
-def for_the_field(caller: Caller, pipeline_ids: Collection[int]) -> list[FieldCallOut]:
+def for_the_field(
+    caller: Caller, pipeline_ids: Collection[int], held_marks: Collection[str] = ()
+) -> list[FieldCallOut]:
     """Soonest deadline first. A pipeline that the caller cannot see is passed over."""
     caller.require("inspector")
     with caller.store.read() as connection:
@@ -28,4 +31,8 @@ def for_the_field(caller: Caller, pipeline_ids: Collection[int]) -> list[FieldCa
         for event in opened.values()
         if waiting[event.id]
     ]
+    for call_out in found:
+        call_out.mark = mark_of(call_out.model_dump_json())
+        if call_out.mark in held_marks:
+            call_out.points = []
     return sorted(found, key=lambda call_out: (call_out.deadline, call_out.id))

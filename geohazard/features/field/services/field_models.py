@@ -64,6 +64,8 @@ class FieldPoint(BaseModel):
     visited_on: date | None = Field(description="The last visit that was not returned, accepted or not.")
     note: str | None = Field(description="Of the last such visit that has one.")
     photos: list[str] = Field(description="SHA-256 of each file of the last such visit that has any.")
+    additions: dict[str, JsonValue] = Field(description="What other features add to this point, by key.")
+    mark: str = Field(description="It changes whenever the point does, or its risk.")
 
 
 class Stretch(BaseModel):
@@ -88,6 +90,18 @@ class Stretch(BaseModel):
         {}, description="What other features add, each under its own key."
     )
     digest: str = Field("", description="It changes whenever anything but `downloaded_at` does.")
+
+
+class StretchChanges(BaseModel):
+    digest: str = Field(description="Of the stretch with these changes.")
+    gone: list[str] = Field(description="The marks of points that have changed or left. Drop those first.")
+    points: list[tuple[int, FieldPoint]] = Field(description="Then insert each in turn at its place, from 0.")
+
+
+class Refresh(BaseModel):
+    downloaded_at: datetime
+    stretch: Stretch | None = Field(None, description="In place of `changes`, if more than points changed.")
+    changes: StretchChanges | None = None
 
 
 class Outcome(BaseModel):
@@ -120,4 +134,7 @@ class FieldCallOut(BaseModel):
     ended_at: datetime | None = Field(description="Null when only the days are known.")
     extended_at: datetime | None = Field(description="A visit made before this no longer answers it by name.")
     deadline: datetime
-    points: list[CalledOutPoint] = Field(description="Those that still wait for a visit, worst first.")
+    points: list[CalledOutPoint] = Field(
+        description="Those that still wait for a visit, worst first. Empty if its mark was sent as `held`."
+    )
+    mark: str = Field("", description="It changes whenever the call-out does.")

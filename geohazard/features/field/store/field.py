@@ -2,11 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, FromClause, and_, func, or_, select, union
+from sqlalchemy import ColumnElement, Connection, FromClause, and_, func, or_, select, union_all
 
-from geohazard.features.register.store.inspections import Condition, answers_for_its_point, last_day_when
+from geohazard.features.register.store.inspections import (
+    Condition,
+    answers_for_its_point,
+    last_day_when,
+    made_at_of,
+)
 from geohazard.features.register.store.rows import InspectionRow
 from geohazard.features.register.store.tables import inspections, points, scores
 from geohazard.store.dialects import among
@@ -35,40 +40,64 @@ def spreads(connection: Connection, pipeline_ids: Collection[int]) -> dict[int, 
     return {row[0]: Spread(*row[1:]) for row in connection.execute(query)}
 
 
+def _stands(of: FromClause) -> ColumnElement[bool]:
+    return of.c.status.in_(("accepted", "pending"))
+
+
 def telling_visits(
     connection: Connection, point_ids: Collection[int], user: str
 ) -> defaultdict[int, list[InspectionRow]]:
-    """By point: those of the days of its last visit, answers, note and photos, and any without a day.
-
-    The rest of a history cannot change what the phone is sent.
-    """
-
-    def stands(of: FromClause) -> ColumnElement[bool]:
-        return of.c.status.in_(("accepted", "pending"))
+    """By point: those of the days of its last visit and its last answers, and any without a day."""
 
     def may_be_built_on(of: FromClause) -> ColumnElement[bool]:
-        return and_(
-            stands(of), or_(of.c.status == "accepted", of.c.author == user), answers_for_its_point(of)
-        )
+        is_usable = or_(of.c.status == "accepted", of.c.author == user)
+        return and_(_stands(of), is_usable, answers_for_its_point(of))
 
-    conditions: tuple[Condition, ...] = (
-        stands,
-        may_be_built_on,
-        lambda of: and_(stands(of), of.c.note != ""),
-        lambda of: and_(stands(of), of.c.submission[("photos", 0)].as_string().is_not(None)),
+    found: defaultdict[int, list[InspectionRow]] = defaultdict(list)
+    query = select(inspections).where(_on_last_days(connection, point_ids, _stands, may_be_built_on))
+    for row in connection.execute(query):
+        found[row.point_id].append(InspectionRow(*row))
+    return found
+
+
+def last_notes(connection: Connection, point_ids: Collection[int]) -> dict[int, str]:
+    def has_note(of: FromClause) -> ColumnElement[bool]:
+        return and_(_stands(of), of.c.note.is_not(None), of.c.note != "")
+
+    return _last(connection, point_ids, inspections.c.note, has_note)
+
+
+def last_photos(connection: Connection, point_ids: Collection[int]) -> dict[int, list[str]]:
+    def has_photos(of: FromClause) -> ColumnElement[bool]:
+        sent = of.c.submission
+        return and_(_stands(of), sent.is_not(None), sent[("photos", 0)].as_string().is_not(None))
+
+    return _last(connection, point_ids, inspections.c.submission["photos"], has_photos)
+
+
+def _last(
+    connection: Connection, point_ids: Collection[int], value: ColumnElement[Any], holds: Condition
+) -> dict[int, Any]:
+    """By point, of its latest visit for which the condition holds."""
+    visit = inspections.c
+    query = select(visit.point_id, value).where(
+        _on_last_days(connection, point_ids, holds), holds(inspections)
     )
+    oldest_first = visit.inspected_on.nulls_first(), made_at_of(connection, inspections), visit.id
+    return dict(connection.execute(query.order_by(*oldest_first)).all())
+
+
+def _on_last_days(
+    connection: Connection, point_ids: Collection[int], *conditions: Condition
+) -> ColumnElement[bool]:
+    """Visits of the last day on which each condition holds at their point, and those without a day."""
     last_days = (last_day_when(holds).label(f"day_{n}") for n, holds in enumerate(conditions))
     sites = select(points.c.id, *last_days).where(among(connection, points.c.id, point_ids)).cte()
     point_id, *days = sites.c
     visit = inspections.alias().c
     on_days = (*(visit.inspected_on == day for day in days), visit.inspected_on.is_(None))
-    ids = union(
-        *(select(visit.id).where(visit.point_id == point_id, on_day) for on_day in on_days)
-    ).subquery()
-    found: defaultdict[int, list[InspectionRow]] = defaultdict(list)
-    for row in connection.execute(select(inspections).where(one_of(inspections.c.id, select(ids.c.id)))):
-        found[row.point_id].append(InspectionRow(*row))
-    return found
+    ids = union_all(*(select(visit.id).where(visit.point_id == point_id, on_day) for on_day in on_days))
+    return one_of(inspections.c.id, select(ids.subquery().c.id))
 
 
 def sent_by(connection: Connection, user_id: int, pipeline_ids: Collection[int], limit: int) -> list[Sent]:

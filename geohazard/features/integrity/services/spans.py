@@ -45,15 +45,11 @@ def allowable_spans_m(
 
 def for_the_phone(
     caller: Caller, connection: Connection, selection: Selection, points: Sequence[RankedPoint]
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], dict[int, dict[str, Any]]]:
     allowable: dict[int, float | None] = {}
     for pipeline_id in selection.pipeline_ids or ():
         allowable |= allowable_spans_m(connection, pipelines.with_id(caller, connection, pipeline_id), points)
     current = limits.in_force(connection)
-    return {
-        "spans": {
-            "kinds": list(_UNDERMINING),
-            "limits_pct": {"high": current.high_pct, "relatively_high": current.relatively_high_pct},
-            "allowable_m": {point.code: allowable[point.id] for point in points if point.id in allowable},
-        }
-    }
+    limits_pct = {"high": current.high_pct, "relatively_high": current.relatively_high_pct}
+    by_point = {point_id: {"allowable_span_m": span_m} for point_id, span_m in allowable.items()}
+    return {"spans": {"kinds": list(_UNDERMINING), "limits_pct": limits_pct}}, by_point

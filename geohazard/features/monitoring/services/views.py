@@ -186,13 +186,13 @@ def write_readings(caller: Caller, instrument_id: int, span: Span, path: Path) -
 
 def for_the_phone(
     _caller: Caller, connection: Connection, _selection: Selection, sites: Sequence[RankedPoint]
-) -> dict[str, Any]:
-    """The instruments that a person can read, by their point's code.
+) -> tuple[dict[str, Any], dict[int, dict[str, Any]]]:
+    """The instruments that a person can read.
 
-    A logger's are left out: each of its readings would make every phone download the stretch again.
+    A logger's are left out: each of its readings would make every phone download their point again.
     """
-    codes, found = {site.id: site.code for site in sites}, defaultdict(list)
-    for each in instruments.of_points(connection, codes):
+    found = defaultdict(list)
+    for each in instruments.of_points(connection, [site.id for site in sites]):
         is_logged = ((each.latest or {}).get("usual_interval_s") or each.interval_s or 86_400) < 6 * 3600
         if (
             each.axes == 1
@@ -200,7 +200,7 @@ def for_the_phone(
             and not each.is_retired
             and not (is_logged and each.type != "stake")
         ):
-            found[codes[each.point_id]].append(
+            found[each.point_id].append(
                 {
                     "name": each.name,
                     "unit": each.unit,
@@ -209,7 +209,7 @@ def for_the_phone(
                     "wild_change": _wild_change(each) / each.factor,
                 }
             )
-    return {"instruments": dict(found)}
+    return {}, {point_id: {"instruments": some} for point_id, some in found.items()}
 
 
 def _wild_change(instrument: Instrument) -> float:

@@ -20,8 +20,10 @@ export const forgetCallOuts = () => preferences.remove(KEPT);
 export async function readCallOuts() {
   const pipelineIds = new Set((await packs.keys()).map((key) => key.split(":")[0]));
   if (!pipelineIds.size) return;
-  const query = new URLSearchParams([...pipelineIds].map((id) => ["pipeline", id]));
-  const { call_outs: callOuts } = await ask("GET", `field/call-outs?${query}`, (answer) => Array.isArray(answer.call_outs));
+  const held = new Map((await keptCallOuts()).filter(({ mark }) => mark).map((callOut) => [callOut.mark, callOut]));
+  const query = new URLSearchParams([...[...pipelineIds].map((id) => ["pipeline", id]), ...[...held.keys()].map((mark) => ["held", mark])]);
+  const { call_outs: sent } = await ask("GET", `field/call-outs?${query}`, (answer) => Array.isArray(answer.call_outs));
+  const callOuts = sent.map((callOut) => held.get(callOut.mark) ?? callOut); // one that is held comes without its points
   if (JSON.stringify(callOuts) === JSON.stringify(await keptCallOuts())) return;
   await preferences.put(KEPT, callOuts);
   callOutNews.dispatchEvent(new Event("change"));

@@ -21,7 +21,10 @@ export async function downloadStretch(pipelineId, fromKm = null, toKm = null, on
   askToPersist();
   const { name } = await signedInUser();
   const isStretch = (answer) => answer.pipeline_id === Number(pipelineId) && Array.isArray(answer.points) && answer.catalogue;
-  const pack = packFrom(await ask("GET", `field/stretch?${queryOf(pipelineId, fromKm, toKm)}`, isStretch), name);
+  return keepWithPhotos(packFrom(await ask("GET", `field/stretch?${queryOf(pipelineId, fromKm, toKm)}`, isStretch), name), onProgress);
+}
+
+async function keepWithPhotos(pack, onProgress) {
   await downloadThumbnails(pack.thumbnails, onProgress);
   await packs.put(pack.key, pack);
   await readCallOuts();
@@ -35,14 +38,28 @@ function packFrom(stretch, user) {
   return { ...stretch, key, user, thumbnails: [...new Set(stretch.points.flatMap((point) => point.photos))] };
 }
 
+/** The pack as a download would now give it. The points' marks go up only once something is known to have changed. */
+async function freshPack(old, user) {
+  const address = `field/refresh?${queryOf(old.pipeline_id, old.from_km, old.to_km)}&digest=${old.digest ?? ""}`;
+  const checked = await ask("GET", address, (answer) => answer.downloaded_at && "is_changed" in answer);
+  if (!checked.is_changed) return { ...old, downloaded_at: checked.downloaded_at, user };
+  const body = JSON.stringify({ marks: old.points.flatMap((point) => point.mark ?? []) });
+  const me = await signedInUser();
+  const headers = { "Content-Type": "application/json", "X-CSRFToken": me.csrf_token };
+  const { downloaded_at, stretch, changes } = await ask("POST", address, (answer) => answer.downloaded_at && (answer.stretch ?? answer.changes), { body, headers });
+  if (stretch) return packFrom(stretch, me.name);
+  const gone = new Set(changes.gone);
+  const points = old.points.filter(({ mark }) => !gone.has(mark));
+  for (const [place, point] of changes.points) points.splice(place, 0, point);
+  return packFrom({ ...old, downloaded_at, digest: changes.digest, points }, me.name);
+}
+
 /** Resolves to whether the list has changed. The list is kept before its photos, which a weak link may never bring. */
 export async function refreshPack(old, user) {
-  const query = `${queryOf(old.pipeline_id, old.from_km, old.to_km)}&digest=${old.digest ?? ""}`;
-  const { downloaded_at, stretch } = await ask("GET", `field/refresh?${query}`, (answer) => answer.downloaded_at && "stretch" in answer);
-  const pack = stretch ? packFrom(stretch, user) : { ...old, downloaded_at, user };
+  const pack = await freshPack(old, user);
   await packs.renew(pack);
-  if (stretch) downloadThumbnails(pack.thumbnails, () => {}).catch(() => {}); // Refresh fetches any that are missing
-  return Boolean(stretch) || old.user !== user;
+  if (pack.digest !== old.digest) downloadThumbnails(pack.thumbnails, () => {}).catch(() => {}); // Refresh fetches any that are missing
+  return pack.digest !== old.digest || old.user !== user;
 }
 
 async function downloadThumbnails(wanted, onProgress) {
@@ -69,13 +86,16 @@ async function downloadThumbnails(wanted, onProgress) {
   await Promise.all(Array.from({ length: PARALLEL_DOWNLOADS }, work));
 }
 
-/** Downloads every kept stretch again. Rejects, after trying them all, if any failed. */
-export async function refreshPacks(onProgress) {
+/** Refreshes every kept stretch with its photos. Rejects, after trying them all, if any failed. */
+export async function refreshPacks(onProgress = () => {}) {
   const failures = [];
-  for (const { pipeline_id, pipeline, from_km, to_km } of await stretches()) {
-    await downloadStretch(pipeline_id, from_km, to_km, onProgress).catch((error) =>
-      failures.push(t("%(pipeline)s was not refreshed: %(cause)s", { pipeline, cause: error.message })),
-    );
+  for (const { key, pipeline } of await stretches()) {
+    try {
+      const [old, { name }] = [await packs.get(key), await signedInUser()];
+      if (old) await keepWithPhotos(await freshPack(old, name), onProgress);
+    } catch (error) {
+      failures.push(t("%(pipeline)s was not refreshed: %(cause)s", { pipeline, cause: error.message }));
+    }
   }
   if (failures.length) throw new Error(failures.join(" "));
 }

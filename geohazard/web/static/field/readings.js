@@ -41,7 +41,7 @@ export async function sendReadings(me) {
 }
 
 export async function readingCards(pack, site, signal) {
-  const instruments = pack.additions?.instruments?.[site.code];
+  const instruments = site.additions?.instruments;
   if (!Array.isArray(instruments)) return null;
   return [el("h2", {}, t("Readings")), await Promise.all(instruments.map((each) => readingCard(pack, site, each, signal)))];
 }

@@ -16,9 +16,10 @@ export function spanOf({ spanText }) {
 
 export function spanField({ draft, pack, save }) {
   const spans = pack.additions?.spans;
-  const isListed = spans && Object.hasOwn(spans.allowable_m, draft.code);
+  const listed = pack.points.find(({ code }) => code === draft.code)?.additions?.allowable_span_m;
+  const isListed = listed !== undefined;
   if (!isListed && !spans?.kinds.includes(draft.kind) && !draft.spanText) return null;
-  const allowable = isListed ? spans.allowable_m[draft.code] : null;
+  const allowable = listed ?? null;
   const verdict = el("p", { role: "status" });
 
   function show() {
