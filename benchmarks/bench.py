@@ -22,6 +22,7 @@ from geohazard.common import clock
 from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import accounts, tokens
 from geohazard.features.demo.files.demo import demo_points, demo_route
+from geohazard.features.reports.services.counting import catch_up
 from geohazard.features.rules.files.starting_catalogue import starting_catalogue
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS
 from geohazard.settings import Settings
@@ -46,7 +47,7 @@ class Bench(ExitStack):
         self.stores = stores
         self.scale = scale
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="geohazard-bench-")))
-        self._filled: dict[tuple[str, int, bool], Filled] = {}
+        self._filled: dict[tuple[str, int, int], Filled] = {}
 
     @cached_property
     def postgis_server(self) -> str:
@@ -109,19 +110,20 @@ class Bench(ExitStack):
         command_cost(settings, "import", "route", self.route_file, "--pipeline", PIPELINE)
         return settings
 
-    def filled(self, store: str, points: int, *, with_history: bool = False) -> Filled:
-        key = store, points, with_history
+    def filled(self, store: str, points: int, *, visits: int = 1) -> Filled:
+        key = store, points, visits
         if key not in self._filled:
             settings, file = self.empty(store), self.register_file(points)
             cost = command_cost(settings, "import", "points", file, "--pipeline", PIPELINE)
-            if with_history:
-                add_history(self.caller(settings), PIPELINE)
+            if visits > 1:
+                add_history(self.caller(settings), PIPELINE, visits)
             self._filled[key] = Filled(settings, cost)
         return self._filled[key]
 
-    def settled(self, store: str, points: int, *, with_history: bool = False) -> Settings:
-        """As autovacuum leaves it soon after the import, so that it does not set in during a measurement."""
-        settings = self.filled(store, points, with_history=with_history).settings
+    def settled(self, store: str, points: int, *, visits: int = 1) -> Settings:
+        """As the worker and autovacuum leave it soon after the import, so that neither sets in during a measurement."""
+        settings = self.filled(store, points, visits=visits).settings
+        catch_up(self.caller(settings).store)
         if settings.database_url:
             with psycopg.connect(settings.database_url, autocommit=True) as connection:
                 connection.execute("VACUUM ANALYZE")
@@ -138,9 +140,9 @@ class Bench(ExitStack):
         self.callback(store.close)
         return Caller.at_command_line(store)
 
-    def getter(self, store: str, points: int, *, with_history: bool = False) -> Callable[[str], bytes]:
+    def getter(self, store: str, points: int, *, visits: int = 1) -> Callable[[str], bytes]:
         """Fetches an address from the application, signed in and without a network."""
-        app = create_app(self.settled(store, points, with_history=with_history))
+        app = create_app(self.settled(store, points, visits=visits))
         self.callback(site_of(app).store.close)
         client = app.test_client()
         (csrf_token,) = re.findall(r'name="csrf-token" content="([^"]+)"', client.get("/login").text)

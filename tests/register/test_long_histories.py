@@ -11,8 +11,11 @@ from geohazard.features.field.services import field
 from geohazard.features.field.store import field as field_queries
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import inspections, points, tables
-from geohazard.features.reports.services.overview import month_ends
+from geohazard.features.register.store.rows import recency
+from geohazard.features.reports.services.counting import catch_up, counted_days, month_ends
+from geohazard.features.reports.services.summary import chosen_period
 from geohazard.features.reports.store import overview, period
+from geohazard.features.reports.store.census import Census
 from tests.support.register import scored_row
 
 POINT_IDS = range(1, 151)
@@ -81,6 +84,13 @@ def test_the_phone_gets_what_the_whole_histories_would_give(store, planner, hist
     sent = field.download_stretch(planner, 1).points
     monkeypatch.setattr(field_queries, "telling_visits", lambda *_: histories)
     assert sent == field.download_stretch(planner, 1).points
+    for point in sent:
+        standing = [each for each in histories[point.id] if each.status in ("accepted", "pending")]
+        visits = sorted(standing, key=recency, reverse=True)
+        assert point.note == next(filter(None, (each.note for each in visits)), None)
+        assert point.photos == next(
+            filter(None, ((each.submission or {}).get("photos") for each in visits)), []
+        )
 
 
 def test_the_report_finds_the_points_whose_last_word_before_the_period_was_high(store, register, histories):
@@ -98,7 +108,12 @@ def test_the_report_finds_the_points_whose_last_word_before_the_period_was_high(
         )
         if was_high and point.grade != "high" and point.inspected_on and point.inspected_on >= since:
             expected.add(point.code)
+    catch_up(store)
     with store.read() as connection:
-        found = period.no_longer_high(connection, 1, since, len(POINT_IDS))
+        found, by_census = (
+            period.no_longer_high(connection, 1, chosen_period(since), len(POINT_IDS), census)
+            for census in (None, Census.if_recent(connection, [1], counted_days(clock.today())))
+        )
+    assert by_census == found
     assert len(expected) > 2
     assert {code for code, *_ in found.first} == expected

@@ -6,7 +6,8 @@ import pytest
 from geohazard.common import clock
 from geohazard.features.register.services.inspections.inspections import submit_inspection
 from geohazard.features.register.services.points import points, retiring
-from geohazard.features.reports.services.overview import month_ends, show_overview
+from geohazard.features.reports.services.counting import month_ends
+from geohazard.features.reports.services.overview import show_overview
 from tests.support.register import answers, scored_row, submission
 
 

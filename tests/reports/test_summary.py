@@ -11,7 +11,7 @@ from geohazard.features.register.services.inspections.inspections import submit_
 from geohazard.features.register.services.points import attachments
 from geohazard.features.remediation.services import work_steps
 from geohazard.features.remediation.services.work_steps import Details
-from geohazard.features.reports.services.summary import summarise
+from geohazard.features.reports.services.summary import chosen_period, summarise
 from geohazard.refusal import Refusal
 from tests.support.photos import photo, sha256
 from tests.support.register import answers, scored_row, submission
@@ -37,21 +37,32 @@ def year(register, planner):
 
 
 def test_the_period_names_what_changed_and_counts_its_money(year, planner):
-    def told(since):
-        found = summarise(planner, 1, [], since)
+    def told(since, until=None):
+        found = summarise(planner, 1, [], chosen_period(since, until))
         lists = found.became_high, found.no_longer_high, found.work_verified
         return [[code for code, *_ in each.first] for each in lists], [each[1:] for each in found.money]
 
     assert told(None) == ([["new"], ["fixed"], ["fixed"]], [(900, 1000)])
     assert sorted(told(ago(250))[0][1]) == ["fixed", "old"]
     assert told(ago(10)) == ([[], [], []], [])
-    with pytest.raises(Refusal):
-        told(ago(-1))
+    assert told(ago(250), ago(100)) == ([[], ["old"], []], [])
+    assert told(ago(38), ago(21)) == ([[], [], []], [(0, 1000)])
+    assert told(ago(20), ago(20)) == ([["new"], ["fixed"], ["fixed"]], [])
+    assert sorted(told(None, ago(290))[0][0]) == [
+        "fixed",
+        "old",
+        "still",
+    ]  # though two have since been mended
+    assert told(ago(400), ago(100))[0][:2] == [["still", "fixed"], []]
+    for wrong in ((ago(-1), None), (None, ago(-1)), (ago(5), ago(6))):
+        with pytest.raises(Refusal):
+            told(*wrong)
 
 
 def test_the_pages_show_it(year, planner, client_as):
     viewer = client_as("viewer")
     assert "No longer high: 2" in viewer.get(f"/pipelines/1/report?since={ago(250)}").text
+    assert "No longer high: 1" in viewer.get(f"/pipelines/1/report?since={ago(250)}&until={ago(99)}").text
     assert viewer.get("/pipelines/1/report?since=spring").status_code == 422
     picture = photo()
     attachments.attach_to_point(planner, 1, io.BytesIO(picture), "net.jpg")

@@ -43,6 +43,7 @@ from geohazard.features.remediation.services import (
     work_steps,
 )
 from geohazard.features.remediation.services.work_steps import Details
+from geohazard.features.reports.services.counting import catch_up
 from geohazard.features.rule_changes.services import rule_publishing, weight_rounds, weight_sensitivity
 from geohazard.features.rules.services import rules
 from geohazard.features.screening.services import change, screening
@@ -88,6 +89,7 @@ class GrowingStore:
         self._add_readings(main)
         self._add_record(main)
         self._add_jobs()
+        catch_up(self.admin.store)
 
     def _add_inspector(self):
         user = accounts.add_user(self.admin, f"inspector {self.turn}", "inspector", None)

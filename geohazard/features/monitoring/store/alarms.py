@@ -11,6 +11,7 @@ from geohazard.features.register.store.tables import points
 from geohazard.store import bulk
 from geohazard.store.dialects import among
 
+_PIPELINE_ID = points.c.pipeline_id + 0  # so that SQLite never starts from a pipeline's points
 _IS_OPEN = alarms.c.closed_at.is_(None)
 
 
@@ -52,13 +53,13 @@ def _sited(connection: Connection, *conditions: ColumnElement[bool]) -> list[Sit
 
 
 def open_in(connection: Connection, pipeline_ids: Collection[int]) -> list[SitedAlarm]:
-    return _sited(connection, _IS_OPEN, points.c.pipeline_id.in_(pipeline_ids), points.c.retired_at.is_(None))
+    return _sited(connection, _IS_OPEN, _PIPELINE_ID.in_(pipeline_ids), points.c.retired_at.is_(None))
 
 
 def count_unacknowledged(connection: Connection, pipeline_ids: Select[Any]) -> int:
     query = select(func.count()).select_from(alarms.join(instruments).join(points))
     waiting = alarms.c.remind_at.is_not(None), points.c.retired_at.is_(None)
-    return connection.scalar(query.where(*waiting, points.c.pipeline_id.in_(pipeline_ids))) or 0
+    return connection.scalar(query.where(*waiting, _PIPELINE_ID.in_(pipeline_ids))) or 0
 
 
 def open_at(connection: Connection, point_ids: Collection[int]) -> list[SitedAlarm]:

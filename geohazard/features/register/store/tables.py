@@ -12,6 +12,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 
 from geohazard.store.columns import ByteOrderedText, Id, Moment, Shape
@@ -43,6 +44,8 @@ points = Table(
     Column("interval_months", SmallInteger),  # its own, in place of the standard's
     UniqueConstraint("pipeline_id", "code"),
 )
+
+_REMARKED = text("note IS NOT NULL OR submission IS NOT NULL")  # few imported visits are
 
 inspections = Table(
     "inspections",
@@ -76,6 +79,13 @@ inspections = Table(
     Column("void_reason", Text),
     Column("expert_grade", Text),  # an engineer's own, which changes no score
     Index("ix_inspections_point_day", "point_id", "inspected_on"),
+    Index(
+        "ix_inspections_remarked",
+        "point_id",
+        "inspected_on",
+        sqlite_where=_REMARKED,
+        postgresql_where=_REMARKED,
+    ),
     index_where_set("uq_inspections_uuid", "uuid", unique=True),
 )
 

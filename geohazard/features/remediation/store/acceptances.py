@@ -4,12 +4,13 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Select, and_, insert, or_, select, update
 
 from geohazard.features.register.store.tables import points, scores
 from geohazard.features.remediation.store.work_tables import acceptances
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.store import bulk
+from geohazard.store.subqueries import one_of
 
 ROUNDING = 1e-9  # of P_R × E
 
@@ -72,6 +73,12 @@ def holding(today: date) -> ColumnElement[bool]:
     return and_(standing(today), or_(_acceptance.grade_rank > 0, _acceptance.confirmed_at.is_not(None)))
 
 
+def not_withdrawn() -> Select[int]:
+    """Their points, for a query to start from in place of a whole pipeline's."""
+    each = acceptances.alias().c
+    return select(each.point_id).where(each.withdrawn_at.is_(None))
+
+
 def of_point(connection: Connection, point_id: int, today: date) -> list[AcceptanceRow]:
     """Newest first."""
     return _rows(connection, today, _acceptance.point_id == point_id)
@@ -110,7 +117,7 @@ def listed(
         select(*place, scores.c.provisional, acceptances)
         .join_from(acceptances, scores, standing(today))
         .join(points, points.c.id == _acceptance.point_id)
-        .where(scores.c.pipeline_id.in_(pipeline_ids))
+        .where(one_of(scores.c.point_id, not_withdrawn()), (scores.c.pipeline_id + 0).in_(pipeline_ids))
         .order_by(_acceptance.grade_rank, _acceptance.expires_on, points.c.id)
     )
     return [

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, case, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, case, func, or_, select, union
 
-from geohazard.features.register.store.tables import inspections, points, scores
+from geohazard.features.register.store.tables import inspections, points, scores, tallies
+from geohazard.features.register.store.tallies import MATRIX_GRID
 from geohazard.features.remediation.model.work import COMMITTED, OPEN, STATES, UNFINISHED
-from geohazard.features.remediation.store.acceptances import holding
+from geohazard.features.remediation.store.acceptances import holding, not_withdrawn
 from geohazard.features.remediation.store.work import OrderRow
 from geohazard.features.remediation.store.work_tables import acceptances, work_orders
 from geohazard.store.dialects import contains
+from geohazard.store.subqueries import one_of
 
 _order = work_orders.c
 
@@ -179,8 +181,18 @@ def unattended(
 
 
 def count_unattended(connection: Connection, pipeline_ids: Collection[int], today: date) -> int:
-    query = _unattended(pipeline_ids, today).with_only_columns(func.count())
-    return int(connection.execute(query).scalar_one())
+    """The tally of high points less the few that are attended to, so that it reads no others."""
+    high = select(func.coalesce(func.sum(tallies.c.points), 0)).where(
+        tallies.c.grid == MATRIX_GRID, tallies.c.pipeline_id.in_(pipeline_ids), tallies.c.grade_rank == 0
+    )
+    is_accepted = select(acceptances.c.id).where(holding(today)).correlate(scores).exists()
+    attended = select(func.count()).where(
+        one_of(scores.c.point_id, select(union(_mitigating(), not_withdrawn()).subquery().c.point_id)),
+        (scores.c.pipeline_id + 0).in_(pipeline_ids),
+        scores.c.grade_rank + 0 == 0,
+        scores.c.point_id.in_(_mitigating()) | is_accepted,
+    )
+    return int(connection.execute(select(high.scalar_subquery() - attended.scalar_subquery())).scalar_one())
 
 
 def count_past_mitigation(connection: Connection, pipeline_ids: Collection[int], today: date) -> int:

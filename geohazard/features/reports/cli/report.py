@@ -20,15 +20,23 @@ from geohazard.core.command_line.output import reports
     metavar="DATE",
     help="The first day of the period on its first page.",
 )
+@click.option(
+    "--until", type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", help="Its last day. Default: today."
+)
 @reports
-def report(file: Path, pipeline: str, lang: Literal["en", "zh"], since: datetime | None) -> dict[str, Any]:
+def report(
+    file: Path, pipeline: str, lang: Literal["en", "zh"], since: datetime | None, until: datetime | None
+) -> dict[str, Any]:
     """Write a pipeline's report.
 
     FILE ends in .html, for one page to print, or in .xlsx.
     """
     from geohazard.features.reports.pages.report_files import write_report
+    from geohazard.features.reports.services.summary import chosen_period
 
-    overview = write_report(local_caller(), pipeline, file, lang, since.date() if since else None)
+    caller = local_caller()  # first, since today is that of the store's time zone
+    period = chosen_period(since.date() if since else None, until.date() if until else None)
+    overview = write_report(caller, pipeline, file, lang, period)
     return {
         "file": str(file),
         "points": overview.points,

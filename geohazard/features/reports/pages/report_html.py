@@ -1,7 +1,6 @@
 """A pipeline's report as one HTML document that needs no server and no network."""
 
 import functools
-from datetime import date
 
 from jinja2 import Environment, FileSystemLoader
 
@@ -12,9 +11,10 @@ from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_page
 from geohazard.features.remediation.pages import work_labels
 from geohazard.features.reports.pages.overview_rows import kind_name, rows_of
-from geohazard.features.reports.pages.route_sketch import sketch
+from geohazard.features.reports.pages.route_sketch import PAPER_PX, PHONE_PX, sketch
 from geohazard.features.reports.services.overview import Overview
 from geohazard.features.reports.services.summary import summarise
+from geohazard.features.reports.store.period import Period
 from geohazard.features.rules.pages.printed_sheet import sheet_context
 from geohazard.refusal import msg
 from geohazard.resources import TEMPLATES
@@ -31,7 +31,7 @@ def report_html(
     caller: Caller,
     overview: Overview,
     language: Language,
-    since: date | None = None,
+    period: Period,
     nonce: str | None = None,
     **as_page: str,
 ) -> str:
@@ -41,15 +41,18 @@ def report_html(
     template = _templates(language).get_template("reports/pipeline.html")
     worst = rank_page(caller, selection, listed).points
     sites = worst[:_SITES_ON_FIRST_PAGE]
-    summary = summarise(caller, overview.pipelines[0].id, [each.id for each in sites], since)
+    summary = summarise(caller, overview.pipelines[0].id, [each.id for each in sites], period)
+    route = summary.route
     return template.render(
         summary=summary,
         sites_shown=_SITES_ON_FIRST_PAGE,
-        sketch=summary.route and sketch(summary.route, summary.worst_by_km, sites),
+        sketches=[sketch(route, overview.kilometres, sites, each) for each in (PAPER_PX, PHONE_PX)]
+        if route
+        else [],
         overview=overview,
         rows=rows_of(overview, language),
         worst=worst,
-        kind_name=functools.partial(kind_name, overview.rules.catalogue, language),
+        kind_name=functools.cache(functools.partial(kind_name, overview.rules.catalogue, language)),
         sheet=sheet_context(overview.rules, language, overview.synthetic, nonce),
         **as_page,
     )
@@ -61,10 +64,15 @@ def _templates(language: Language) -> Environment:
         loader=FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     templates.globals.update(GRADES=GRADES, _=lambda text, **values: translate(msg(text, **values), language))
-    templates.globals.update(money_in=money_in, work_states=work_labels.STATES, alarm_levels=LEVEL_LABELS)
+    templates.globals.update(
+        remembered=functools.cache,
+        money_in=money_in,
+        work_states=work_labels.STATES,
+        alarm_levels=LEVEL_LABELS,
+    )
     templates.filters.update(
         translate=functools.partial(translate, language=language),
-        grade_label=lambda grade: translate(GRADES[grade].label, language),
+        grade_label=functools.cache(lambda grade: translate(GRADES[grade].label, language)),
         author=lambda name: formats.author(name, language),
         chainage=formats.chainage,
         p_r=formats.p_r,

@@ -11,6 +11,8 @@ from geohazard.features.register.services.points import attachments, point_expla
 from geohazard.features.reports.pages.report_files import MEDIA_TYPES, write_report
 from geohazard.features.reports.pages.report_html import report_html
 from geohazard.features.reports.services.overview import show_overview
+from geohazard.features.reports.services.summary import chosen_period
+from geohazard.features.reports.store.period import Period
 from geohazard.features.rules.pages.printed_sheet import sheet_context
 from geohazard.files.cells import parse_date
 from geohazard.refusal import Refusal
@@ -54,7 +56,7 @@ def view(pipeline_id: int) -> ResponseReturnValue:
     caller, name = current_caller(), _name_of(pipeline_id)
     as_page = {"back": url_for("overview.show", pipeline=name), "root": request.script_root}
     return report_html(
-        caller, show_overview(caller, name), current_language(), _since(), csp_nonce(), **as_page
+        caller, show_overview(caller, name), current_language(), _period(), csp_nonce(), **as_page
     )
 
 
@@ -64,17 +66,21 @@ def save(pipeline_id: int, ending: str) -> ResponseReturnValue:
     name = _name_of(pipeline_id)
 
     def write(path: Path) -> str:
-        return f"{name} {write_report(current_caller(), name, path, current_language(), _since()).today}"
+        return f"{name} {write_report(current_caller(), name, path, current_language(), _period()).today}"
 
     return download(ending, MEDIA_TYPES[ending], write)
 
 
-def _since() -> date | None:
-    asked = request.args.get("since")
+def _period() -> Period:
+    return chosen_period(_day("since"), _day("until"))
+
+
+def _day(name: str) -> date | None:
+    asked = request.args.get(name)
     try:
         return parse_date(asked) if asked else None
     except Refusal as refusal:
-        raise Refusal.at("since", refusal.message) from None
+        raise Refusal.at(name, refusal.message) from None
 
 
 def _name_of(pipeline_id: int) -> str:

@@ -1,7 +1,7 @@
 """Where the marks of the report's map go. It has north at the top and needs no tiles."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,9 +10,11 @@ import numpy as np
 from geohazard.common.arrays import Floats
 from geohazard.common.route import Route
 from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.reports.store.overview import Kilometre
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 
-WIDTH_PX, HEIGHT_PX, _MARGIN_PX = 700, 190, 30
+PAPER_PX, PHONE_PX = (700, 190), (320, 260)
+_MARGIN_PX = 30
 _STEPS = 1200
 _LABEL_PX = 17
 
@@ -21,18 +23,23 @@ class Sketch(NamedTuple):
     stretches: list[tuple[str, str]]  # a grade, and the points of its polyline
     sites: list[tuple[float, float, float, float]]  # each site's place, and that of its number
     ends: list[tuple[float, float, float]]  # x, y and chainage
-    width_px: int = WIDTH_PX
-    height_px: int = HEIGHT_PX
+    width_px: int
+    height_px: int
 
 
-def sketch(route: Route, worst_by_km: Mapping[int, str], sites: Sequence[RankedPoint]) -> Sketch:
+def sketch(
+    route: Route, kilometres: Sequence[Kilometre], sites: Sequence[RankedPoint], size_px: tuple[int, int]
+) -> Sketch:
+    worst_last = sorted(kilometres, key=lambda each: -GRADE_ORDER.index(each[2]))
+    worst_by_km = {km: grade for _, km, grade, _ in worst_last}
     km = np.linspace(route.start_km, route.end_km, _STEPS + 1)
-    x, y = _on_paper(*route.position(km))
+    x, y = _on_paper(*route.position(km), size_px)
+    corners = [f"{east:.1f},{south:.1f}" for east, south in zip(x.tolist(), y.tolist(), strict=True)]
     grades = [worst_by_km.get(math.floor(each), UNASSESSED) for each in ((km[:-1] + km[1:]) / 2).tolist()]
     stretches = []
     for grade, run in groupby(range(_STEPS), grades.__getitem__):
         steps = list(run)
-        stretches.append((grade, " ".join(f"{x[at]:.1f},{y[at]:.1f}" for at in (*steps, steps[-1] + 1))))
+        stretches.append((grade, " ".join(corners[steps[0] : steps[-1] + 2])))
     stretches.sort(key=lambda each: -GRADE_ORDER.index(each[0]))  # the worst on top
     marks: list[tuple[float, float, float, float]] = []
     for site in sites:
@@ -42,12 +49,12 @@ def sketch(route: Route, worst_by_km: Mapping[int, str], sites: Sequence[RankedP
         ]
         free = (each for each in places if all(math.dist(each, other[2:]) >= _LABEL_PX for other in marks))
         marks.append((at_x, at_y, *next(free, places[0])))
-    return Sketch(stretches, marks, [(float(x[at]), float(y[at]), float(km[at])) for at in (0, -1)])
+    return Sketch(stretches, marks, [(float(x[at]), float(y[at]), float(km[at])) for at in (0, -1)], *size_px)
 
 
-def _on_paper(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+def _on_paper(lon: Floats, lat: Floats, whole_px: tuple[int, int]) -> tuple[Floats, Floats]:
     east, south = np.unwrap(lon, period=360) * math.cos(math.radians(lat.mean())), -lat
-    sizes = ((east, WIDTH_PX), (south, HEIGHT_PX))
+    sizes = ((east, whole_px[0]), (south, whole_px[1]))
     scale = min((size_px - 2 * _MARGIN_PX) / max(float(np.ptp(each)), 1e-9) for each, size_px in sizes)
     x, y = (size_px / 2 + (each - (each.min() + each.max()) / 2) * scale for each, size_px in sizes)
     return x, y

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 from geohazard.common import clock
@@ -14,14 +14,14 @@ from geohazard.features.remediation.services.currency import currency
 from geohazard.features.remediation.services.work_orders import WorkFigures
 from geohazard.features.remediation.store import acceptances
 from geohazard.features.remediation.store.acceptances import AcceptedRisk
+from geohazard.features.reports.services.counting import counted_days, month_ends
 from geohazard.features.reports.store import overview
-from geohazard.features.reports.store.overview import Attention, Spell
+from geohazard.features.reports.store.census import Census
+from geohazard.features.reports.store.overview import Attention, Kilometre, Spell
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
-from geohazard.store.scan_cache import until_changed
 
-TREND_MONTHS = 12
 MAX_STRETCHES = 15
 _STRETCH_LENGTHS_KM = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 
@@ -49,6 +49,7 @@ class Overview(NamedTuple):
     by_pipeline: dict[str, Counts]
     by_kind: dict[str, Counts]  # worst first
     stretches: list[CountedStretch]  # along one pipeline, or the worst of several
+    kilometres: list[Kilometre]
     without_chainage: int
     attention: Attention
     trend: list[Month]
@@ -81,7 +82,7 @@ class Overview(NamedTuple):
 
 def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
     today = clock.today()
-    days = month_ends(today)
+    days = counted_days(today)
     with caller.store.read() as connection:
         if pipeline is None:
             lines = pipelines.visible(caller, connection)
@@ -90,17 +91,20 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
         names = {line.id: line.name for line in lines}
         in_force = rules.in_force(caller.store, connection)
         kinds = overview.by_kind(connection, list(names))
-        kilometres = overview.by_kilometre(connection, list(names))
-        attention = overview.attention(connection, list(names), today)
+        if census := Census.if_recent(connection, list(names), days):
+            kilometres, attention, spells = census.by_kilometre(), census.attention(today), census.spells()
+        else:
+            kilometres = overview.by_kilometre(connection, list(names))
+            attention = overview.attention(connection, list(names), today)
+            spells = overview.spells(connection, list(names), days)
         accepted = acceptances.listed(connection, list(names), today, None)
-        spells = until_changed(connection, caller.store.cache, overview.spells, tuple(names), tuple(days))
     counts = _no_points()
     by_pipeline = {name: _no_points() for name in names.values()}
     by_kind: dict[str, Counts] = defaultdict(_no_points)
     for pipeline_id, kind, grade, points in kinds:
         for total in (counts, by_pipeline[names[pipeline_id]], by_kind[kind]):
             total[grade] += points
-    trend = [_month(number, day, spells) for number, day in enumerate(days)]
+    trend = [_month(number, day, spells) for number, day in enumerate(month_ends(today))]
     # Earlier months know only the inspections' own grades. This one has floors and overrides too.
     versions = [(in_force.catalogue_version, in_force.standard_version)] if trend[-1].versions else []
     trend[-1] = Month(today, counts | {UNASSESSED: 0}, versions)
@@ -112,6 +116,7 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
         by_pipeline,
         dict(sorted(by_kind.items(), key=lambda item: (_worst_first(item[1]), item[0]))),
         _stretches(names, kilometres),
+        kilometres,
         sum(counts.values()) - sum(points for *_, points in kilometres),
         attention,
         trend,
@@ -122,13 +127,6 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
     )
 
 
-def month_ends(today: date) -> list[date]:
-    days = [today]
-    while len(days) < TREND_MONTHS:
-        days.append(days[-1].replace(day=1) - timedelta(days=1))
-    return days[::-1]
-
-
 def _no_points() -> Counts:
     return dict.fromkeys(GRADE_ORDER, 0)
 
@@ -137,9 +135,7 @@ def _worst_first(counts: Counts) -> list[int]:
     return [-points for points in counts.values()]
 
 
-def _stretches(
-    names: dict[int, str], kilometres: Sequence[tuple[int, int, str, int]]
-) -> list[CountedStretch]:
+def _stretches(names: dict[int, str], kilometres: Sequence[Kilometre]) -> list[CountedStretch]:
     if not kilometres:
         return []
     first, last = min(row[1] for row in kilometres), max(row[1] for row in kilometres)

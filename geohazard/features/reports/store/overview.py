@@ -1,15 +1,17 @@
-"""The counts behind the overview. All are summed in SQL, so no point is loaded."""
+"""The counts behind the overview, summed in SQL. The census spares most requests the scans among them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, time
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
     ColumnElement,
+    CompoundSelect,
     Connection,
     FromClause,
     Select,
     and_,
+    bindparam,
     case,
     func,
     or_,
@@ -23,8 +25,11 @@ from geohazard.features.register.store.inspections import answers_for_its_point,
 from geohazard.features.register.store.tables import inspections, points, scores, tallies
 from geohazard.features.register.store.tallies import MATRIX_GRID, STRETCH_KM_BY_GRID
 from geohazard.features.rules.model.standard import GRADE_ORDER
+from geohazard.store.transaction import transaction_of
 
 _KILOMETRE_GRID = next(grid for grid, km in STRETCH_KM_BY_GRID.items() if km == 1)
+
+Kilometre = tuple[int, int, str, int]  # pipeline, whole kilometres of chainage, grade and points
 
 
 class Attention(NamedTuple):
@@ -52,8 +57,7 @@ def by_kind(connection: Connection, pipeline_ids: Sequence[int]) -> list[tuple[i
     return [(line, kind, GRADE_ORDER[rank], int(n)) for line, kind, rank, n in connection.execute(query) if n]
 
 
-def by_kilometre(connection: Connection, pipeline_ids: Sequence[int]) -> list[tuple[int, int, str, int]]:
-    """Pipeline, whole kilometres of chainage, grade and points."""
+def by_kilometre(connection: Connection, pipeline_ids: Sequence[int]) -> list[Kilometre]:
     group = (tallies.c.pipeline_id, tallies.c.x, tallies.c.grade_rank)
     query = select(*group, func.sum(tallies.c.points)).group_by(*group)
     query = query.where(tallies.c.grid == _KILOMETRE_GRID, tallies.c.pipeline_id.in_(pipeline_ids))
@@ -70,6 +74,32 @@ def attention(connection: Connection, pipeline_ids: Sequence[int], today: date) 
 
 
 def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[date]) -> list[Spell]:
+    each = _spells(connection, points.c.pipeline_id.in_(pipeline_ids), days)
+    # The offset is there so that only these few figures are sorted, and not the answers with them.
+    figures = list(each.offset(0).subquery().c)[2:]
+    counted = connection.execute(select(*figures, func.count()).group_by(*figures))
+    return [Spell(start, min(replaced, gone), *rest) for replaced, start, gone, *rest in counted]
+
+
+def spells_of_points(
+    connection: Connection, point_ids: Collection[int], days: Sequence[date]
+) -> list[tuple[Any, ...]]:
+    """The point and its pipeline, and then as a `Spell` without its count."""
+    # Building the query takes longer than running it for a few points.
+    cache, key = transaction_of(connection).store.cache, ("spells", clock.chosen_zone(), *days)
+    if key not in cache:
+        cache[key] = _spells(connection, points.c.id.in_(bindparam("ids", expanding=True)), days)
+    return [
+        (point_id, pipeline_id, start, min(replaced, gone), *rest)
+        for point_id, pipeline_id, replaced, start, gone, *rest in connection.execute(
+            cache[key], {"ids": list(point_ids)}
+        )
+    ]
+
+
+def _spells(
+    connection: Connection, chosen: ColumnElement[bool], days: Sequence[date]
+) -> CompoundSelect[*tuple[Any, ...]]:
     """Which inspection set each point's grade at the end of each of these ascending days.
 
     It is the rule of `current_score.scoring_inspection`. An undated inspection counts from its arrival.
@@ -101,7 +131,7 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
     sites = (
         select(points.c.id, scores.c.inspection_id, func.coalesce(opening, date.min).label("since"))
         .outerjoin(scores, scores.c.point_id == points.c.id)
-        .where(points.c.pipeline_id.in_(pipeline_ids), points.c.status != "screened_out")
+        .where(chosen, points.c.status != "screened_out")
         .cte()
     )
     # Most inspections set their point's grade today, and nothing more need be asked about those.
@@ -119,7 +149,12 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
     def held(displacing: Select[Any], when: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
         displaced = func.coalesce(displacing.correlate(inspection, points).scalar_subquery(), never)
         return (
-            select(case((is_current, never), else_=displaced).label("displaced"), *figures)
+            select(
+                points.c.id,
+                points.c.pipeline_id,
+                case((is_current, never), else_=displaced).label("displaced"),
+                *figures,
+            )
             .select_from(sites)
             .join(points, points.c.id == sites.c.id)
             .join(inspection, and_(inspection.c.point_id == sites.c.id, when))
@@ -127,9 +162,4 @@ def spells(connection: Connection, pipeline_ids: Sequence[int], days: Sequence[d
         )
 
     day = inspection.c.inspected_on
-    # The offset is there so that only these few figures are sorted, and not the answers with them.
-    both = (
-        union_all(held(next_newer, day >= sites.c.since), held(any_newer, day.is_(None))).offset(0).subquery()
-    )
-    counted = connection.execute(select(*both.c, func.count()).group_by(*both.c))
-    return [Spell(start, min(replaced, gone), *rest) for replaced, start, gone, *rest in counted]
+    return union_all(held(next_newer, day >= sites.c.since), held(any_newer, day.is_(None)))
