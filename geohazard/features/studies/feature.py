@@ -30,6 +30,6 @@ FEATURE = Feature(
         ),
     ),
     importers={"segments": "studies.pages.segment_upload:IMPORTER"},
-    hooks={"chainage_follower": "studies.services.relocating:relocate_segments"},
+    hooks={"route_follower": "studies.services.relocating:relocate_segments"},
     audit_labels="studies.audit_labels:AUDIT_LABELS",
 )

@@ -63,7 +63,9 @@ def remove_sections(caller: Caller, pipeline_id: int) -> None:
             settling.settle(connection, pipeline, route)
 
 
-def follow_route(connection: Connection, _rules: rules.Rules, pipeline_id: int, route: Route) -> None:
+def follow_route(
+    connection: Connection, _rules: rules.Rules, pipeline_id: int, route: Route, _old: Route | None
+) -> None:
     stored = sections.of_pipeline(connection, pipeline_id)
     if anchored := [each for each in stored if each.ends]:
         lon, lat = np.array([each.ends for each in anchored]).reshape(-1, 2).T

@@ -139,6 +139,4 @@ def tell_followers(
 ) -> None:
     features = transaction_of(connection).store.features
     for follow in features.hooked("route_follower"):
-        follow(connection, current, pipeline_id, route)
-    for move in features.hooked("chainage_follower") if old else ():
-        move(connection, pipeline_id, old, route)
+        follow(connection, current, pipeline_id, route, old)

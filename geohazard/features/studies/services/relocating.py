@@ -6,6 +6,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from geohazard.common.route import Route
+from geohazard.features.rules.services.rules import Rules
 from geohazard.features.studies.model.inputs import Inputs
 from geohazard.features.studies.model.segments import KM_DECIMALS, SLACK_KM
 from geohazard.features.studies.services.study_methods import segment_methods
@@ -33,8 +34,12 @@ def _moved(ends_km: Sequence[Ends], old: Route, new: Route) -> list[Ends | None]
     ]
 
 
-def relocate_segments(connection: Connection, pipeline_id: int, old: Route, new: Route) -> None:
+def relocate_segments(
+    connection: Connection, _rules: Rules, pipeline_id: int, new: Route, old: Route | None
+) -> None:
     """A segment that has lost its ground keeps its figures, and its study is no longer drawn on the route."""
+    if old is None:
+        return
     lock(connection, "segments", pipeline_id)
     spans = list(segments.of_pipeline(connection, pipeline_id).values())
     moved = zip(spans, _moved([(each.from_km, each.to_km) for each in spans], old, new), strict=True)

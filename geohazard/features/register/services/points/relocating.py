@@ -10,7 +10,9 @@ from geohazard.features.register.store import points as point_table
 from geohazard.features.rules.services.rules import Rules
 
 
-def relocate_points(connection: Connection, current: Rules, pipeline_id: int, route: Route) -> None:
+def relocate_points(
+    connection: Connection, current: Rules, pipeline_id: int, route: Route, _old: Route | None
+) -> None:
     for point_ids in point_table.ids_in_chunks(connection, pipeline_id):
         rows = point_table.by_ids(connection, point_ids, lock=True)
         places = linear_referencing.places_of(route, [row.lon for row in rows], [row.lat for row in rows])
