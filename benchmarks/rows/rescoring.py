@@ -19,11 +19,12 @@ def rows(bench: Bench) -> Iterator[Row]:
         old = rules.current_rules(caller)
         new = rules.Rules(2, 1, Scorer(with_other_weights(old.catalogue), old.standard))
         # Rolled back, since other rows use this store.
-        with caller.store.write(dry_run=True) as connection:
+        with caller.store.write() as connection:
             started = time.perf_counter()
             rescoring.rescore_all(connection, new)
             transaction_of(connection).finish(connection)
             seconds = time.perf_counter() - started
+            connection.rollback()
         times = versus(seconds, import_cost.seconds)
         yield Row(
             "Re-score 330,000 against importing them",

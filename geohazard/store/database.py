@@ -71,9 +71,17 @@ class Store:
 
     @contextmanager
     def write(self, *, dry_run: bool = False) -> Iterator[Connection]:
-        """A transaction that is stored whole or not at all."""
+        """A transaction that is stored whole or not at all.
+
+        A dry run works in a copy of the embedded store, so that it neither waits for the one writer nor holds it up.
+        """
         with faults_named(self.file), self.engine.connect() as connection:
             transaction = Transaction(self, writes=True)
+            if dry_run and not is_postgis(connection):
+                with engines.scratch_copy(connection) as copy:
+                    transaction.attach_to(copy).begin()
+                    yield copy
+                return
             transaction.attach_to(connection)
             if is_postgis(connection):
                 connection.begin()
@@ -83,21 +91,6 @@ class Store:
             if not dry_run:
                 transaction.commit(connection)
                 turns.may_be_put_off.set(False)
-
-    @contextmanager
-    def rehearse(self) -> Iterator[Connection]:
-        """A long dry run. The embedded store is copied for it, so that its one writer stays free."""
-        if self.settings.database_url:
-            with self.write(dry_run=True) as connection:
-                yield connection
-            return
-        with (
-            faults_named(self.file),
-            self.engine.connect() as original,
-            engines.scratch_copy(original) as copy,
-        ):
-            Transaction(self, writes=True).attach_to(copy).begin()
-            yield copy
 
     def close(self) -> None:
         self.engine.dispose()

@@ -6,8 +6,9 @@ from uuid import uuid4
 
 import pytest
 
-from geohazard.features.exchange.services import point_import
+from geohazard.core.row_import import RowImport
 from geohazard.features.exchange.services.point_import import PointImport, import_points
+from geohazard.features.pipelines.services.markers import import_markers
 from geohazard.features.register.services.inspections.inspections import submit_inspection
 from geohazard.store import turns
 from tests.support.register import answers, scored_row, submission
@@ -62,16 +63,18 @@ def test_a_request_that_has_stored_something_waits_for_its_next_turn(store, monk
         assert pool.submit(write_twice).result(20).result(20) == "stored"
 
 
-def test_a_long_preview_holds_up_no_writer_and_stores_nothing(register, planner, monkeypatch):
+def test_a_preview_holds_up_no_writer_waits_for_none_and_stores_nothing(store, register, planner):
     rows = [scored_row("001", 0.01, name="滑坡"), scored_row("002", 0.5), scored_row("003", "x")]
     request = PointImport(register.file(*rows), "Line", dry_run=True, skip_bad_rows=True)
-    in_place = import_points(planner, request).as_json()
-    monkeypatch.setattr(point_import, "_QUICK_FILE_BYTES", 0)
+    (markers := register.folder / "markers.csv").write_text("name,chainage,lon,lat\nM1,5.5,109,38.05\n")
 
     def meanwhile(*_):
         pool.submit(submit_inspection, planner, uuid4(), WORST).result(20)
 
     with ThreadPoolExecutor() as pool:
-        assert import_points(planner, request, before_commit=meanwhile).as_json() == in_place
-    assert (in_place["added"], in_place["updated"], in_place["rejected"]) == (1, 1, 1)
+        with store.write():
+            found = pool.submit(import_points, planner, request).result(20).as_json()
+            assert pool.submit(import_markers, planner, RowImport(markers, "Line", dry_run=True)).result(20)
+        assert import_points(planner, request, before_commit=meanwhile).as_json() == found
+    assert (found["added"], found["updated"], found["rejected"]) == (1, 1, 1)
     assert [(each.code, each.name, each.grade) for each in register.ranking()] == [("001", None, "high")]

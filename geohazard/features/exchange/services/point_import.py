@@ -1,6 +1,5 @@
 """Importing a register: all or nothing, and safe to repeat."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -30,7 +29,6 @@ from geohazard.store.dialects import lock, refresh_statistics
 from geohazard.store.write_behind import writing_behind
 
 _ROWS_THAT_CHANGE_PLANS = 2000
-_QUICK_FILE_BYTES = 200_000  # its preview is over sooner than a large store is copied
 
 
 @dataclass(frozen=True)
@@ -69,10 +67,7 @@ def import_points(
     caller.require("planner")
 
     def attempt(held_back: Mapping[int, int]) -> ImportSummary:
-        store = caller.store
-        is_long_preview = request.dry_run and _is_large(request.path)
-        transaction = store.rehearse() if is_long_preview else store.write(dry_run=request.dry_run)
-        with transaction as connection, writing_behind(connection):
+        with caller.store.write(dry_run=request.dry_run) as connection, writing_behind(connection):
             summary = _import(caller, connection, request, on_progress, report, held_back)
             if before_commit:
                 before_commit(connection, summary)
@@ -89,11 +84,6 @@ def import_points(
         with caller.store.write() as connection:
             refresh_statistics(connection)
     return summary
-
-
-def _is_large(path: Path) -> bool:
-    """The reader says what is wrong with a file that is missing."""
-    return os.path.isfile(path) and path.stat().st_size > _QUICK_FILE_BYTES
 
 
 def _import(
