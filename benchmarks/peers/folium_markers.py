@@ -15,7 +15,7 @@ from xstatic.pkg import leaflet
 
 # As on our own map, the attribute says that the next frame will hold the points.
 _SAY_WHEN_DRAWN = """
-addEventListener("DOMContentLoaded", () => ({name}.getContainer().dataset.ready = "true"));
+addEventListener("DOMContentLoaded", () => ({name}.getContainer().dataset.drawn = "true"));
 window.countMarkers = () => Object.values({name}._layers).filter((each) => each instanceof L.CircleMarker).length;
 """
 

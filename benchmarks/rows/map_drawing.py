@@ -30,9 +30,9 @@ _TURNS = 5
 _PATIENCE_S = 120  # for the peer to build its page, and again for a page to be drawn
 # From the start of the navigation to just after the frame that holds the points.
 _NOTE_WHEN_DRAWN = """
-new MutationObserver(() => document.querySelector("[data-ready]") &&
+new MutationObserver(() => document.querySelector("[data-drawn]") &&
   requestAnimationFrame(() => setTimeout(() => (window.drawnMs ??= performance.now()))))
-  .observe(document, { subtree: true, attributeFilter: ["data-ready"] });
+  .observe(document, { subtree: true, attributeFilter: ["data-drawn"] });
 """
 _COUNT_OURS = """() => [...document.querySelectorAll(".leaflet-marker-pane [data-points]")]
   .reduce((sum, each) => sum + Number(each.dataset.points), document.querySelectorAll(".map-mark").length)"""
@@ -114,7 +114,7 @@ def _signed_in(browser: Browser, home: str) -> Any:
         page.fill("[name=username]", USER)
         page.fill("[name=password]", PASSWORD)
         page.click("main button[type=submit]")
-        page.wait_for_selector("[data-ready]")
+        page.wait_for_url(lambda address: "/login" not in address)
         return context.storage_state()
 
 

@@ -13,6 +13,7 @@ from geohazard.web.flag_labels import without_flags
 Language = Literal["en", "zh"]
 LANGUAGE_NAMES: dict[Language, str] = {"en": "English", "zh": "中文"}
 
+_CHOSEN = "geohazard.language"
 _COOKIE = "geohazard_language"
 _COOKIE_LIFE_S = 365 * 24 * 3600
 
@@ -25,6 +26,14 @@ def current_language() -> Language:
     """The one asked for in the address, else the one remembered, else the browser's."""
     if not has_request_context():
         return "en"
+    environ = request.environ
+    if _CHOSEN not in environ:  # a page asks for every one of its texts
+        environ[_CHOSEN] = _chosen_language()
+    language: Language = environ[_CHOSEN]
+    return language
+
+
+def _chosen_language() -> Language:
     browsers = (tag for tag, quality in request.accept_languages if quality > 0)
     for tag in (request.args.get("lang"), request.cookies.get(_COOKIE), *browsers):
         if language := _language_of(tag):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 from xstatic.pkg import leaflet
 
 from geohazard.features.pipelines.services import pipelines
@@ -27,6 +27,7 @@ from geohazard.web.script_modules import modules_under
 
 # The first three and the box are answered from the tallies, without reading every point in view.
 _FILTERS = ("pipeline", "kind", "grade", "pending", "bbox", "status", "as_of", "known_on", "from", "to")
+_LATER_PARTS = "js/map/later_parts.js"
 _MAX_KM = 100_000
 
 blueprint = Blueprint("map", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/static/leaflet")
@@ -41,6 +42,8 @@ def show() -> str:
     if not known:
         return render_template("register/map_empty.html")
     extent = map_clusters.extent_of_points(caller, None)
+    first_modules = modules_under("js/map/page.js", "js/frame.js")
+    later_modules = _LATER_PARTS, *modules_under(_LATER_PARTS)
     return render_template(
         "register/map.html",
         pipelines=known,
@@ -48,7 +51,10 @@ def show() -> str:
         kinds=[*(kind.id for kind in current_rules(caller).catalogue.kinds), UNCLASSIFIED],
         selection=_selection(),
         has_points=extent is not None,
-        modules=modules_under("js/map/page.js", "js/frame.js"),
+        modules=first_modules,
+        later_modules=[
+            url_for("static", filename=each) for each in later_modules if each not in first_modules
+        ],
         # With one pipeline, the script need not ask for these before it can ask for the points.
         only={"line": line(known[0].id), "bbox": extent} if len(known) == 1 else None,
     )

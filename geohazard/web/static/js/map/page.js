@@ -6,38 +6,29 @@
 //   "show"    {point}              bring this point into view and open it
 //   "point"   {point, byKeyboard}  a point was opened, or closed (null)
 //   "close"                        close the point that is open
+// Those in later_parts.js are fetched once the points are drawn. The last "lines" and "view" are then sent again,
+// with `isRepeat`.
 // A feature adds a layer through its panel, with no edit here: see feature_layers.js.
 
 import { enableButton, isChanged, replayChanges } from "../early.js";
 import { fetchJson } from "../http.js";
-import { addPointByClick } from "./add_point.js";
 import { filtersOf, readView, writeAddress } from "./address.js";
 import { addressOf, dataOf, drawLine, fetchLine, mapOf, markReady } from "./base.js";
+import { html } from "./dom.js";
 import { Line } from "./line.js";
-import { showOutlines } from "./outlines.js";
-import { followWithDownloads } from "./download.js";
-import { showEvents } from "./events_layer.js";
-import { showFeatureLayers } from "./feature_layers.js";
 import { filteredBounds, showFinder } from "./finder.js";
-import { showGradedRoutes } from "./graded_route.js";
 import { layerGroupOf, showCandidates, showLayerControl } from "./layer_control.js";
 import { showPointPanel } from "./point_panel.js";
 import { showPanel } from "./panel.js";
 import { showPoints } from "./points_layer.js";
-import { showStrip } from "./strip.js";
-import { showStudy } from "./study_chooser.js";
 
-const PARTS = [
-  showLines, showGradedRoutes, showEvents, showOutlines, showPoints, showCandidates, showPanel, showPointPanel, showStrip, showStudy,
-  showFinder, showLayerControl, addPointByClick, followWithDownloads, showFeatureLayers,
-];
-
+const FIRST_PARTS = [showLines, showPoints, showCandidates, showPanel, showPointPanel, showFinder, showLayerControl];
 const FIT = { padding: [36, 56], maxZoom: 15, animate: false };
 
 const map = mapOf("map");
 const form = document.getElementById("map-filters");
 const fault = document.getElementById("map-fault");
-const { can_add: canAdd, only } = dataOf(map);
+const { can_add: canAdd, only, later_modules: laterModules } = dataOf(map);
 const page = {
   map,
   lines: [],
@@ -53,6 +44,8 @@ const page = {
 const lineById = new Map(only ? [[String(only.line.id), new Line(only.line)]] : []);
 const kept = new URLSearchParams();
 const riskByAddress = new Map();
+const lastEvents = { lines: null, view: null };
+let laterParts = null;
 let request = null;
 let hasView = false;
 let timer;
@@ -65,6 +58,7 @@ async function guard(task) {
     if (error.name === "AbortError") return;
     fault.querySelector("span").textContent = error.message;
     fault.hidden = false;
+    if (!laterParts) guard(addLaterParts); // another filter, or another study, may still work
     if (error.status === undefined) throw error;
   }
 }
@@ -90,7 +84,8 @@ function riskAlong(line, windowKm) {
 
 function showLines() {
   let layers = [];
-  map.on("lines", ({ lines }) => {
+  map.on("lines", ({ lines, isRepeat }) => {
+    if (isRepeat) return;
     for (const layer of layers) layer.remove();
     layers = lines.map((line) => drawLine(map, line));
   });
@@ -129,22 +124,37 @@ async function open(view) {
   if (view) map.setView(view.centre, view.zoom, { animate: false });
   else map.fitBounds((!hasView && filteredBounds(page)) || wholeBounds(lines, extent.bbox), FIT);
   hasView = true;
+  clearTimeout(timer);
+  const refreshed = refresh(); // the server gathers the points while the lines are drawn
   map.fire("lines", { lines });
-  clearTimeout(timer); // ask now, and not after the lines are painted
-  await refresh();
+  await refreshed;
 }
 
 async function refresh() {
   request?.abort();
-  request = new AbortController();
+  const { signal } = (request = new AbortController());
   writeAddress(map, new URLSearchParams([...page.filters(), ...kept]));
   const query = page.filters();
   query.set("bbox", map.getBounds().toBBoxString());
-  const view = await fetchJson(page.address("map/view", `${query}&zoom=${map.getZoom()}`), { signal: request.signal });
+  const view = await fetchJson(page.address("map/view", `${query}&zoom=${map.getZoom()}`), { signal });
   fault.hidden = true;
   document.getElementById("map-past").hidden = !page.isPast();
   map.fire("view", { view, query });
-  markReady(map);
+  if (!laterParts) {
+    map.fire("ready");
+    map.getContainer().dataset.drawn = "true";
+  }
+  await addLaterParts();
+  if (!signal.aborted) markReady(map);
+}
+
+function addLaterParts() {
+  return (laterParts ??= (async () => {
+    await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
+    for (const href of laterModules) document.head.append(html("link", { rel: "modulepreload", href }));
+    for (const part of (await import(laterModules[0])).default) part(page);
+    for (const [type, event] of Object.entries(lastEvents)) if (event) map.fire(type, { ...event, isRepeat: true });
+  })());
 }
 
 // One change of view can end in several events.
@@ -155,7 +165,8 @@ function refreshSoon() {
   timer = setTimeout(() => hasView && guard(refresh));
 }
 
-for (const part of PARTS) part(page);
+for (const part of FIRST_PARTS) part(page);
+for (const type of Object.keys(lastEvents)) map.on(type, (event) => (lastEvents[type] = event));
 map.on("movestart", () => {
   request?.abort();
   markReady(map, false);

@@ -7,7 +7,8 @@ import { isProvisional } from "./marks.js";
 import { badgeOf, floorReasons, statusOf, sum, titleOf, whole } from "./wording.js";
 
 export function showPanel(page) {
-  page.map.on("view", ({ view, query }) => {
+  page.map.on("view", ({ view, query, isRepeat }) => {
+    if (isRepeat) return;
     const ticked = query.getAll("grade");
     const shown = view.counts.filter((_, rank) => !ticked.length || ticked.includes(grades[rank].id));
     document.getElementById("map-total").textContent = t("Points: %(count)s", { count: whole(sum(shown)) });

@@ -36,7 +36,8 @@ export function showPoints(page) {
     map.setView(nearView(map, point), Math.max(map.getZoom(), CLOSE_ZOOM), { animate: false });
   });
 
-  map.on("view", ({ view }) => {
+  map.on("view", ({ view, isRepeat }) => {
+    if (isRepeat) return;
     const focusedId = [...markById].find(([, mark]) => mark.getElement() === document.activeElement)?.[0];
     const hadFocus = map.getPane("markerPane").contains(document.activeElement);
     layer.clearLayers();
