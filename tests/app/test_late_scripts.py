@@ -87,3 +87,18 @@ def test_a_time_keeps_the_zone_that_it_was_typed_in(page):
     expect(page.locator("#clear-reach")).to_be_enabled()
     expect(page.locator("[name=zone] option")).to_have_count(2)
     expect(page.locator("[name=zone]")).to_have_value("UTC")
+
+
+def test_the_maps_points_come_before_its_other_parts_which_catch_up(small_line, page):
+    held = []
+    page.route("**/later_parts.js", lambda route: held.append(route))
+    page.goto("/", wait_until="commit")
+    expect(page.locator("#map[data-drawn]:not([data-ready]) .map-mark").first).to_be_visible()
+    page.check("[name=grade][value=high]")
+    expect(page.locator("#map-ranking")).to_have_attribute("href", re.compile("grade=high"))
+    expect(page.locator("#strip svg, path.map-risk")).to_have_count(0)
+    for route in held:
+        route.continue_()
+    expect(page.locator("#map[data-ready]")).to_be_visible()
+    expect(page.locator("#strip-pipeline")).to_have_text("Line")
+    expect(page.locator("#download a").first).to_have_attribute("href", re.compile("grade=high"))

@@ -59,6 +59,12 @@ def bounds_of(catalogue: Catalogue, kind_id: str, answers: Sequence[Answers]) ->
             scores = np.full((len(answers), len(indexes)), nan)
         else:
             scores = state_scores(answers, indexes)
+        if part not in asked and indexes and not np.isnan(scores).any():  # whole forms leave no range
+            low[part] = high[part] = part_value([index.weight for index in indexes], scores)
+            assessed[:] = True
+            if part in WORKS_PARTS:
+                relies_on_works |= (scores > 0).any(axis=1)
+            continue
         given, answered = ~np.isnan(number), ~np.isnan(scores)
         any_answered = answered.any(axis=1)
         least, most = _part_range(indexes, scores)
