@@ -16,7 +16,14 @@ from geohazard.features.register.services.inspections.inspections import review_
 from geohazard.features.register.services.lists.point_filter_parser import select_points
 from geohazard.features.register.services.lists.ranking import previous_cursor, rank_all, rank_page
 from geohazard.features.register.services.past.timeline import timeline_of
-from geohazard.features.register.services.points import attachments, merging, overrides, retiring, triage
+from geohazard.features.register.services.points import (
+    attachments,
+    merging,
+    overrides,
+    retiring,
+    triage,
+    unmerging,
+)
 from geohazard.features.rule_changes.services import rule_publishing
 from geohazard.features.rules.services import rules
 from tests.support.photos import photo, sha256
@@ -75,6 +82,12 @@ def test_each_earlier_ranking_is_given_back_as_it_was_known(planner, register, o
         "06-03": lambda: override("h", "moderate", "12-01"),
         "06-05": lambda: overrides.confirm_lowering(replace(planner, name="Second"), register["h"].id, 2),
         "06-10": lambda: overrides.withdraw_override(planner, register["b"].id, 1, "Drilled"),
+        "06-20": lambda: unmerging.undo_merge(
+            planner, next(p["id"] for p in seen["05-10"] if p["code"] == "c"), "Two slides"
+        ),
+        "06-25": lambda: voiding.void_inspection(
+            planner, register["c"].id, register["c"].inspection_id, "Wrong"
+        ),
         "07-01": lambda: rule_publishing.import_rulebook(planner, "standard", json.dumps(standard).encode()),
     }
     for day, step in steps.items():
@@ -85,6 +98,11 @@ def test_each_earlier_ranking_is_given_back_as_it_was_known(planner, register, o
     for day, then in seen.items():
         assert ranked(planner, as_of=day, known_on=day) == then, day
     assert ranked(planner, known_on="01-20") == []
+    assert [grades(planner, known_on=day)["a"] for day in ("05-31", "06-01", "06-20")] == [
+        "low",
+        "high",
+        "low",
+    ]
     assert "late" not in grades(planner, as_of="02-15", known_on="04-30")
     assert grades(planner, as_of="02-15", known_on="05-01") == dict.fromkeys("abde", "low") | dict.fromkeys(
         ("c", "h", "late"), "high"

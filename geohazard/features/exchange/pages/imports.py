@@ -15,6 +15,7 @@ from geohazard.features.exchange.services.imports import Import
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict, Problem, Refusal, msg
+from geohazard.store.columns import MAX_ID
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import XLSX_TYPE
 from geohazard.web.form_fields import chosen_file
@@ -24,7 +25,6 @@ from geohazard.web.language import _, current_language, translate
 
 _PAGE_ROWS = 30
 _FORM_BYTES = 2**20  # around the file
-_LARGEST_ID = 2**63 - 1
 
 blueprint = Blueprint("imports", __name__)
 
@@ -140,7 +140,7 @@ def _act(shown: Import, action: str) -> None:
 def _index_context() -> dict[str, Any]:
     caller = current_caller()
     before_id = request.args.get("before", type=int)
-    rows = imports.list_imports(caller, _PAGE_ROWS + 1, before_id and min(max(before_id, 0), _LARGEST_ID))
+    rows = imports.list_imports(caller, _PAGE_ROWS + 1, before_id and min(max(before_id, 0), MAX_ID))
     return {
         "rows": rows[:_PAGE_ROWS],
         "has_more": len(rows) > _PAGE_ROWS,

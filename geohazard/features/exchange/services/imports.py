@@ -6,7 +6,7 @@ from typing import IO, Any, NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.common import clock
-from geohazard.common.text import required_text
+from geohazard.common.text import MAX_FILE_NAME_LENGTH, required_text
 from geohazard.core import blobs, jobs
 from geohazard.core.caller import Caller
 from geohazard.core.jobs import JobRow
@@ -21,7 +21,6 @@ from geohazard.refusal import Conflict, NotFound, Refusal, msg
 
 MAX_UPLOAD_BYTES = MAX_FILE_BYTES
 AT_ONCE_BYTES = 200_000  # a few thousand rows, which take a second or two
-_MAX_FILE_NAME_CHARACTERS = 255
 _JOBS = {"columns": "import_jobs:survey", "preview": "import_jobs:preview", "apply": "import_jobs:apply"}
 
 
@@ -33,7 +32,7 @@ class Import(NamedTuple):
 
 def upload(caller: Caller, stream: IO[bytes], file_name: str, pipeline: str) -> ImportRow:
     caller.require("planner")
-    file_name = required_text("file", file_name, _MAX_FILE_NAME_CHARACTERS)
+    file_name = required_text("file", file_name, MAX_FILE_NAME_LENGTH)
     pipeline = required_text("pipeline", pipeline, pipelines.MAX_NAME_LENGTH)
     with caller.store.read() as connection:
         if caller.pipeline_limit(connection) is not None:

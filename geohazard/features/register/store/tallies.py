@@ -69,13 +69,14 @@ class Changes:
         for km, pipeline_id, kind, rank in map(_ON_STRIP, counted):
             if km is not None:
                 _add(self.on_strip, (math.floor(km / finest_km), 0, pipeline_id, kind, rank), sign, 0, 0)
-        for cell, points in Counter(map(_IN_MATRIX, counted)).items():
-            classed = (NO_CLASS, NO_CLASS, *cell[2:]) if None in cell else cell
-            _add(self.in_matrix, classed, sign * points, 0, 0)
+        for (x, y, pipeline_id, kind, rank), points in Counter(map(_IN_MATRIX, counted)).items():
+            if x is None or y is None:
+                x = y = NO_CLASS
+            _add(self.in_matrix, (x, y, pipeline_id, kind, rank), sign * points, 0, 0)
 
     def __call__(self, connection: Connection) -> None:
         """Coarse cells are shared by all writers, so they are written last, and in one order by everyone."""
-        summed = iter(_taken(self))
+        summed: Iterator[Row] = iter(_taken(self))
         if self.set_aside:
             ordered = heapq.merge(*self.set_aside, summed, key=_place)
             summed = (_summed(list(same)) for _, same in groupby(ordered, _place))

@@ -47,11 +47,12 @@ def replay(
 
 def _rewound(connection: Connection, point_ids: Sequence[int], past: Past) -> Iterator[_Then]:
     cut = Cut.of(past)
-    related = points.by_ids(connection, {*point_ids, *partners_of(connection, point_ids)})
-    related_ids = [point.id for point in related]
-    histories = inspections.of_points(connection, related_ids)
-    changes = audit.of_subjects(connection, "point", related_ids)
-    _take_back_merges(related, histories, [each for each in changes if each.at > cut.known_at])
+    related, changes = _with_partners(connection, point_ids)
+    histories = inspections.of_points(connection, [point.id for point in related])
+    later = [each for each in changes if each.at > cut.known_at]
+    _take_back_merges(related, histories, later)
+    # By inspection, since a merge or its undoing may have put it on another point than the one that was audited.
+    next_changes = rewinding.next_changes(later, cut)
     trails: defaultdict[int | None, list[AuditRow]] = defaultdict(list)
     for change in changes:
         trails[change.subject_id].append(change)
@@ -66,7 +67,7 @@ def _rewound(connection: Connection, point_ids: Sequence[int], past: Past) -> It
         point = rewinding.point_then(now, trail, cut) if now.id in wanted else None
         if point is None:
             continue
-        visits = rewinding.visits_then(history, trail, cut)
+        visits = rewinding.visits_then(history, next_changes, cut)
         floors, lowering = rewinding.floors_then(past_floors.get(now.id, ()), cut)
         registered_on = rewinding.registered_on(now, history, trail)
         if visits or floors or registered_on <= min(past):
@@ -78,19 +79,44 @@ def _rewound(connection: Connection, point_ids: Sequence[int], past: Past) -> It
             yield _Then(point, visits, decider, floors, lowering)
 
 
+def _with_partners(
+    connection: Connection, point_ids: Collection[int]
+) -> tuple[list[PointRow], list[AuditRow]]:
+    """These points and all that are or were merged with them, and their changes, newest first."""
+    related: dict[int, PointRow] = {}
+    changes: list[AuditRow] = []
+    wanted = set(point_ids)
+    while wanted and (fresh := (wanted | partners_of(connection, wanted)) - related.keys()):
+        related |= {point.id: point for point in points.by_ids(connection, fresh)}
+        trail = audit.of_subjects(connection, "point", list(fresh))
+        changes += trail
+        wanted = {
+            partner.id
+            for change in trail
+            if change.action == "unmerge" and change.subject_id
+            for partner in points.by_codes(
+                connection,
+                related[change.subject_id].pipeline_id,
+                [change.details.get("duplicate") or change.details["into"]],
+            ).values()
+        }
+    return list(related.values()), sorted(changes, key=lambda change: -change.id)
+
+
 def _take_back_merges(
     related: Collection[PointRow], histories: dict[int, list[InspectionRow]], later: Sequence[AuditRow]
 ) -> None:
-    """Inspections return to the duplicates that were merged later, the newest merge first."""
+    """Inspections go back to where they were before each later merge and each undoing, the newest first."""
     by_id = {point.id: point for point in related}
     by_code = {(point.pipeline_id, point.code): point for point in related}
     for change in later:
-        if change.action == "merge" and change.subject_id:
+        if change.action in ("merge", "unmerge") and change.subject_id and "inspection_ids" in change.details:
             kept = by_id[change.subject_id]
             if duplicate := by_code.get((kept.pipeline_id, change.details["duplicate"])):
-                moved = [each for each in histories[kept.id] if each.id in change.details["inspection_ids"]]
-                histories[kept.id] = [each for each in histories[kept.id] if each not in moved]
-                histories[duplicate.id] += moved
+                now, then = (kept.id, duplicate.id) if change.action == "merge" else (duplicate.id, kept.id)
+                moved = [each for each in histories[now] if each.id in change.details["inspection_ids"]]
+                histories[now] = [each for each in histories[now] if each not in moved]
+                histories[then] += moved
 
 
 def _with_deadline(rules: Rules, then: _Then, row: ScoreRow, today: ScoreRow | None, past: Past) -> ScoreRow:

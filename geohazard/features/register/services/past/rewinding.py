@@ -1,6 +1,6 @@
 """A point, its inspections and its floors, with all that came after a day taken back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 from typing import NamedTuple
 
@@ -26,12 +26,18 @@ class Cut(NamedTuple):
         return cls(past.as_of, known_at, min(known_at, clock.moment_on(past.as_of, time.max)))
 
 
-def visits_then(history: Sequence[InspectionRow], trail: Sequence[AuditRow], cut: Cut) -> list[InspectionRow]:
-    """`trail` is newest first, here and below."""
-    next_change: dict[int, str] = {}
+def next_changes(trail: Sequence[AuditRow], cut: Cut) -> dict[int, str]:
+    """By inspection, the first thing done to it after the cut. `trail` is newest first, here and below."""
+    found: dict[int, str] = {}
     for change in trail:
         if change.at > cut.known_at and change.action in ("void", "reinstate", "move_in"):
-            next_change |= dict.fromkeys(change.details.get("inspection_ids", ()), change.action)
+            found |= dict.fromkeys(change.details.get("inspection_ids", ()), change.action)
+    return found
+
+
+def visits_then(
+    history: Sequence[InspectionRow], next_change: Mapping[int, str], cut: Cut
+) -> list[InspectionRow]:
     visits = []
     for visit in history:
         then = next_change.get(visit.id)

@@ -147,7 +147,7 @@ def _regradings(caller: Caller, connection: Connection, card: PointCard) -> Iter
     versions = dict.fromkeys(names, 1)
     for row, name in sorted(published, key=lambda each: each[0].published_at):
         cut = rewinding.Cut(date.max, row.published_at, row.published_at)
-        visits = rewinding.visits_then(card.inspections, card.changes, cut)
+        visits = rewinding.visits_then(card.inspections, rewinding.next_changes(card.changes, cut), cut)
         grades = []
         for version in (row.version - 1, row.version):
             versions[name] = version

@@ -63,6 +63,7 @@ def undo_merge(caller: Caller, duplicate_id: int, reason: str | None) -> None:
             "point",
             survivor_id,
             duplicate=duplicate.code,
+            inspection_ids=[each.id for each in returned],
             reason=reason,
             **differences,
         )
