@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from geohazard.common import clock
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.common.ranges import check_day
 from geohazard.common.text import optional_text
 from geohazard.core.caller import Caller
@@ -211,6 +212,7 @@ def move_deadline(
         caller.audit(connection, "move_deadline", SUBJECT, event_id, **moved, reason=reason)
 
 
+@collecting_seldom()
 def close_event(caller: Caller, event_id: int, version: int | None = None, note: str | None = None) -> None:
     """Points that nobody visited need a reason. They go back to their routine dates."""
     note = optional_text("note", note, MAX_NOTE_LENGTH)

@@ -62,17 +62,15 @@ def periods_of(
     }
     if not by_day:
         return
-    changes = {
-        day for each in held for day in (each.since, each.until) if day and min(by_day) < day < ended_on
-    }
-    current = by_day[min(by_day)]
+    first_day = min(by_day)
+    changes = {day for each in held for day in (each.since, each.until) if day and first_day < day < ended_on}
+    current = by_day[first_day]
     for start, end in pairwise(sorted({*by_day, *changes, ended_on})):
         current = by_day.get(start, current)
-        standing = [each for each in held if each.since <= start < (each.until or date.max)]
-        grade = next((each.grade for each in standing if each.lowers), current.score.matrix_grade)
-        floors = [each.grade for each in current.score.flags] + [
-            each.grade for each in standing if not each.lowers
-        ]
-        grade = reduce(worst, floors, grade)
-        events = sum(start < day <= end for day in days)
+        grade = current.score.grade
+        if held and (standing := [each for each in held if each.since <= start < (each.until or date.max)]):
+            grade = next((each.grade for each in standing if each.lowers), current.score.matrix_grade)
+            floors = (*current.score.flags, *(each for each in standing if not each.lowers))
+            grade = reduce(worst, (each.grade for each in floors), grade)
+        events = sum(start < day <= end for day in days) if days else 0
         yield Period(point_id, kind, current, grade, (end - start).days / _YEAR_DAYS, events)

@@ -41,8 +41,11 @@ def read_record(
             if score.grade != UNASSESSED:
                 score = standing_flags.left_open(score, row.answers, scored[-1].score.flags if scored else ())
                 scored.append(Scored(row.id, row.inspected_on, row.answers, score))
-            ranks = [*blind.get(row.id, ()), *([GRADES.index(row.expert_grade)] if row.expert_grade else ())]
-            if ranks and scored:
+            if scored and (row.expert_grade or row.id in blind):
+                ranks = [
+                    *blind.get(row.id, ()),
+                    *([GRADES.index(row.expert_grade)] if row.expert_grade else ()),
+                ]
                 record.judged.append(Judged(point_id, row.kind, scored[-1], consensus(ranks)))
         ended_on = min(today, clock.on_site(row.retired_at).date()) if row.retired_at else today
         record.periods += periods_of(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
@@ -110,6 +111,7 @@ def chosen_pipelines(caller: Caller, connection: Connection, name: str | None) -
     return records.real_if_any(pipelines.visible(caller, connection))
 
 
+@collecting_seldom()
 def validate(caller: Caller, pipeline: str | None = None, kind: str | None = None) -> Validation:
     with caller.store.read() as connection:
         current, chosen = (
