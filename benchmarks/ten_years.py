@@ -22,14 +22,17 @@ _DAYS, _DAYS_BETWEEN_VISITS, _EVENT_RADIUS_KM = 3650, 91, 10
 
 
 def add_history(caller: Caller, pipeline: str, visits: int = VISITS) -> None:
-    """Visits and orders go straight into their tables. They change no point's present score."""
+    """Visits and orders go straight into their tables. They change no point's present score.
+
+    With fewer visits there are fewer events too.
+    """
     with caller.store.write() as connection:
         _add_visits(connection, visits)
         assessed = select(scores).where(scores.c.inspected_on.is_not(None)).order_by(scores.c.point_id)
         sites = connection.execute(assessed.limit(ORDERS)).all()
         connection.execute(insert(work_orders), [_order(n, sites[n % len(sites)]) for n in range(ORDERS)])
     today = clock.today()
-    for n in range(EVENTS):
+    for n in range(EVENTS * visits // VISITS):
         site, day = sites[n * 31 % len(sites)], today - timedelta(n * _DAYS // EVENTS)
         event_id = event_steps.declare_event(
             caller, "storm", Circle(site.lon, site.lat, _EVENT_RADIUS_KM), day

@@ -9,14 +9,17 @@ import pytest
 from geohazard.common import clock
 from geohazard.features.field.services import field
 from geohazard.features.field.store import field as field_queries
+from geohazard.features.register.model.selection import Past
+from geohazard.features.register.services.past.replay import replay
 from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.store import inspections, points, tables
+from geohazard.features.register.store import inspections, past_visits, points, tables
 from geohazard.features.register.store.rows import recency
 from geohazard.features.reports.services.counting import catch_up, counted_days, month_ends
 from geohazard.features.reports.services.summary import chosen_period
 from geohazard.features.reports.store import overview, period
 from geohazard.features.reports.store.census import Census
-from tests.support.register import scored_row
+from geohazard.features.rules.services import rules
+from tests.support.register import answers, scored_row
 
 POINT_IDS = range(1, 151)
 
@@ -38,9 +41,13 @@ def histories(store, register, planner):
             status=draw.choice(["accepted"] * 4 + ["pending", "pending", "returned", "voided"]),
             author=draw.choice([planner.name, "another"]),
             kind=draw.choice(["rockfall"] * 4 + ["unclassified", "debris_flow"]),
-            answers=draw.choice([{}, *[first.answers | {"H": draw.random()}] * 3]),
+            answers=draw.choice(
+                [{}, first.answers | {"H": draw.random()}, answers("best"), answers("worst")]
+            ),
             grade=draw.choice(["high", "relatively_high", "low"]),
             p_r=draw.choice([None, 0.5, 0.5]),
+            reviewed_at=draw.choice([None, None, now - timedelta(draw.randrange(500))]),
+            visit_kind=draw.choice([None, None, "patrol"]),
             note=draw.choice([None, None, None, "", f"note {key}"]),
             submission=draw.choice([None, {"photos": []}, observed, observed, {"photos": [f"{key:064x}"]}]),
         )
@@ -117,3 +124,18 @@ def test_the_report_finds_the_points_whose_last_word_before_the_period_was_high(
     assert by_census == found
     assert len(expected) > 2
     assert {code for code, *_ in found.first} == expected
+
+
+def test_an_earlier_day_is_what_the_whole_histories_would_give(store, histories, monkeypatch):
+    days = [clock.today() - timedelta(n) for n in (0, 100, 300)]
+    pasts = [Past(as_of, known_on) for as_of in days for known_on in days if known_on >= as_of]
+
+    def replayed():
+        with store.read() as connection:
+            then = rules.in_force(store, connection)
+            return [sorted(row for _, row in replay(connection, then, POINT_IDS, past)) for past in pasts]
+
+    found = replayed()
+    monkeypatch.setattr(past_visits, "from_last_answers", lambda *_: {})
+    assert all(found)
+    assert found == replayed()

@@ -12,10 +12,18 @@ from geohazard.features.register.model.selection import Past
 from geohazard.features.register.services.past import rewinding
 from geohazard.features.register.services.past.rewinding import Cut
 from geohazard.features.register.services.scores import deadlines, score_rows
-from geohazard.features.register.store import floor_history, inspections, overrides, points, scores
+from geohazard.features.register.store import (
+    floor_history,
+    inspections,
+    overrides,
+    past_visits,
+    points,
+    scores,
+)
 from geohazard.features.register.store.floor_history import PastFloor
 from geohazard.features.register.store.past_merges import partners_of
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow, recency
+from geohazard.features.rules.model.standard import UNASSESSED
 from geohazard.features.rules.services.rules import Rules
 from geohazard.store import audit
 from geohazard.store.audit import AuditRow
@@ -27,29 +35,54 @@ class _Then(NamedTuple):
     decider: InspectionRow | None
     floors: list[Floor]
     lowering: Floor | None
+    is_whole: bool  # or else `visits` begins with the decider's day
 
 
 def replay(
     connection: Connection, rules: Rules, point_ids: Sequence[int], past: Past
 ) -> Iterator[tuple[PointRow, ScoreRow]]:
     """Those of these points that were in the register, under the rules in force on the day of knowledge."""
-    found = list(_rewound(connection, point_ids, past))
+    scored = _scored(rules, list(_rewound(connection, point_ids, past, briefly=True)), past)
+    if unsettled := [point_id for point_id, each in scored.items() if _hangs_on_earlier_visits(rules, *each)]:
+        scored |= _scored(rules, list(_rewound(connection, unsettled, past, briefly=False)), past)
+    today = scores.of_points(connection, [row.point_id for _, row in scored.values() if row.high_since])
+    for then, row in scored.values():
+        yield then.point, _with_deadline(rules, then, row, today.get(row.point_id), past)
+
+
+def _scored(rules: Rules, found: Sequence[_Then], past: Past) -> dict[int, tuple[_Then, ScoreRow]]:
     answers = [each.decider.answers if each.decider else {} for each in found]
     results = rules.scorer.score_many([each.point.kind for each in found], answers)
     rows = [
         score_rows.score_row(rules, point, visits, decider, score, past.as_of, None, None, floors, lowering)
-        for (point, visits, decider, floors, lowering), score in zip(found, results, strict=True)
+        for (point, visits, decider, floors, lowering, _), score in zip(found, results, strict=True)
     ]
-    today = scores.of_points(connection, [row.point_id for row in rows if row.high_since])
-    for then, row in zip(found, rows, strict=True):
-        yield then.point, _with_deadline(rules, then, row, today.get(row.point_id), past)
+    return {row.point_id: (then, row) for then, row in zip(found, rows, strict=True)}
 
 
-def _rewound(connection: Connection, point_ids: Sequence[int], past: Past) -> Iterator[_Then]:
+def _hangs_on_earlier_visits(rules: Rules, then: _Then, row: ScoreRow) -> bool:
+    """For a deadline, a red flag that may still stand, or a due date that the decider does not set."""
+    if then.is_whole:
+        return False
+    return (
+        then.decider is None
+        or row.high_since is not None
+        or any(flag.open_questions(then.decider.answers) for flag in rules.scorer.flags_of(row.kind))
+        or row.matrix_grade == UNASSESSED
+        or not rules.standard.is_enough(then.decider.visit_kind, row.grade)
+    )
+
+
+def _rewound(
+    connection: Connection, point_ids: Sequence[int], past: Past, *, briefly: bool
+) -> Iterator[_Then]:
     cut = Cut.of(past)
     related, changes = _with_partners(connection, point_ids)
-    histories = inspections.of_points(connection, [point.id for point in related])
     later = [each for each in changes if each.at > cut.known_at]
+    related_ids = {point.id for point in related}
+    untouched = related_ids - {each.subject_id for each in later}
+    brief = past_visits.from_last_answers(connection, untouched, cut.day, cut.known_at) if briefly else {}
+    histories = inspections.of_points(connection, related_ids - brief.keys()) | brief
     _take_back_merges(related, histories, later)
     # By inspection, since a merge or its undoing may have put it on another point than the one that was audited.
     next_changes = rewinding.next_changes(later, cut)
@@ -76,7 +109,7 @@ def _rewound(connection: Connection, point_ids: Sequence[int], past: Past) -> It
                 lowering = None  # an inspection that arrived late has overtaken it
             if point.visit_asked_on > past.as_of:
                 point = point._replace(visit_asked_on=min(registered_on, past.as_of))
-            yield _Then(point, visits, decider, floors, lowering)
+            yield _Then(point, visits, decider, floors, lowering, point.id not in brief)
 
 
 def _with_partners(
