@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, case, func, select
+from sqlalchemy import ColumnElement, Select, Table, case, exists, func, select
 
 from geohazard.features.register.store.tables import scores
 from geohazard.features.remediation.model.work import OPEN, UNFINISHED
@@ -15,13 +15,18 @@ def work_columns(today: date) -> dict[str, ColumnElement[Any]]:
     """Monitoring is no work on the risk. Of several orders, the latest open one speaks, or else the latest verified."""
     order = work_orders.c
     own = order.point_id == scores.c.point_id, ~order.is_monitoring
-    # Not by sorting, which costs as much for the many points that have no order.
-    latest_id = func.coalesce(func.max(case((order.state.in_(OPEN), order.id))), func.max(order.id))
-    latest = select(latest_id).where(*own, order.state != "cancelled").correlate(scores).scalar_subquery()
-    speaker = work_orders.alias().c
-    queries = {
-        "work_state": select(speaker.state).where(speaker.id == latest),
-        "work_deadline": select(func.min(order.deadline)).where(*own, order.state.in_(UNFINISHED)),
-        "accepted_until": select(func.max(acceptances.c.expires_on)).where(holding(today)),
+    latest = select(order.state).where(*own, order.state != "cancelled")
+    state = latest.order_by(order.state.in_(OPEN).desc(), order.id.desc()).limit(1)
+    deadline = select(func.min(order.deadline)).where(*own, order.state.in_(UNFINISHED))
+    until = select(func.max(acceptances.c.expires_on)).where(holding(today))
+    return {
+        "work_state": _if_named_in(work_orders, state),
+        "work_deadline": _if_named_in(work_orders, deadline),
+        "accepted_until": _if_named_in(acceptances, until),
     }
-    return {name: query.correlate(scores).scalar_subquery() for name, query in queries.items()}
+
+
+def _if_named_in(table: Table, query: Select[Any]) -> ColumnElement[Any]:
+    """Most points are not, and PostgreSQL tells which from a hash, without running the query for each."""
+    is_named = exists().where(table.c.point_id == scores.c.point_id).correlate(scores)
+    return case((is_named, query.correlate(scores).scalar_subquery()))

@@ -113,7 +113,7 @@ def items(name: str) -> Response:
         found.popitem()
         links.append(_link("next", f"{path}?{urlencode(arguments | {'after': max(found)})}", GEOJSON))
     head = to_json({"type": "FeatureCollection", "numberReturned": len(found), "links": links})[:-1]
-    return Response(b'%b,"features":[%b]}' % (head, b",".join(found.values())), content_type=GEOJSON)
+    return Response([head + b',"features":[', b",".join(found.values()), b"]}"], content_type=GEOJSON)
 
 
 @blueprint.get("/collections/<name>/items/<int:feature_id>")
