@@ -1,6 +1,8 @@
 """A pipeline's report as one HTML document that needs no server and no network."""
 
 import functools
+from collections.abc import Callable
+from operator import itemgetter
 
 from jinja2 import Environment, FileSystemLoader
 
@@ -9,9 +11,10 @@ from geohazard.core.caller import Caller
 from geohazard.features.monitoring.model.alarms import LEVEL_LABELS
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_page
+from geohazard.features.register.store.ranking import RankedPoint
 from geohazard.features.remediation.pages import work_labels
 from geohazard.features.reports.pages.overview_rows import kind_name, rows_of
-from geohazard.features.reports.pages.route_sketch import PAPER_PX, PHONE_PX, sketch
+from geohazard.features.reports.pages.route_sketch import sketches
 from geohazard.features.reports.services.overview import Overview
 from geohazard.features.reports.services.summary import summarise
 from geohazard.features.reports.store.period import Period
@@ -25,6 +28,7 @@ from geohazard.web.language import Language, translate
 FEWEST_LISTED = 30
 MAX_LISTED = 500
 _SITES_ON_FIRST_PAGE = 6
+_SHOWN_OF_A_FLOOR = itemgetter("cause", "grade", "reason", "reason_zh")
 
 
 def report_html(
@@ -42,13 +46,10 @@ def report_html(
     worst = rank_page(caller, selection, listed).points
     sites = worst[:_SITES_ON_FIRST_PAGE]
     summary = summarise(caller, overview.pipelines[0].id, [each.id for each in sites], period)
-    route = summary.route
     return template.render(
         summary=summary,
         sites_shown=_SITES_ON_FIRST_PAGE,
-        sketches=[sketch(route, overview.kilometres, sites, each) for each in (PAPER_PX, PHONE_PX)]
-        if route
-        else [],
+        sketches=sketches(summary.route, overview.kilometres, sites) if summary.route else [],
         overview=overview,
         rows=rows_of(overview, language),
         worst=worst,
@@ -56,6 +57,19 @@ def report_html(
         sheet=sheet_context(overview.rules, language, overview.synthetic, nonce),
         **as_page,
     )
+
+
+def _remembered_by_floors(macro: Callable[..., str], **options: object) -> Callable[[RankedPoint], str]:
+    """For a macro that draws only the cause, grade and reason of a point's floors and of its lowering."""
+    drawn: dict[object, str] = {}
+
+    def draw(point: RankedPoint) -> str:
+        key = tuple(each and _SHOWN_OF_A_FLOOR(each) for each in (point.lowered_by, *(point.raised_by or ())))
+        if key not in drawn:
+            drawn[key] = macro(point, **options)
+        return drawn[key]
+
+    return draw
 
 
 @functools.cache
@@ -66,6 +80,7 @@ def _templates(language: Language) -> Environment:
     templates.globals.update(GRADES=GRADES, _=lambda text, **values: translate(msg(text, **values), language))
     templates.globals.update(
         remembered=functools.cache,
+        remembered_by_floors=_remembered_by_floors,
         money_in=money_in,
         work_states=work_labels.STATES,
         alarm_levels=LEVEL_LABELS,

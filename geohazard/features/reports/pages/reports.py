@@ -6,6 +6,7 @@ from pathlib import Path
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from geohazard.common.gc_tuning import collecting_seldom
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.points import attachments, point_explanation, points
 from geohazard.features.reports.pages.report_files import MEDIA_TYPES, write_report
@@ -52,6 +53,7 @@ def card(point_id: int) -> ResponseReturnValue:
 
 @blueprint.get("/pipelines/<int:pipeline_id>/report")
 @allow("viewer")
+@collecting_seldom()
 def view(pipeline_id: int) -> ResponseReturnValue:
     caller, name = current_caller(), _name_of(pipeline_id)
     as_page = {"back": url_for("overview.show", pipeline=name), "root": request.script_root}

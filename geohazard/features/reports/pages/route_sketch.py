@@ -1,7 +1,7 @@
 """Where the marks of the report's map go. It has north at the top and needs no tiles."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from geohazard.features.register.store.ranking import RankedPoint
 from geohazard.features.reports.store.overview import Kilometre
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 
-PAPER_PX, PHONE_PX = (700, 190), (320, 260)
+_PAPER_PX, _PHONE_PX = (700, 190), (320, 260)
 _MARGIN_PX = 30
 _STEPS = 1200
 _LABEL_PX = 17
@@ -27,11 +27,17 @@ class Sketch(NamedTuple):
     height_px: int
 
 
-def sketch(
-    route: Route, kilometres: Sequence[Kilometre], sites: Sequence[RankedPoint], size_px: tuple[int, int]
+def sketches(route: Route, kilometres: Sequence[Kilometre], sites: Sequence[RankedPoint]) -> list[Sketch]:
+    """One for paper, and one for a phone."""
+    worst_by_km: dict[int, str] = {}
+    for grade in reversed(GRADE_ORDER):
+        worst_by_km |= {km: grade for _, km, own, _ in kilometres if own == grade}
+    return [_sketch(route, worst_by_km, sites, size_px) for size_px in (_PAPER_PX, _PHONE_PX)]
+
+
+def _sketch(
+    route: Route, worst_by_km: Mapping[int, str], sites: Sequence[RankedPoint], size_px: tuple[int, int]
 ) -> Sketch:
-    worst_last = sorted(kilometres, key=lambda each: -GRADE_ORDER.index(each[2]))
-    worst_by_km = {km: grade for _, km, grade, _ in worst_last}
     km = np.linspace(route.start_km, route.end_km, _STEPS + 1)
     x, y = _on_paper(*route.position(km), size_px)
     corners = [f"{east:.1f},{south:.1f}" for east, south in zip(x.tolist(), y.tolist(), strict=True)]

@@ -155,10 +155,9 @@ class Census:
         return corrections
 
     def _all(self, measure: int, anew: list[tuple[int, Key]]) -> dict[Key, int]:
-        query = select(census_counts).where(
-            _count.pipeline_id.in_(self._pipeline_ids), _count.measure == measure
-        )
-        counts = {row[:-1]: row[-1] for row in self._connection.execute(query).all()}
+        asked = _count.pipeline_id.in_(self._pipeline_ids), _count.measure == measure
+        rows = self._connection.execute(select(census_counts).where(*asked)).all()
+        counts = {row[:-1]: row[-1] for row in map(tuple, rows)}
         for key, correction in self._corrections(measure, anew).items():
             counts[key] = counts.get(key, 0) + correction
         return {key: count for key, count in counts.items() if count}
