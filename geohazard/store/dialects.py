@@ -20,6 +20,7 @@ from sqlalchemy import (
     type_coerce,
 )
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.types import NullType
 
 from geohazard.store.transaction import driver_cursor
 
@@ -68,7 +69,8 @@ def among(connection: Connection, column: ColumnElement[Any], values: Collection
     if isinstance(kind, Integer) and len(values) > _FEW_VALUES:  # as one text, which is far quicker to bind
         ids = list(map(int, values))
         if is_postgis(connection):
-            return column == any_(cast(literal(array_text(ids)), ARRAY(kind)))
+            # Without a type, so that it is read as an array once. A VARCHAR is cast again for each row of a scan.
+            return column == any_(cast(literal(array_text(ids), NullType()), ARRAY(kind)))
         return column.in_(select(func.json_each(to_json(ids).decode()).table_valued("value")))
     return (
         column == any_(literal(list(values), ARRAY(kind))) if is_postgis(connection) else column.in_(values)
