@@ -17,6 +17,7 @@ _MAX_STEP_M = 500.0
 _END_SLACK_KM = 0.001
 # Longer than any route, so that chainage runs on at true scale beyond the outer markers.
 _RUN_ON_KM = 100_000.0
+_SAME_GROUND_M = 500.0  # further from a route, it is another hillside
 
 
 class Route:
@@ -79,6 +80,24 @@ class Route:
             along_km = np.asarray(np.interp(along_km, self._knots[1], self._knots[0]))
         places_m = np.array([np.interp(along_km, self._along_km, axis) for axis in self._vertices_m])
         return geodesy.on_ground(np.where(on_route, places_m, np.nan))
+
+    def carried_from(self, old: "Route", chainage_km: Floats) -> Floats:
+        """This route's chainage at the same ground. Routes that share none leave the figures alone.
+
+        A detour is divided in proportion. Past the shared ground chainage runs on, so that a return to the old
+        route loses nothing.
+        """
+        was_km = np.union1d(
+            np.linspace(old.start_km, old.end_km, 500), chainage_km.clip(old.start_km, old.end_km)
+        )
+        now_km, offset_m = self.locate(*old.position(was_km))
+        is_abreast = (now_km > self.start_km + _END_SLACK_KM) & (now_km < self.end_km - _END_SLACK_KM)
+        is_shared = offset_m <= np.where(is_abreast, _SAME_GROUND_M, 1)
+        was_km, now_km = was_km[is_shared], now_km[is_shared]
+        if len(was_km) < 2:
+            return chainage_km
+        past_km = chainage_km - chainage_km.clip(was_km[0], was_km[-1])
+        return np.asarray(np.interp(chainage_km, was_km, now_km) + np.sign(now_km[-1] - now_km[0]) * past_km)
 
 
 def _between(start: Floats, end: Floats, count: int) -> Floats:

@@ -12,13 +12,13 @@ from geohazard.features.accounts.services import accounts
 from geohazard.features.events.model.rain import Reading
 from geohazard.features.events.services import event_steps
 from geohazard.features.events.services.event_views import list_events, list_points, show_event
-from geohazard.features.events.services.events import Circle, EventDraft, record_events
+from geohazard.features.events.services.events import ChainageRange, Circle, EventDraft, record_events
 from geohazard.features.events.services.rain_import import RainImport, store_readings
 from geohazard.features.notices.services.notices import list_notices
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.inspections.inspections import submit_inspection
 from geohazard.features.register.services.lists.due import show_due
-from tests.support.register import scored_row, submission
+from tests.support.register import SHORT_ROUTE, scored_row, submission
 from tests.support.web import on_sqlite
 
 NOW = datetime(2026, 6, 13, 12, tzinfo=UTC)
@@ -131,3 +131,23 @@ def test_a_declared_event_is_corrected_and_withdrawn(planner, register, client_a
     assert "Wrong valley" in client.submit(f"/events/{event_id}", withdrawal, follow_redirects=True).text
     assert {point.next_due for point in register.ranking()} == {routine}
     assert "Storm of 2026-06-13" in client.get("/events?show=withdrawn").text
+
+
+@pytest.mark.parametrize(
+    ("route", "from_km"),
+    [
+        ([[109, 38.1], [109, 37.96]], None),  # longer, and reversed
+        ([[109, 38], [109.03, 38.01], [109, 38.02], [109, 38.1]], 4),  # a detour
+        ([[109, 38.055], [109, 38.1]], 4),  # a part of it, which starts inside the stretch
+    ],
+)
+def test_a_declared_stretch_stays_on_its_ground(planner, register, route, from_km):
+    draft = EventDraft("declared", None, "storm", NOW, NOW.date(), NOW.date(), ChainageRange(1, from_km, 7))
+    with planner.store.write() as connection:
+        ((event_id, _),) = record_events(planner, connection, [draft])
+    register.route(route)
+    register.rows(scored_row("inside", 0.01, lat=38.06), scored_row("beyond", 0.01, lat=38.07))
+    assert {point.code for point in list_points(planner, event_id)[0]} == {"A", "inside"}
+    register.route(SHORT_ROUTE)
+    reach = show_event(planner, event_id).summary.event.reach
+    assert [reach["from_km"], reach["to_km"]] == pytest.approx([from_km, 7], abs=0.002)

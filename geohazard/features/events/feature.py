@@ -44,6 +44,7 @@ FEATURE = Feature(
     hooks={
         "inspection_form_check": "events.services.call_outs:check_answerable",
         "merge_undone": "events.services.event_matching:follow_undone_merge",
+        "stretch_follower": "events.services.relocating:relocate_stretches",
         "timeline_entries": "events.services.timeline:timeline_entries",
         "hand_assignments": "events.store.event_lists:hand_assignments",
     },

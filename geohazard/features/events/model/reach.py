@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from geohazard.common.arrays import Floats
 from geohazard.common.geodesy import ELLIPSOID, distances_m
 from geohazard.common.ranges import check_range
+from geohazard.common.route import Route
 from geohazard.features.register.model.selection import Box
 from geohazard.refusal import Refusal, msg
 
@@ -43,6 +44,16 @@ class ChainageRange(NamedTuple):
             return None
         low, high = -1e9 if self.from_km is None else self.from_km, 1e9 if self.to_km is None else self.to_km
         return low - _HAIR_KM, high + _HAIR_KM
+
+    def rerouted(self, old: Route, new: Route) -> "ChainageRange":
+        """The same ground. An open end stays open, and changes sides if the route is reversed."""
+        given = self.from_km, self.to_km
+        ends_km = [
+            edge if km is None else km for km, edge in zip(given, (old.start_km, old.end_km), strict=True)
+        ]
+        first, last = new.carried_from(old, np.array(ends_km)).round(4).tolist()
+        moved = [None if km is None else now for km, now in zip(given, (first, last), strict=True)]
+        return ChainageRange(self.pipeline_id, *(moved if first <= last else moved[::-1]))
 
 
 Reach = Circle | Area | ChainageRange

@@ -78,6 +78,14 @@ def near(connection: Connection, box: Box, pipeline_ids: Collection[int]) -> lis
     )
 
 
+def declared_on(connection: Connection, pipeline_id: int) -> list[EventRow]:
+    """Locked. Those of the pipeline that were declared by hand, and are not closed."""
+    c = events.c
+    return _where(
+        connection, c.pipeline_id == pipeline_id, c.kind == "declared", c.state != "closed", lock=True
+    )
+
+
 def affecting(
     connection: Connection,
     pipeline_ids: Collection[int],

@@ -138,5 +138,7 @@ def tell_followers(
     connection: Connection, current: Rules, pipeline_id: int, route: Route, old: Route | None
 ) -> None:
     features = transaction_of(connection).store.features
+    for follow in features.hooked("stretch_follower") if old else ():
+        follow(connection, pipeline_id, route, old)
     for follow in features.hooked("route_follower"):
         follow(connection, current, pipeline_id, route, old)
