@@ -203,6 +203,9 @@ def test_a_desk_review_fills_gaps_overwrites_nothing_and_is_no_visit(planner, re
     assert (review.answers["ground_angle"], review.answers["crossing_angle"]) == ("steep", "along")
     assert (review.visit_kind, review.inspected_on) == ("desk_review", date(2026, 6, 1))
     assert not register["001"].provisional
+    assert (
+        voiding.score_if_reversed(points.show_point(planner, slide.id), gaps.in_force).grade == "unassessed"
+    )
     voiding.void_inspection(planner, slide.id, gaps.in_force.id, "The wrong point")
     assert register["001"].grade == "unassessed"
     late = submission(on="2026-06-02", answers=answers("worst", "clay_landslide"))

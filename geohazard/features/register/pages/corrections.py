@@ -11,7 +11,6 @@ from geohazard.core.caller import Caller
 from geohazard.features.register.services.inspections import voiding
 from geohazard.features.register.services.points import overrides, points, unmerging
 from geohazard.features.register.services.points.points import PointCard
-from geohazard.features.register.services.scores import current_score
 from geohazard.refusal import NotFound, Refusal, msg
 from geohazard.web.access import allow, current_caller
 from geohazard.web.forms import flash_cause, refused_form
@@ -108,10 +107,4 @@ def _void_context(card: PointCard, inspection_id: int) -> dict[str, Any]:
     visit = next((each for each in card.inspections if each.id == inspection_id), None)
     if visit is None:
         raise NotFound(msg("there is no such inspection"))
-    flipped = visit._replace(status="accepted" if visit.status == "voided" else "voided")
-    history = [flipped if each is visit else each for each in card.inspections]
-    return {
-        "card": card,
-        "visit": visit,
-        "after": current_score.score_of(card.rules, card.point, history, card.score),
-    }
+    return {"card": card, "visit": visit, "after": voiding.score_if_reversed(card, visit)}

@@ -16,7 +16,8 @@ from geohazard.features.register.services.points import merging, points
 from geohazard.features.register.services.scores import current_score, deadlines
 from geohazard.features.register.store import attachments, inspections, scores, voiding
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store.rows import InspectionRow, PointRow, recency
+from geohazard.features.register.store.rows import InspectionRow, PointRow, Status, recency
+from geohazard.features.rules.model.scoring import Score
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
 from geohazard.refusal import Conflict, NotFound, Refusal, msg
@@ -61,15 +62,29 @@ def void_inspection(
     return locked[target_id]
 
 
-def void_desk_reviews(
-    caller: Caller, connection: Connection, history: Sequence[InspectionRow], gone_ids: set[int], reason: str
-) -> bool:
-    """One that filled an inspection's gaps repeats its answers, and must not keep them in force once it has gone."""
-    reviews = [
+def _completing(history: Sequence[InspectionRow], gone_ids: set[int]) -> list[InspectionRow]:
+    """A desk review that filled an inspection's gaps repeats its answers, and must go when that one does."""
+    return [
         each
         for each in history
         if each.status == "accepted" and gone_ids.intersection((each.submission or {}).get("completes", ()))
     ]
+
+
+def score_if_reversed(card: points.PointCard, visit: InspectionRow) -> Score:
+    """Once the visit is voided or, if it is voided now, reinstated."""
+    if visit.status == "voided":
+        statuses: dict[int, Status] = {visit.id: "accepted"}
+    else:
+        statuses = {each.id: "voided" for each in (visit, *_completing(card.inspections, {visit.id}))}
+    history = [each._replace(status=statuses.get(each.id, each.status)) for each in card.inspections]
+    return current_score.score_of(card.rules, card.point, history, card.score)
+
+
+def void_desk_reviews(
+    caller: Caller, connection: Connection, history: Sequence[InspectionRow], gone_ids: set[int], reason: str
+) -> bool:
+    reviews = _completing(history, gone_ids)
     for review in reviews:
         voiding.set_voided(connection, review.id, caller.name, reason)
         caller.audit(connection, "void", "point", review.point_id, inspection_ids=[review.id], reason=reason)
