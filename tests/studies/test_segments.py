@@ -2,6 +2,7 @@ import pytest
 
 from geohazard.core.row_import import RowImport
 from geohazard.features.pipelines.services.pipelines import list_pipelines
+from geohazard.features.register.services.points.triage import Triage, triage_point
 from geohazard.features.studies.model.segments import Flaw, SegmentSpan, cut, flaws, split
 from geohazard.features.studies.services import segments
 from geohazard.features.studies.services.geology import geology_table, set_geology_table
@@ -53,6 +54,13 @@ def test_each_point_is_on_one_segment_of_a_cut_route(register, planner, line):
     assert [each.points_by_grade for each in found] == [{}, {"high": 1, "low": 1}, {"low": 1}]
     assert [each.worst_grade for each in found] == [None, "high", "low"]
     assert segments.show_layout(planner, line, slice(0)).flaws == []
+
+
+def test_a_screened_out_point_does_not_grade_its_segment(register, planner, line):
+    register.rows(scored_row("low", 0.01), {"code": "new", "kind": "rockfall", "lon": 109, "lat": 38.05})
+    triage_point(planner, register["new"].id, 1, Triage("screened_out", "Flat ground"))
+    segments.cut_segments(planner, line, 20)
+    assert segments.segments_of(planner, line)[0].points_by_grade == {"low": 1}
 
 
 def test_an_unassessed_point_does_not_hide_behind_a_low_one(register, planner, line):

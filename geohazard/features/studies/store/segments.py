@@ -42,9 +42,11 @@ def remove(connection: Connection, pipeline_id: int, codes: Sequence[str]) -> No
 def point_chainages(
     connection: Connection, pipeline_id: int, from_km: float, to_km: float
 ) -> dict[int, list[float]]:
-    """The rising chainages of the points in service, by the rank of their grade."""
+    """The rising chainages of the points in service that are not screened out, by the rank of their grade."""
     query = select(scores.c.grade_rank, scores.c.chainage_km).where(
-        scores.c.pipeline_id == pipeline_id, scores.c.chainage_km.between(from_km, to_km)
+        scores.c.pipeline_id == pipeline_id,
+        scores.c.status != "screened_out",
+        scores.c.chainage_km.between(from_km, to_km),
     )
     found: dict[int, list[float]] = {}
     for rank, chainage_km in connection.execute(query):
