@@ -66,6 +66,8 @@ def create_app(settings: Settings) -> OpenAPI:
         SECRET_KEY=secret_key_of(site.site_of(app).store),
         SESSION_COOKIE_NAME="geohazard_session",
         SESSION_COOKIE_SAMESITE="Lax",
+        # A slow answer that carried the cookie would put one user's back over the next user's.
+        SESSION_REFRESH_EACH_REQUEST=False,
         MAX_CONTENT_LENGTH=_MAX_BODY_BYTES,
         BOOTSTRAP_SERVE_LOCAL=True,
     )

@@ -188,3 +188,15 @@ def test_offline_a_wrinkle_shows_its_flag_and_a_patrol_leaves_it_due(mine, offic
     come_back(mine)
     review_inspection(office.caller, sent_uuid(mine), "accept")
     assert (office["003"].inspected_on, str(office["003"].next_due)) == (clock.today(), "2026-04-01")
+
+
+@on_sqlite
+def test_the_cookie_is_renewed_once_a_day_so_that_a_slow_answer_cannot_bring_it_back(client_as, monkeypatch):
+    client, tomorrow = client_as("inspector"), clock.now() + timedelta(1)
+
+    def renews(path):
+        return "Expires" in client.get(f"/api/v1/field/{path}").headers.get("Set-Cookie", "")
+
+    assert [renews(path) for path in ("me", "me", "pipelines")] == [True, False, False]
+    monkeypatch.setattr(clock, "now", lambda: tomorrow)
+    assert [renews(path) for path in ("pipelines", "me")] == [False, True]

@@ -8,6 +8,7 @@ from flask_openapi import APIBlueprint, Tag
 from flask_wtf.csrf import generate_csrf
 from pydantic import BaseModel, Field, FiniteFloat
 
+from geohazard.common import clock
 from geohazard.common.roles import Role
 from geohazard.features.field.services import field
 from geohazard.features.field.services.field_call_outs import for_the_field
@@ -85,7 +86,8 @@ def _never_cached(document: BaseModel, *, compress: bool = True) -> Response:
 def get_me() -> Response:
     """Who is signed in, and the limits that the app must keep to."""
     # A phone closes its browser at will, and the queue must still go when it opens again.
-    session.permanent = True
+    if session.get("renewed_on") != (today := clock.today().isoformat()):
+        session.permanent, session["renewed_on"] = True, today
     caller = current_caller()
     me = Me(
         id=caller.user_id,

@@ -30,10 +30,8 @@ let sought = "";
 const queueState = async () => JSON.stringify((await items()).map(({ uuid, state, review }) => [uuid, state, review]));
 
 export async function listScreen(signal) {
-  const read = async () => [[...(await allSites()).values()], await keptCallOuts()];
   const [packs, unfinished] = [await stretches(), await drafts.all()];
-  let queueShown = await queueState();
-  let [sites, callOuts] = await read();
+  let [sites, callOuts, queueShown] = [[], [], null];
   const [groups, nearest] = [el("div.stack"), el("section")];
   const ways = new Map();
   const row = (site) => siteRow(site, ways);
@@ -77,22 +75,22 @@ export async function listScreen(signal) {
     showDistances();
   }
 
-  async function onNews() {
-    [sites, callOuts] = await read();
+  // One reading at a time, or a slow one would be drawn over a newer one.
+  let reading = Promise.resolve();
+  const inTurn = (work) => (reading = reading.then(work).catch(showFault));
+  async function readAndShow() {
+    queueShown = await queueState();
+    [sites, callOuts] = [[...(await allSites()).values()], await keptCallOuts()];
     nearestShown = "";
     showGroups();
     showDistances();
   }
 
-  showGroups();
-  for (const news of [callOutNews, stretchNews]) news.addEventListener("change", () => onNews().catch(showFault), { signal });
+  // Listening begins before the first reading, during which a visit may be sent or a refresh may end.
+  for (const news of [callOutNews, stretchNews]) news.addEventListener("change", () => inTurn(readAndShow), { signal });
   // A review changes what a point shows, whether or not its stretch has changed.
-  async function onQueueChange() {
-    const before = queueShown;
-    queueShown = await queueState();
-    if (queueShown !== before) await onNews();
-  }
-  signal.addEventListener("abort", onChange(() => onQueueChange().catch(showFault)));
+  signal.addEventListener("abort", onChange(() => inTurn(async () => (await queueState()) !== queueShown && readAndShow())));
+  await inTurn(readAndShow);
   followPosition(showDistances, signal);
   return [
     el("h1", { hidden: true }, t("Points")),
