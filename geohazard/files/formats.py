@@ -11,7 +11,7 @@ from geohazard.files.archives import open_archive
 from geohazard.files.decoding import find_encoding, open_bytes
 from geohazard.files.delimited import read_delimited
 from geohazard.files.gis import shapefile
-from geohazard.files.gis.geodatabase import TABLE_FILE, geodatabase_layers
+from geohazard.files.gis.archived import LayerFile, Members, ending_in, geodatabases
 from geohazard.files.gis.geojson import read_geojson
 from geohazard.files.gis.geopackage import geopackage_layers
 from geohazard.files.gis.gpx import gpx_layer
@@ -19,28 +19,22 @@ from geohazard.files.gis.kml import kml_layer
 from geohazard.files.gis.layers import Layer, chosen_layers, table_of
 from geohazard.files.gis.wkt_column import with_wkt_geometry
 from geohazard.files.headers import fold, listed
-from geohazard.files.limits import check_file_size, check_layers, check_rows
+from geohazard.files.limits import check_layers, check_rows
+from geohazard.files.sniffing import (
+    DXF_START,
+    EXCEL_XML_START,
+    HTML_START,
+    JSON_START,
+    MARKUP_START,
+    ZIP_START,
+    Sample,
+)
 from geohazard.files.table import Recogniser, Rows, Table
 from geohazard.files.unpacking import Scratch, members_of
 from geohazard.files.workbooks.tables import WorkbookFormat, read_workbook
 from geohazard.refusal import Refusal, msg
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_MARKS = b"\x00\xef\xbb\xbf\xfe\xff"  # without them, markup reads as ASCII in any Unicode encoding
-_JSON = re.compile(rb'[\s\x1e]*(?:\{\s*(?:["}]|\Z)|\[\s*[\[\]{])')
-_MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|!--|(?:\w+:)?(?:kml|gpx)|html)", re.IGNORECASE)
-_ROOT = re.compile(rb"<(?:\w+:)?(kml|gpx|Document|Folder|Placemark)[\s>]")
-_PROLOGUE = rb"(?s)\s*(?>(?:<!--.*?-->|<[?!][^>]*>)\s*)*+"
-_EXCEL_XML = re.compile(_PROLOGUE + rb"<(?:\w+:)?Workbook\b")
-# A web system may send only a part of a page, with a heading over its table.
-_HTML = re.compile(
-    _PROLOGUE
-    + rb"<(?:html|head|meta|style|body|div|table|(?:title|h[1-6]|center|p|span|font|form)\b.*<table)\b",
-    re.IGNORECASE,
-)
-_DXF = re.compile(rb"\s*(?:999\s*\n.*\n\s*)*0\s+SECTION\s|AutoCAD Binary DXF")
 _VAGUE_ENDINGS = (".txt", ".json")
-_Members = dict[PurePosixPath, zipfile.ZipInfo]
 
 
 def read_table(
@@ -66,54 +60,6 @@ def read_table(
     return replace(table, batches=counted)
 
 
-class _Sample(NamedTuple):
-    """As much of a file as tells its format."""
-
-    start: bytes
-    members: set[str]  # if it is an archive, in lower case
-
-    @classmethod
-    def of(cls, path: Path) -> "_Sample":
-        with open_bytes(path) as stream:
-            start = stream.read(16_384)
-        check_file_size(path.stat().st_size)
-        if not start.startswith(_ZIP):
-            return cls(start, set())
-        with open_archive(path) as archive:
-            return cls(start, {str(name).lower() for name in members_of(archive)})
-
-    @property
-    def text(self) -> bytes:
-        return self.start.translate(None, _MARKS)
-
-    @property
-    def root(self) -> bytes | None:
-        """The element that names a kind of markup that can be read."""
-        found = _ROOT.search(self.text) if _MARKUP.match(self.text) else None
-        return found[1] if found else None
-
-
-class _LayerFile(NamedTuple):
-    """A file of layers in an archive."""
-
-    name: PurePosixPath
-    label: str
-    folder: str | None
-    archive: zipfile.ZipFile
-    members: _Members
-    scratch: Scratch
-
-    def unpacked(self) -> Path:
-        return self.scratch.unpack(self.archive, self.members[self.name])
-
-    def unpacked_beside(self, endings: Iterable[str]) -> dict[str, Path]:
-        by_name = {str(name).lower(): member for name, member in self.members.items()}
-        beside = {ending: by_name.get(str(self.name.with_suffix(ending)).lower()) for ending in endings}
-        return {
-            ending: self.scratch.unpack(self.archive, member) for ending, member in beside.items() if member
-        }
-
-
 @dataclass(frozen=True)
 class _Reader:
     encoding_name: str | None
@@ -124,7 +70,7 @@ class _Reader:
     is_unpacked: bool = False
 
     def table(self, path: Path) -> Table:
-        sample = _Sample.of(path)
+        sample = Sample.of(path)
         format = next(each for each in _FORMATS if each.matches(sample))
         if format.read is None:
             raise Refusal(
@@ -155,12 +101,12 @@ class _Reader:
 
         return replace(table, batches=batches)
 
-    def _unpacked(self, archive: zipfile.ZipFile, members: _Members, scratch: Scratch) -> Table:
-        if not self.is_unpacked and (layers := _geodatabases(archive, members, scratch)):
+    def _unpacked(self, archive: zipfile.ZipFile, members: Members, scratch: Scratch) -> Table:
+        if not self.is_unpacked and (layers := geodatabases(archive, members, scratch)):
             return table_of(chosen_layers(layers, self.sheet))
         # Only a workbook or a KMZ may lie in another archive.
         endings = (".kml",) if self.is_unpacked else _ENDINGS
-        files = _ending_in(members, endings) or _ending_in(members, _VAGUE_ENDINGS)
+        files = ending_in(members, endings) or ending_in(members, _VAGUE_ENDINGS)
         wanted = fold(self.sheet or "")
         named = [name for name in files if wanted in (fold(name.stem), fold(name.name), fold(str(name)))]
         reader = replace(self, is_unpacked=True, sheet=None if named else self.sheet)
@@ -182,14 +128,14 @@ class _Reader:
         return reader.table(scratch.unpack(archive, members[files[0]]))
 
     def _layers(
-        self, archive: zipfile.ZipFile, members: _Members, files: list[PurePosixPath], scratch: Scratch
+        self, archive: zipfile.ZipFile, members: Members, files: list[PurePosixPath], scratch: Scratch
     ) -> Table:
         check_layers(len(files))
         folder = self.sheet if len(files) == 1 and files[0].suffix.lower() == ".kml" else None
         layers: list[Layer] = []
         for name in files:
             label = name.stem if len(files) > 1 else ""
-            file = _LayerFile(name, label, folder, archive, members, scratch)
+            file = LayerFile(name, label, folder, archive, members, scratch)
             layers += _LAYER_READERS[name.suffix.lower()](self, file)
             check_layers(len(layers))
         return table_of(layers if folder else chosen_layers(layers, self.sheet))
@@ -199,15 +145,15 @@ class _Format(NamedTuple):
     """One without `read` is refused by its name."""
 
     name: str
-    matches: Callable[[_Sample], object]
+    matches: Callable[[Sample], object]
     read: Callable[[_Reader, Path], Table] | None = None
     endings: tuple[str, ...] = ()  # by which it is picked out of an archive
-    read_layers: Callable[[_Reader, _LayerFile], Iterable[Layer]] | None = (
+    read_layers: Callable[[_Reader, LayerFile], Iterable[Layer]] | None = (
         None  # if several may be read as one
     )
 
 
-def _starts(*marks: bytes) -> Callable[[_Sample], bool]:
+def _starts(*marks: bytes) -> Callable[[Sample], bool]:
     return lambda sample: sample.start.startswith(marks)
 
 
@@ -231,7 +177,7 @@ _FORMATS = (
         (".xlsx",),
     ),
     _Format("ODS", lambda sample: sample.members >= {"mimetype", "content.xml"}, _workbook("ods"), (".ods",)),
-    _Format("ZIP", _starts(*_ZIP), _Reader.archive, (".kmz",)),
+    _Format("ZIP", _starts(*ZIP_START), _Reader.archive, (".kmz",)),
     _Format("XLS", _starts(b"\xd0\xcf\x11\xe0"), _workbook("xls"), (".xls",)),
     _Format(
         "GeoPackage",
@@ -273,14 +219,14 @@ _FORMATS = (
         (".kml",),
         lambda reader, file: [kml_layer(file.unpacked(), reader.encoding_name, file.folder, file.label)],
     ),
-    _Format("XML 2003", lambda sample: _EXCEL_XML.match(sample.text), _workbook("xml")),
-    _Format("HTML", lambda sample: _HTML.match(sample.text), _workbook("html")),
-    _Format("DXF", lambda sample: _DXF.match(sample.text)),
+    _Format("XML 2003", lambda sample: EXCEL_XML_START.match(sample.text), _workbook("xml")),
+    _Format("HTML", lambda sample: HTML_START.match(sample.text), _workbook("html")),
+    _Format("DXF", lambda sample: DXF_START.match(sample.text)),
     _Format("DWG", lambda sample: re.match(rb"AC10\d\d\0", sample.start)),
-    _Format("XML", lambda sample: _MARKUP.match(sample.text)),
+    _Format("XML", lambda sample: MARKUP_START.match(sample.text)),
     _Format(
         "GeoJSON",
-        lambda sample: _JSON.match(sample.text),
+        lambda sample: JSON_START.match(sample.text),
         lambda reader, path: read_geojson(path, find_encoding(path, reader.encoding_name)).table(),
         (".geojson",),
     ),
@@ -291,20 +237,6 @@ _ENDINGS = tuple(ending for each in _FORMATS for ending in each.endings)
 _LAYER_READERS = {
     ending: each.read_layers for each in _FORMATS if each.read_layers for ending in each.endings
 }
-
-
-def _geodatabases(archive: zipfile.ZipFile, members: _Members, scratch: Scratch) -> list[Layer]:
-    numbers: dict[PurePosixPath, int] = {}
-    folders: dict[Path, None] = {}
-    for name, member in members.items():
-        if TABLE_FILE.fullmatch(name.name.lower()):
-            number = numbers.setdefault(name.parent, len(numbers))
-            folders[scratch.unpack(archive, member, f"{number}.gdb/{name.name.lower()}").parent] = None
-    return [layer for folder in folders for layer in geodatabase_layers(folder)]
-
-
-def _ending_in(members: _Members, endings: tuple[str, ...]) -> list[PurePosixPath]:
-    return sorted(name for name in members if name.suffix.lower() in endings)
 
 
 def _check_lines(path: Path) -> None:
