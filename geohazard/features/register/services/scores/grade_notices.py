@@ -4,6 +4,7 @@ from urllib.parse import urlencode
 
 from sqlalchemy import Connection
 
+from geohazard.common.grade_labels import GRADE_LABELS
 from geohazard.features.notices.services.notices import notify
 from geohazard.features.pipelines.store import pipelines
 from geohazard.features.register.services.scores.score_followers import ScoreFollower, WrittenScores
@@ -11,15 +12,6 @@ from geohazard.features.register.store.rows import ScoreRow
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.refusal import msg
 from geohazard.store.transaction import transaction_of
-
-_GRADES = {
-    "high": msg("High"),
-    "relatively_high": msg("Relatively high"),
-    "moderate": msg("Moderate"),
-    "relatively_low": msg("Relatively low"),
-    "low": msg("Low"),
-    "unassessed": msg("Unassessed"),
-}
 
 
 class _Regraded:
@@ -41,7 +33,7 @@ class _Regraded:
             ]
             if len(moved) == 1:
                 point_id, code, *ranks = moved[0]
-                before, after = (_GRADES[GRADE_ORDER[rank]] for rank in ranks)
+                before, after = (GRADE_LABELS[GRADE_ORDER[rank]] for rank in ranks)
                 path = f"/points/{point_id}"
                 wording = msg(
                     "The grade of point %(code)s went from %(before)s to %(after)s.",
