@@ -3,6 +3,7 @@
 from typing import Any
 
 from geohazard.common.frozen_model import Document, Number
+from geohazard.features.evaluate.services._plain import plain
 from geohazard.methods.failure_rate import failure_rate
 
 
@@ -14,14 +15,4 @@ class FailureRateInput(Document):
 
 
 def evaluate(document: object) -> dict[str, Any]:
-    given = FailureRateInput.read(document)
-    result = failure_rate(
-        given.counts, length_km=given.length_km, years=given.years, horizon_years=given.horizon_years
-    )
-    return {
-        "exposure_km_years": result.exposure_km_years,
-        "rates": list(result.rates),
-        "probabilities": list(result.probabilities),
-        "weights": None if result.weights is None else list(result.weights),
-        "warnings": list(result.warnings),
-    }
+    return plain(failure_rate(**FailureRateInput.read(document).model_dump()))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from geohazard.common.frozen_model import Document
+from geohazard.features.evaluate.services._plain import plain
 from geohazard.methods.fuzzy_ahp import fuzzy_ahp
 
 
@@ -12,12 +13,4 @@ class FuzzyAhpInput(Document):
 
 
 def evaluate(document: object) -> dict[str, Any]:
-    result = fuzzy_ahp(FuzzyAhpInput.read(document).matrix)
-    return {
-        "row_sums": [list(row) for row in result.row_sums],
-        "fuzzy_weights": [list(row) for row in result.fuzzy_weights],
-        "possibility": [list(row) for row in result.possibility],
-        "weights": list(result.weights),
-        "order_only": result.order_only,
-        "warnings": list(result.warnings),
-    }
+    return plain(fuzzy_ahp(FuzzyAhpInput.read(document).matrix))

@@ -159,10 +159,9 @@ def _page(shown: Import) -> tuple[str, dict[str, Any]]:
     caller = current_caller()
     catalogue = rules.current_rules(caller).catalogue
     result = (job and job.result) or {}
-    named = (p for p in pipelines.list_pipelines(caller) if p.name.casefold() == row.pipeline.casefold())
     context = shown._asdict() | {
         "result": result,
-        "pipeline": next(named, None),
+        "pipeline": pipelines.match_name(pipelines.list_pipelines(caller), row.pipeline),
         "fields": import_forms.field_labels(catalogue),
         "indexes": import_forms.index_labels(catalogue),
         "problems": [Problem(*problem) for problem in result.get("problems", ())],

@@ -45,7 +45,7 @@ class FeatureQuery:
     grades: tuple[str, ...] = ()
 
     def names(self, pipeline: PipelineRow) -> bool:
-        return self.pipeline is None or pipeline.name.casefold() == self.pipeline.casefold()
+        return self.pipeline is None or pipelines.match_name([pipeline], self.pipeline) is not None
 
 
 class Extent(NamedTuple):

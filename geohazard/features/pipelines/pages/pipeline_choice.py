@@ -22,7 +22,7 @@ def pipeline_context() -> dict[str, Any]:
     """`pipeline` is the one asked for, else the first, or None in an empty store."""
     known = pipelines.list_pipelines(current_caller())
     name = request.args.get("pipeline")
-    pipeline = next((each for each in known if not name or each.name.casefold() == name.casefold()), None)
+    pipeline = pipelines.match_name(known, name) if name else next(iter(known), None)
     if pipeline is None and (name or request.method == "POST"):
         raise NotFound(msg("there is no such pipeline"))
     page = page_asked()

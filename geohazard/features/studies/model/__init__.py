@@ -1,1 +1,1 @@
-"""Studies: one published method applied to one pipeline. `shape.py` says what a segment method provides."""
+"""Studies: one published method applied to one pipeline. `study_method.py` says what a segment method provides."""

@@ -5,7 +5,7 @@ A method is a `SegmentMethod` named `METHOD` in a module of this package, listed
 
 - `seed/studies/ID.toml`: the `Inputs` that a new study starts from, at least `indexes`;
 - `templates/studies/results/ID.html`: its part of the results, which is given `study`;
-- if it has an `own_step`, `templates/studies/own/ID.html` and a module in `web/study_sections/`.
+- if it has an `own_step`, `templates/studies/own/ID.html` and a module in `studies/pages/sections/`.
 """
 
 from collections.abc import Callable, Mapping, Sequence

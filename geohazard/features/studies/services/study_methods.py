@@ -9,7 +9,7 @@ from geohazard.features.studies.model.inputs import Inputs
 from geohazard.features.studies.model.study_method import SegmentMethod
 from geohazard.resources import SEED
 
-# Modules of `risk/studies`, each with a `METHOD`.
+# Modules of `studies/model`, each with a `METHOD`.
 _MODULES: tuple[str, ...] = ("ahp_topsis", "kent", "fuzzy_evaluation")
 
 

@@ -85,7 +85,7 @@ def out_of_sight() -> Refusal:
 def _once_named(connection: Connection, name: str) -> PipelineRow | None:
     """Hidden pipelines count too, or a visit to one of them could land on another."""
     every = pipeline_table.every(connection)
-    if any(pipeline.name.casefold() == name.strip().casefold() for pipeline in every):
+    if pipelines.match_name(every, name):
         return None
     found = [
         pipeline
