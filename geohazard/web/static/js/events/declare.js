@@ -27,20 +27,8 @@ function placeOf(lonText, latText) {
 
 /** The route that passes nearest on screen, and its chainage there. */
 function onRoute(place, candidates) {
-  const target = map.project(place);
-  let best = null;
-  for (const line of candidates) {
-    const shift = line.shiftFor(map);
-    const path = line.path.map(([lon, lat]) => map.project([lat, lon + shift]));
-    for (let at = 1; at < path.length; at++) {
-      const foot = L.LineUtil.closestPointOnSegment(target, path[at - 1], path[at]);
-      const pixels = foot.distanceTo(target);
-      if (best && best.pixels <= pixels) continue;
-      const share = foot.distanceTo(path[at - 1]) / (path[at].distanceTo(path[at - 1]) || 1);
-      best = { line, pixels, km: line.path[at - 1][2] + share * (line.path[at][2] - line.path[at - 1][2]) };
-    }
-  }
-  return best;
+  const routed = candidates.filter(({ hasRoute }) => hasRoute);
+  return routed.map((line) => ({ line, ...line.nearest(map, place) })).sort((a, b) => a.pixels - b.pixels)[0];
 }
 
 function handle(place, onMoved) {

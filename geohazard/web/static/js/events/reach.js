@@ -11,8 +11,7 @@ export const areaLayer = (corners) => L.polygon(corners, LOOK);
 
 export function stretchLayer(map, line, fromKm, toKm) {
   const shift = line.shiftFor(map);
-  const between = line.path.filter(([, , km]) => km > fromKm && km < toKm).map(([lon, lat]) => [lat, lon + shift]);
-  return L.polyline([line.at(fromKm, shift), ...between, line.at(toKm, shift)], STRETCH_LOOK);
+  return L.polyline([line.at(fromKm, shift), ...line.placesBetween(fromKm, toKm, shift), line.at(toKm, shift)], STRETCH_LOOK);
 }
 
 /** Resolves to a layer that is not yet on the map, or to null if there is nothing to draw. */

@@ -23,7 +23,7 @@ export function addPointByClick(page) {
 function offer(page, place) {
   const [lon, lat] = [place.wrap().lng.toFixed(6), place.lat.toFixed(6)];
   const nearest = page.lines
-    .map((line) => [pixelsFrom(page.map, line, place), line])
+    .map((line) => [line.nearest(page.map, place).pixels, line])
     .sort(([a], [b]) => a - b)
     .slice(0, page.canAdd ? MAX_OFFERED : 0);
   const links = nearest.map(([, { name }]) =>
@@ -35,12 +35,4 @@ function offer(page, place) {
   );
   const facts = [html("dt", {}, t("Longitude")), html("dd", {}, lon), html("dt", {}, t("Latitude")), html("dd", {}, lat)];
   return html("div", { class: "map-popup" }, html("dl", { class: "me-3" }, ...facts), ...links);
-}
-
-function pixelsFrom(map, line, place) {
-  const [target, shift] = [map.project(place), line.shiftFor(map)];
-  const path = line.path.map(([lon, lat]) => map.project([lat, lon + shift]));
-  return path
-    .slice(1)
-    .reduce((least, end, index) => Math.min(least, L.LineUtil.pointToSegmentDistance(target, path[index], end)), Number.MAX_VALUE);
 }

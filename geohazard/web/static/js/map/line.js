@@ -16,10 +16,20 @@ export class Line {
     return 360 * Math.round((map.getCenter().lng - this.middleLon) / 360);
   }
 
+  /** The index of the first vertex, after the start, that lies at or past a chainage; or else of the last. */
+  vertexAfter(km) {
+    let [low, high] = [1, this.path.length - 1];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.path[middle][2] < km) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
   /** The place at a chainage, or at the nearer end. */
   at(km, shift = 0) {
-    const found = this.path.findIndex((vertex, index) => index > 0 && vertex[2] >= km);
-    const index = found < 0 ? this.path.length - 1 : found;
+    const index = this.vertexAfter(km);
     const [from, to] = [this.path[index - 1], this.path[index]];
     const share = Math.max(0, Math.min(1, (km - from[2]) / (to[2] - from[2] || 1)));
     return L.latLng(from[1] + share * (to[1] - from[1]), from[0] + share * (to[0] - from[0]) + shift);
@@ -27,35 +37,35 @@ export class Line {
 
   /** Of the whole route or of a stretch; null without a route. */
   bounds(fromKm = this.startKm, toKm = this.endKm, shift = 0) {
-    if (!this.hasRoute) return null;
-    const bounds = L.latLngBounds([this.at(fromKm, shift), this.at(toKm, shift)]);
-    for (const [lon, lat, km] of this.path) {
-      if (km > fromKm && km < toKm) bounds.extend([lat, lon + shift]);
-    }
-    return bounds;
+    return this.hasRoute ? L.latLngBounds([this.at(fromKm, shift), this.at(toKm, shift), ...this.placesBetween(fromKm, toKm, shift)]) : null;
   }
 
-  /** The part of a stretch that lies on the route. It bisects, since `at` walks the whole route. */
+  /** The part of a stretch that lies on the route. */
   placesBetween(fromKm, toKm, shift) {
-    const { path, startKm, endKm } = this;
-    const [from, to] = [Math.max(fromKm, startKm), Math.min(toKm, endKm)];
+    const [from, to] = [Math.max(fromKm, this.startKm), Math.min(toKm, this.endKm)];
     if (!(from < to)) return [];
-    const vertexAfter = (km) => {
-      let [low, high] = [1, path.length - 1];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (path[middle][2] < km) low = middle + 1;
-        else high = middle;
-      }
-      return low;
-    };
-    const before = (index, km) => {
-      const [a, b] = [path[index - 1], path[index]];
-      const share = (km - a[2]) / (b[2] - a[2] || 1);
-      return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
-    };
-    const [first, last] = [vertexAfter(from), vertexAfter(to)];
-    return [before(first, from), ...path.slice(first, last), before(last, to)].map(([lon, lat]) => [lat, lon + shift]);
+    const between = this.path.slice(this.vertexAfter(from), this.vertexAfter(to)).map(([lon, lat]) => [lat, lon + shift]);
+    return [this.at(from, shift), ...between, this.at(to, shift)];
+  }
+
+  /** The route in the map's pixels. */
+  projectedOn(map) {
+    const shift = this.shiftFor(map);
+    return this.path.map(([lon, lat]) => map.project([lat, lon + shift]));
+  }
+
+  /** The `km` at which the route passes nearest to a place on screen, and by how many `pixels`. */
+  nearest(map, place) {
+    const [target, path] = [map.project(place), this.projectedOn(map)];
+    let best = { km: null, pixels: Number.MAX_VALUE };
+    for (let at = 1; at < path.length; at++) {
+      const foot = L.LineUtil.closestPointOnSegment(target, path[at - 1], path[at]);
+      const pixels = foot.distanceTo(target);
+      if (pixels >= best.pixels) continue;
+      const share = foot.distanceTo(path[at - 1]) / (path[at].distanceTo(path[at - 1]) || 1);
+      best = { km: this.path[at - 1][2] + share * (this.path[at][2] - this.path[at - 1][2]), pixels };
+    }
+    return best;
   }
 
   /** The stretches in view, each as [fromKm, toKm]. */

@@ -58,10 +58,7 @@ export function showPoints(page) {
       onActivate(mark, (byKeyboard) => choose(point, byKeyboard));
       markById.set(point.id, mark);
     }
-    const paths = (view.clusters.length ? page.lines : []).map((line) => {
-      const shift = line.shiftFor(map);
-      return line.path.map(([lon, lat]) => map.project([lat, lon + shift]));
-    });
+    const paths = (view.clusters.length ? page.lines : []).map((line) => line.projectedOn(map));
     for (const cluster of joined(view.clusters.map((each) => ({ ...each, at: pixelOf(each) })))) {
       const at = freePlace(besideRoute(cluster.at, paths), L.point(CLUSTER_PX, CLUSTER_PX), taken, frame);
       L.polyline([map.unproject(at), map.unproject(cluster.at)], { ...THREAD, opacity: 0.5 }).addTo(layer);

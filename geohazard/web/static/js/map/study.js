@@ -62,7 +62,7 @@ export function drawStudy(map, line, study) {
 
   const tip = L.tooltip({ direction: "top", offset: [0, -8] });
   layer.on("mousemove click", ({ latlng }) => {
-    const reading = study.readingAt(chainageNear(line, latlng, drawnShift), line);
+    const reading = study.readingAt(line.nearest(map, latlng).km, line);
     if (!reading) return;
     tip.setContent(html("div", {}, ...Object.values(reading).map((text) => html("div", {}, text))));
     tip.setLatLng(latlng).addTo(map);
@@ -71,18 +71,4 @@ export function drawStudy(map, line, study) {
   layer.on("add", () => map.on("moveend", redraw)).on("remove", () => map.off("moveend", redraw));
   redraw();
   return layer.addTo(map);
-}
-
-function chainageNear({ path }, { lat, lng }, shift) {
-  const squeeze = Math.cos((lat * Math.PI) / 180);
-  const offset = ([lon, vertexLat]) => [(lon + shift - lng) * squeeze, vertexLat - lat];
-  let [least, km] = [Infinity, null];
-  for (let index = 1; index < path.length; index++) {
-    const [[x, y], [nextX, nextY]] = [offset(path[index - 1]), offset(path[index])];
-    const [runX, runY] = [nextX - x, nextY - y];
-    const share = Math.max(0, Math.min(1, -(x * runX + y * runY) / (runX ** 2 + runY ** 2 || 1)));
-    const distance = Math.hypot(x + share * runX, y + share * runY);
-    if (distance < least) [least, km] = [distance, path[index - 1][2] + share * (path[index][2] - path[index - 1][2])];
-  }
-  return km;
 }

@@ -1,29 +1,13 @@
 // The inspection form. The server works out the score, so that it is the one that will be stored.
 
 import { replayChanges } from "../early.js";
-import { fetchJson } from "../http.js";
+import { guardUnsaved, livePanel } from "../live_form.js";
 
 const form = document.getElementById("inspection");
-const panel = document.getElementById("live-score");
 const offer = document.getElementById("out-of-reach-offer");
 const outOfReach = [...form.querySelectorAll("[data-out-of-reach]")];
-let request;
-let unsaved = "refused" in form.dataset;
-
-async function showScore() {
-  request?.abort();
-  const { signal } = (request = new AbortController());
-  panel.setAttribute("aria-busy", "true");
-  try {
-    const body = new URLSearchParams(new FormData(form));
-    const { html } = await fetchJson(form.dataset.scoreUrl, { method: "POST", body, signal });
-    panel.innerHTML = html; // our own template, which escapes stored text
-  } catch (error) {
-    if (signal.aborted) return;
-    panel.textContent = error.message; // an old score must not pass for that of the new answers
-  }
-  panel.removeAttribute("aria-busy");
-}
+const showScore = livePanel(form, document.getElementById("live-score"), form.dataset.scoreUrl);
+const noteChange = guardUnsaved(form, "refused" in form.dataset);
 
 function showOffer() {
   if (!offer) return;
@@ -46,7 +30,7 @@ function withdrawOutOfReach({ target: changed, isTrusted }) {
 }
 
 form.addEventListener("change", (event) => {
-  unsaved = true;
+  noteChange();
   if (!event.target.name.startsWith("answer.")) return;
   form.elements.visit_only.hidden = true; // one slip of the thumb would throw the answers away
   withdrawOutOfReach(event);
@@ -55,13 +39,11 @@ form.addEventListener("change", (event) => {
 
 offer?.querySelector("button").addEventListener("click", () => {
   for (const input of outOfReach) input.checked = true;
-  unsaved = true;
+  noteChange();
   outOfReach.at(-1).focus();
   answered();
 });
 
-form.addEventListener("submit", () => (unsaved = false));
-window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 // The Back button brings back ticks that the page was not drawn with.
 window.addEventListener("pageshow", answered);
 replayChanges(form);

@@ -1,35 +1,21 @@
 // Findings that have no point, on the main map, and drawing a section there.
 
-import { fetchJson } from "../http.js";
 import { t } from "../i18n.js";
 import { html } from "../map/dom.js";
 
 const LOOK = { color: "#00838f", weight: 3, fillColor: "#fff", fillOpacity: 0.7, bubblingMouseEvents: false };
 
-export default function show(page, { panel, values, group, follow }) {
-  const box = panel.querySelector("input");
-  const surveyed = () => page.lines.filter((line) => values.pipeline_ids.includes(line.id));
-  let turn = 0;
+export default function show(page, { panel, values, group, drawItems }) {
+  const isSurveyed = (line) => values.pipeline_ids.includes(line.id);
 
-  async function draw() {
-    const mine = ++turn;
-    panel.querySelector("[data-legend]").hidden = !box.checked;
-    const lines = box.checked ? surveyed() : [];
-    const found = await Promise.all(lines.map(({ id }) => fetchJson(page.address(`screening/${id}/findings`))));
-    if (mine !== turn) return;
-    group.clearLayers();
-    lines.forEach((line, at) => {
-      for (const { lon, lat, score, label, reason, process } of found[at].items) {
-        const href = page.address("screening", new URLSearchParams({ pipeline: line.name, process }));
-        const words = () => html("div", {}, html("strong", {}, label), html("div", {}, reason), html("a", { href }, t("Decide in the list")));
-        L.circleMarker([lat, lon], { ...LOOK, radius: 4 + 6 * score }).bindPopup(words).addTo(group);
-      }
-    });
-  }
-
-  follow("lines", draw);
-  box.addEventListener("change", () => page.guard(draw));
-  drawSections(page, panel, surveyed);
+  drawItems("lines", (line) => isSurveyed(line) && page.address(`screening/${line.id}/findings`), (found) => {
+    for (const [{ lon, lat, score, label, reason, process }, line] of found) {
+      const href = page.address("screening", new URLSearchParams({ pipeline: line.name, process }));
+      const words = () => html("div", {}, html("strong", {}, label), html("div", {}, reason), html("a", { href }, t("Decide in the list")));
+      L.circleMarker([lat, lon], { ...LOOK, radius: 4 + 6 * score }).bindPopup(words).addTo(group);
+    }
+  });
+  drawSections(page, panel, () => page.lines.filter(isSurveyed));
 }
 
 function drawSections({ map, address }, panel, surveyed) {
