@@ -59,6 +59,16 @@ def test_the_period_names_what_changed_and_counts_its_money(year, planner):
             told(*wrong)
 
 
+def test_a_red_flag_ends_on_the_day_of_the_visit_that_cleared_it(register, planner):
+    register.route()
+    register.rows(scored_row("001", 0.01, kind="river_washout", inspected_on=str(ago(400))))
+    sound = answers("best", "river_washout")
+    for days, given in ((300, answers("worst", "river_washout")), (200, sound), (20, sound)):
+        submit_inspection(planner, uuid4(), submission(on=str(ago(days)), answers=given))
+    counts = [summarise(planner, 1, [], chosen_period(ago(days))).no_longer_high.points for days in (250, 90)]
+    assert counts == [1, 0]
+
+
 def test_the_pages_show_it(year, planner, client_as):
     viewer = client_as("viewer")
     assert "No longer high: 2" in viewer.get(f"/pipelines/1/report?since={ago(250)}").text

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, and_, case, func, or_, select, union
 
 from geohazard.common import clock
+from geohazard.features.register.model.floors import RED_FLAG
 from geohazard.features.register.store.floor_tables import floor_history
 from geohazard.features.register.store.inspections import last_day_when
 from geohazard.features.register.store.tables import inspections, points, scores
@@ -86,9 +87,20 @@ def _found_high(day: date) -> ColumnElement[bool]:
 
 
 def _on_high_floor(day: date) -> Select[int]:
-    floor = floor_history.c
+    floor, visit = floor_history.c, inspections.alias().c
     had_not_ended = or_(floor.ended_at.is_(None), floor.ended_at >= clock.moment_on(day, time.min))
-    return select(floor.point_id).where(floor.grade == "high", floor.observed_on < day, had_not_ended)
+    # A red flag's row ends when the visit that cleared it arrives, which may be long after that visit.
+    cleared = select(visit.id).where(
+        visit.point_id == floor.point_id,
+        visit.inspected_on > floor.observed_on,
+        visit.inspected_on < day,
+        visit.status == "accepted",
+        visit.p_r.is_not(None),
+        ~visit.provisional,
+        visit.grade != "high",
+    )
+    held = or_(floor.cause != RED_FLAG, ~cleared.exists())
+    return select(floor.point_id).where(floor.grade == "high", floor.observed_on < day, had_not_ended, held)
 
 
 def work_verified(connection: Connection, pipeline_id: int, period: Period, most: int) -> Named:
