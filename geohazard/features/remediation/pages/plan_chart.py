@@ -37,7 +37,7 @@ def chart_of(budget: float, totals: Totals, details: Details) -> Chart:
         [spot(*corner) for corner in details.curve_short],
         [spot(*corner) for corner in details.curve + beyond],
         spot(budget, totals.risk_after),
-        spot(budget, totals.risk_before - totals.removed_down_the_ranking),
+        spot(budget, totals.risk_after + totals.gain_over_ranking),
         [(spot(money, 0)[0], money) for money in budgets],
         [(spot(0, risk)[1], risk) for risk in risks],
     )
