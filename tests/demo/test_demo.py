@@ -39,4 +39,7 @@ def test_the_demo_fills_an_empty_store_once_and_tells_its_story(admin, register,
     assert int(re.search(r"At (\d+) mm a year", strain)[1]) < 20
     assert code in plan
     assert code not in plan.partition('id="missed"')[2].partition("</section>")[0]
+    (slide,) = [points.show_point(admin, point.id) for point in ranking if point.code == code]
+    found = sorted((each.inspected_on, each.grade) for each in slide.inspections)
+    assert [grade for _, grade in found] == ["high", slide.score.grade] == ["high", "moderate"]
     assert "Forecast against result" in order

@@ -97,7 +97,7 @@ def fill_demo(
         for done in count(_BATCH_POINTS, _BATCH_POINTS):
             if not (batch := list(islice(sites, _BATCH_POINTS))):
                 break
-            if has_past and not told and (told := story.choose_slide(batch)):
+            if has_past and not told and (told := story.choose_slide(current.scorer, batch)):
                 slide = story.suggest(author, connection, pipeline.id, told)
                 batch = [visits for visits in batch if visits[-1] is not told]
             scorer = current.scorer if has_past else None

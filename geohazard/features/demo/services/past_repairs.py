@@ -19,7 +19,7 @@ from geohazard.features.remediation.store import work
 from geohazard.features.rules.model.records import Answers, PointRecord
 from geohazard.features.rules.model.scoring import Scorer
 
-OWNER = "Synthetic crew 合成班组"
+OWNER = "Crew 1 一班"
 _ONE_ORDER_IN = 3  # the other sites were mended without one, which keeps the demo quick to make
 
 

@@ -21,4 +21,6 @@ def add_photos(author: Caller, pipeline: PipelineRow, point_count: int) -> None:
             scene: Scene = "slide" if point.kind.endswith("landslide") else "washout"
             visit = attachments.Subject("inspection", point.inspection_id, pipeline.id)
             drawn = sketch_jpeg(scene, f"{point.code}, {point.inspected_on}")
-            attachments.attach(author, visit, drawn, "Synthetic 合成图.jpg")
+            sha256 = attachments.receive(author, drawn).file.sha256
+            with author.store.write() as connection:
+                attachments.link(author, connection, visit, {sha256: "Synthetic 合成图.jpg"})

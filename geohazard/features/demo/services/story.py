@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
+import shapely
 from sqlalchemy import Connection
 
 from geohazard.common import clock
@@ -25,6 +26,7 @@ from geohazard.features.remediation.services import options, plan_approval, plan
 from geohazard.features.remediation.services.options import Trial
 from geohazard.features.remediation.store import work
 from geohazard.features.rules.model.records import SOIL_SLIDES, Answers, PointRecord
+from geohazard.features.rules.model.scoring import Scorer
 from geohazard.features.rules.model.standard import GRADES
 from geohazard.store import site_values
 
@@ -32,15 +34,17 @@ _KEPT_AS = "demo story"
 # Days ago. The repair comes within the six months that a high point is allowed.
 _SUGGESTED, _CONFIRMED, _CHECKED, _FUNDED, _STARTED, _REPAIRED, _VERIFIED = 215, 200, 62, 60, 55, 45, 25
 _STEEP = {"ground_angle": ("very_steep",), "loess_face": ("low_steep", "high_steep")}
+_OUTLINE_DEG = 2.5e-4  # about 25 m from its middle
 _CREEP_MM_DAY = 0.04
 _SLIDE = {"movement_m": 0.22, "length_m": 35, "angle_deg": 75, "friction_deg": 24, "cohesion_kpa": 20}
+_AS_CHECKED: Answers = {"loaded_length": "medium"}
 _HINT = "Synthetic: screening found a steep slope. 合成数据：筛查发现陡坡。"
 _SCARP = "Synthetic: a fresh scarp above the pipe. 合成数据：管道上方有新鲜陡坎。"
 _MENDED = "Synthetic: repaired, and the pipe dug free. 合成数据：已治理，并开挖释放应力。"
 
 
-def choose_slide(sites: Sequence[Sequence[PointRecord]]) -> PointRecord | None:
-    """The last visit to a steep slide of soil. The one farthest from its neighbours has a slope to itself."""
+def choose_slide(scorer: Scorer, sites: Sequence[Sequence[PointRecord]]) -> PointRecord | None:
+    """The last visit to a steep slide of soil with no red flag. The loneliest has a slope to itself."""
     lasts = [visits[-1] for visits in sites]
     gaps = np.diff([each.lon or 0 for each in lasts])
     suited = [
@@ -49,6 +53,7 @@ def choose_slide(sites: Sequence[Sequence[PointRecord]]) -> PointRecord | None:
         if last.kind in SOIL_SLIDES
         and last.answers.get("crossing_angle") in ("oblique", "across")
         and any(last.answers.get(index) in states for index, states in _STEEP.items())
+        and not scorer.score(last.kind, last.answers).flags
     ]
     return max(suited, key=lambda each: each[0])[1] if suited else None
 
@@ -57,16 +62,27 @@ def suggest(author: Caller, connection: Connection, pipeline_id: int, slide: Poi
     assert slide.lon
     assert slide.lat
     place = Position(slide.lon, slide.lat)
+    turns = np.linspace(0, 2 * np.pi, 18, endpoint=False)
+    lobe = (1 + 0.15 * np.sin(3 * turns)) * np.array([np.cos(turns), np.sin(turns)]) * _OUTLINE_DEG
+    outline = shapely.Polygon(lobe.T + np.array([slide.lon, slide.lat])).wkb
     with clock.turned_back(_SUGGESTED):
         return triage.add_candidate(
-            author, connection, pipeline_id, place, _HINT, kind=slide.kind, code=slide.code, name=slide.name
+            author,
+            connection,
+            pipeline_id,
+            place,
+            _HINT,
+            kind=slide.kind,
+            code=slide.code,
+            name=slide.name,
+            outline_wkb=outline,
         )
 
 
 def add_story(author: Caller, pipeline: PipelineRow, slide: PointRow, answers: Answers) -> None:
     """Each step is taken on its own day, so that every record of it bears that date."""
     with clock.turned_back(_CONFIRMED):
-        found = _made_high(author, slide, answers)
+        found = _made_high(author, slide, answers | _AS_CHECKED)
         _inspect(author, pipeline, slide, found, _SCARP, "slide")
     if (trial := _best_repair(author, slide)) is None:
         return
@@ -112,7 +128,7 @@ def _made_high(author: Caller, slide: PointRow, answers: Answers) -> Answers:
     for index in (index for part in ("H_prime", "V_prime", "S", "H", "V") for index in by_part[part]):
         worse = answers | {index.id: index.worst_state.id}
         score = rules.scorer.score(slide.kind, worse)
-        if not score.flags and index.id not in _STEEP:
+        if not score.flags and index.id not in (*_STEEP, *_AS_CHECKED):
             answers = worse
             if score.grade == "high":
                 break

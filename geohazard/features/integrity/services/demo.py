@@ -52,7 +52,7 @@ def add_steel(author: Caller, pipeline: PipelineRow) -> None:
                     [(slide.chainage_km, "strain", strain_pct)],
                 )
                 import_run(author, run, clock.today() - timedelta(days_ago))
-    for found, sort_id, typed in ((slides, "strain", _SLIDE | _SOIL), (rivers, "span", {"span_m": 6})):
+    for found, sort_id, typed in ((slides, "strain", _SLIDE | _SOIL), (rivers, "span", {"span_m": 11})):
         for point in found:
             sort = pipe_checks.SORTS[sort_id]
             values = pipe_checks.starting_values(author, points.show_point(author, point.id), sort) | typed
