@@ -3,12 +3,14 @@ import pytest
 from geohazard.core.caller import Caller
 from geohazard.features.demo.services import fill_demo
 from geohazard.features.demo.services.topsis import synthetic_inputs, worked_example
+from geohazard.features.pipelines.services import pipelines
 from geohazard.features.studies.model.ahp_topsis import METHOD
 from geohazard.features.studies.model.completeness import outcome_of
 from geohazard.features.studies.model.inputs import StudySegment
 from geohazard.features.studies.services import segments, studies
 from geohazard.features.studies.services.geology import geology_table
-from geohazard.features.studies.services.segment_studies import show_segment_study
+from geohazard.features.studies.services.segment_studies import add_study, show_segment_study
+from tests.support.web import on_sqlite
 
 
 def outcome(inputs):
@@ -69,3 +71,16 @@ def test_the_demo_line_takes_its_geology_from_the_points(planner):
     assert len(set(grades)) > 2
     assert line.inputs.numbers("ground") == pytest.approx([100 * (1 - table[grade]) for grade in grades])
     assert len({each.level for each in line.outcome.segments}) >= 3
+
+
+@on_sqlite
+def test_a_long_study_lists_each_segment_on_one_page(planner, register, client_as):
+    register.route()
+    (line,) = pipelines.list_pipelines(planner)
+    stretches = [StudySegment(code=f"Seg{n}", from_km=n / 10, to_km=(n + 1) / 10) for n in range(51)]
+    inputs = synthetic_inputs(stretches, [0.5] * 51)
+    study_id = add_study(planner, line.id, METHOD.id, "Long", inputs)
+    client = client_as("viewer")
+    first, last = (client.get(f"/studies/{study_id}?page={page}").text for page in (1, 99))
+    assert (first.count('scope="row">Seg'), last.count('scope="row">Seg')) == (50, 1)
+    assert "page=2#closeness" in first

@@ -4,7 +4,7 @@ A method is a `SegmentMethod` named `METHOD` in a module of this package, listed
 `studies/services/study_methods.py`. With ID for its id, it also has:
 
 - `seed/studies/ID.toml`: the `Inputs` that a new study starts from, at least `indexes`;
-- `templates/studies/results/ID.html`: its part of the results, which is given `study`;
+- `templates/studies/results/ID.html`: its part of the results, which is given `study` and the page to list;
 - if it has an `own_step`, `templates/studies/own/ID.html` and a module in `studies/pages/sections/`.
 """
 
