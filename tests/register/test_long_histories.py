@@ -47,7 +47,7 @@ def histories(store, register, planner):
             grade=draw.choice(["high", "relatively_high", "low"]),
             p_r=draw.choice([None, 0.5, 0.5]),
             reviewed_at=draw.choice([None, None, now - timedelta(draw.randrange(500))]),
-            visit_kind=draw.choice([None, None, "patrol"]),
+            visit_kind=draw.choice([None, "patrol", "desk_review"]),
             note=draw.choice([None, None, None, "", f"note {key}"]),
             submission=draw.choice([None, {"photos": []}, observed, observed, {"photos": [f"{key:064x}"]}]),
         )

@@ -122,8 +122,8 @@ def download_stretch(
                 histories[point.id],
                 mine,
                 caller.name,
-                notes.get(point.id),
-                photos.get(point.id, []),
+                notes[point.id],
+                photos[point.id] or [],
                 added[point.id],
             )
             for point in points

@@ -53,21 +53,30 @@ def telling_visits(
         is_usable = or_(of.c.status == "accepted", of.c.author == user)
         return and_(_stands(of), is_usable, answers_for_its_point(of))
 
+    last_days = (
+        last_day_when(_stands).label("visited_on"),
+        last_day_when(may_be_built_on).label("answered_on"),
+    )
+    point_id, *days = select(points.c.id, *last_days).where(among(connection, points.c.id, point_ids)).cte().c
+    visit = inspections.alias().c
+    on_days = (*(visit.inspected_on == day for day in days), visit.inspected_on.is_(None))
+    ids = union_all(
+        *(select(visit.id).where(visit.point_id == point_id, on_day) for on_day in on_days)
+    ).subquery()
     found: defaultdict[int, list[InspectionRow]] = defaultdict(list)
-    query = select(inspections).where(_on_last_days(connection, point_ids, _stands, may_be_built_on))
-    for row in connection.execute(query):
+    for row in connection.execute(select(inspections).where(one_of(inspections.c.id, select(ids.c.id)))):
         found[row.point_id].append(InspectionRow(*row))
     return found
 
 
-def last_notes(connection: Connection, point_ids: Collection[int]) -> dict[int, str]:
+def last_notes(connection: Connection, point_ids: Collection[int]) -> dict[int, str | None]:
     def has_note(of: FromClause) -> ColumnElement[bool]:
         return and_(_stands(of), of.c.note.is_not(None), of.c.note != "")
 
     return _last(connection, point_ids, inspections.c.note, has_note)
 
 
-def last_photos(connection: Connection, point_ids: Collection[int]) -> dict[int, list[str]]:
+def last_photos(connection: Connection, point_ids: Collection[int]) -> dict[int, list[str] | None]:
     def has_photos(of: FromClause) -> ColumnElement[bool]:
         sent = of.c.submission
         return and_(_stands(of), sent.is_not(None), sent[("photos", 0)].as_string().is_not(None))
@@ -80,24 +89,12 @@ def _last(
 ) -> dict[int, Any]:
     """By point, of its latest visit for which the condition holds."""
     visit = inspections.c
-    query = select(visit.point_id, value).where(
-        _on_last_days(connection, point_ids, holds), holds(inspections)
-    )
-    oldest_first = visit.inspected_on.nulls_first(), made_at_of(connection, inspections), visit.id
-    return dict(connection.execute(query.order_by(*oldest_first)).all())
-
-
-def _on_last_days(
-    connection: Connection, point_ids: Collection[int], *conditions: Condition
-) -> ColumnElement[bool]:
-    """Visits of the last day on which each condition holds at their point, and those without a day."""
-    last_days = (last_day_when(holds).label(f"day_{n}") for n, holds in enumerate(conditions))
-    sites = select(points.c.id, *last_days).where(among(connection, points.c.id, point_ids)).cte()
-    point_id, *days = sites.c
-    visit = inspections.alias().c
-    on_days = (*(visit.inspected_on == day for day in days), visit.inspected_on.is_(None))
-    ids = union_all(*(select(visit.id).where(visit.point_id == point_id, on_day) for on_day in on_days))
-    return one_of(inspections.c.id, select(ids.subquery().c.id))
+    own = select(value).where(visit.point_id == points.c.id, holds(inspections)).limit(1)
+    latest = made_at_of(connection, inspections).desc(), visit.id.desc()
+    dated = own.where(visit.inspected_on.is_not(None)).order_by(visit.inspected_on.desc(), *latest)
+    undated = own.where(visit.inspected_on.is_(None)).order_by(*latest)
+    query = select(points.c.id, func.coalesce(dated.scalar_subquery(), undated.scalar_subquery()))
+    return dict(connection.execute(query.where(among(connection, points.c.id, point_ids))).all())
 
 
 def sent_by(connection: Connection, user_id: int, pipeline_ids: Collection[int], limit: int) -> list[Sent]:

@@ -70,7 +70,7 @@ def periods_of(
         grade = current.score.grade
         if held and (standing := [each for each in held if each.since <= start < (each.until or date.max)]):
             grade = next((each.grade for each in standing if each.lowers), current.score.matrix_grade)
-            floors = (*current.score.flags, *(each for each in standing if not each.lowers))
-            grade = reduce(worst, (each.grade for each in floors), grade)
+            floors = [each.grade for each in standing if not each.lowers]
+            grade = reduce(worst, [*floors, *(flag.grade for flag in current.score.flags)], grade)
         events = sum(start < day <= end for day in days) if days else 0
         yield Period(point_id, kind, current, grade, (end - start).days / _YEAR_DAYS, events)
