@@ -1,4 +1,4 @@
-"""Follows docs/first-hour.md in Chromium on a new demo, and retakes its pictures.
+"""Follows docs/first-hour.md in Chromium on a new demo, and retakes its pictures and the README's.
 
 It presses each button by the name that the page gives it, so it fails where the product has changed.
 """
@@ -64,6 +64,10 @@ def start(page: Page, setup_link: str) -> None:
 def see_the_map(page: Page) -> None:
     choose(page, "Map")
     expect(page.locator("main")).to_contain_text("Alignment sheet")
+    expect(page.locator("#map[data-ready] .leaflet-tile-loaded").first).to_be_visible(timeout=60_000)
+    expect(page.locator(".leaflet-tile:not(.leaflet-tile-loaded)")).to_have_count(0, timeout=60_000)
+    page.wait_for_timeout(1000)  # tiles fade in
+    take(page, "map")
 
 
 def follow_the_slide(page: Page) -> None:
