@@ -23,8 +23,8 @@ def sketch_jpeg(scene: Scene, caption: str) -> io.BytesIO:
         draw.rectangle((x - 4, 225, x + 4, 275), "#f2c514")
         draw.rectangle((x - 4, 225, x + 4, 235), "#c0392b")
     # Within the middle, which is what a cropped thumbnail keeps.
-    draw.rounded_rectangle((215, 64, 505, 116), 6, "#1b2733")
-    for y, size, words in ((81, 23, "SYNTHETIC DRAWING"), (105, 15, caption)):
+    draw.rounded_rectangle((215, 88, 505, 138), 6, "#1b2733")
+    for y, size, words in ((104, 23, "SYNTHETIC DRAWING"), (127, 15, caption)):
         draw.text((_WIDTH / 2, y), words, "white", ImageFont.load_default(size), anchor="mm")
     stream = io.BytesIO()
     picture.save(stream, "JPEG", quality=85)

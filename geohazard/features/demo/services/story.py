@@ -136,9 +136,11 @@ def _made_high(author: Caller, slide: PointRow, answers: Answers) -> Answers:
 
 
 def _best_repair(author: Caller, slide: PointRow) -> Trial | None:
-    """The cheapest that brings the grade down to moderate."""
+    """The cheapest that treats the slope itself, and brings the grade down to moderate."""
+    works = points.show_point(author, slide.id).rules.catalogue.kind(slide.kind).indexes_by_part["H_prime"]
     trials = (each for each in options.trials_for_point(author, slide.id) if each.is_offered)
-    enough = [each for each in trials if each.option.after.matrix_grade in GRADES[2:]]
+    on_slope = (each for each in trials if any(index.id in each.changes for index in works))
+    enough = [each for each in on_slope if each.option.after.matrix_grade in GRADES[2:]]
     return min(enough, key=lambda trial: trial.option.cost, default=None)
 
 

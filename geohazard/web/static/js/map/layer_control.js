@@ -24,7 +24,7 @@ export function showLayerControl({ map }) {
     section.append(baseMaps.querySelector(".leaflet-control-layers-base"));
     [section.hidden, baseMaps.hidden] = [false, true];
   }
-  map.on("click", () => (control.open = false));
+  map.on("click point", () => (control.open = false));
   control.addEventListener("keydown", ({ key }) => {
     if (key !== "Escape") return;
     control.open = false;
