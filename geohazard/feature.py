@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from geohazard.common.roles import Role
+from geohazard.extension_points import Hook, Slot
 from geohazard.refusal import Message
 
 Menu = Literal[
@@ -49,7 +50,7 @@ class MenuEntry(NamedTuple):
 class Panel(NamedTuple):
     """A section that a feature adds to another's page."""
 
-    slot: str
+    slot: Slot
     template: str
     load: str | None = None  # load(caller, connection, subject): the template's values, or None for no panel
     order: int = 50
@@ -57,7 +58,10 @@ class Panel(NamedTuple):
 
 
 class Job(NamedTuple):
-    """Long work. Stores and backups hold `name`, so it never changes once released."""
+    """Long work. Stores and backups hold `name`, so it never changes once released.
+
+    A job whose worker is silent for 20 s is run again, three times at most.
+    """
 
     name: str
     run: str  # run(caller, on_progress, **arguments), which must be safe to repeat
@@ -90,12 +94,11 @@ class Feature:
     chores: tuple[Chore, ...] = ()
     # Each `RowImporter`, by the first part of its page's address.
     importers: Mapping[str, str] = field(default_factory=dict)
-    score_followers: tuple[str, ...] = ()
-    analysis_types: tuple[str, ...] = ()
+    score_followers: tuple[str, ...] = ()  # each a `ScoreFollower`
+    analysis_types: tuple[str, ...] = ()  # each an `AnalysisType`, which gets a form, a drawing and a record
     audit_labels: str | None = None  # its `AuditLabels`
     notice_topics: Mapping[str, Message] = field(default_factory=dict)
-    # For any other extension point, by the name under which a lower package asks. docs/architecture.md lists them.
-    hooks: Mapping[str, str] = field(default_factory=dict)
+    hooks: Mapping[Hook, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,5 +116,5 @@ class Features:
     def loaded(self, part: Callable[[Feature], Iterable[str]]) -> list[Any]:
         return list(map(load, self.listed(part)))
 
-    def hooked(self, name: str) -> list[Any]:
+    def hooked(self, name: Hook) -> list[Any]:
         return [load(feature.hooks[name]) for feature in self.members if name in feature.hooks]

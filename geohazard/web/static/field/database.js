@@ -1,4 +1,13 @@
-// The phone's IndexedDB. docs/field-app.md gives the stored format.
+// The phone's IndexedDB, written with strict durability. Its stores, by key:
+//
+// queue, by `uuid`: `body` as sent; `number` (order); `owner` (user name); `queued_at`; `state` (waiting, refused, sent or
+//   returned); `message`; `held` (the server has this UUID); `review` (pending, accepted, returned or null); `heard_at`.
+// photos, by `sha256`: `name`, `size`, `type`, `bytes` and `added_at`.
+// drafts, by the form's key: an unfinished visit.
+// packs, by PIPELINE:FROM:TO: a stretch as downloaded, with its `key`, its `user` and the hashes of its `thumbnails`.
+// thumbnails, by the original's hash: `type` and `bytes`.
+// preferences, by name: `signed-in` is the last user seen, or empty after signing out. `relief:KEY` and `offers:KEY` belong
+//   to a stretch. `reading:KEY` is a reading with its `state`, kept until 30 days after it is sent.
 
 import { t } from "./i18n.js";
 
