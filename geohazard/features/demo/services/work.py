@@ -9,7 +9,7 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import ranking
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.remediation.services import (
     acceptances,
     options,

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, select
 
 from geohazard.common import clock
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store import score_filters
 from geohazard.features.register.store.tables import points, scores
 from geohazard.store.dialects import among
 from geohazard.store.transaction import transaction_of
@@ -29,7 +29,7 @@ class Census:
 
 
 def census(connection: Connection, selection: Selection) -> Census:
-    chosen = select(scores.c.point_id).where(*ranking.conditions(connection, selection)).correlate(None)
+    chosen = select(scores.c.point_id).where(*score_filters.conditions(connection, selection)).correlate(None)
     query = select(
         points.c.pipeline_id, points.c.kind, points.c.attributes, points.c.outline_wkb.is_not(None)
     )

@@ -24,7 +24,8 @@ from sqlalchemy import (
 )
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking, spatial
+from geohazard.features.register.store import score_filters, spatial
+from geohazard.features.register.store.ranked_points import NEVER
 from geohazard.features.register.store.tables import points, scores
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.store.columns import Id
@@ -59,7 +60,7 @@ _PROPERTIES: dict[str, ColumnElement[Any]] = {
     "chainage_km": scores.c.chainage_km,
     "offset_m": points.c.offset_m,
     "inspected_on": cast(scores.c.inspected_on, Text),
-    "next_due": func.coalesce(cast(scores.c.next_due, Text), literal_column(f"'{ranking.NEVER}'")),
+    "next_due": func.coalesce(cast(scores.c.next_due, Text), literal_column(f"'{NEVER}'")),
     "p_r": scores.c.p_r,
     "p_r_min": scores.c.p_r_min,
     "e": scores.c.e,
@@ -128,7 +129,7 @@ def _first(features: Select[Any], *conditions: ColumnElement[bool]) -> Select[An
 
 
 def _conditions(wanted: FeatureFilter, few: bool) -> list[ColumnElement[bool]]:
-    found = ranking.conditions_but_search(wanted.selection, few)
+    found = score_filters.conditions_but_search(wanted.selection, few)
     if wanted.point_id is not None:
         found.append(scores.c.point_id == wanted.point_id)
     if wanted.code is not None:

@@ -22,7 +22,7 @@ from geohazard.features.pipelines.services.line_drawing import measured_path
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.inspections.inspection_form import may_build_on
 from geohazard.features.register.store import assignments, ranking
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.ranked_points import NEVER, RankedPoint
 from geohazard.features.register.store.rows import InspectionRow, recency
 from geohazard.features.rules.model.answers import prefill
 from geohazard.features.rules.model.catalogue import PARTS, Catalogue
@@ -169,7 +169,7 @@ def _field_point(
         p_r=point.p_r,
         e=point.e,
         inspected_on=point.inspected_on,
-        next_due=point.next_due or ranking.NEVER,
+        next_due=point.next_due or NEVER,
         pending=point.pending_rank is not None,
         pending_grade=point.pending_grade,
         assigned=any(each.covers(point.pipeline_id, point.chainage_km) for each in mine),

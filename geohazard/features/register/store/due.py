@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import assignments, ranking
+from geohazard.features.register.store import assignments, score_filters
 from geohazard.features.register.store.tables import scores
 from geohazard.store.tables import users
 
@@ -25,7 +25,7 @@ def workloads(connection: Connection, selection: Selection, today: date) -> list
         func.count().filter(scores.c.next_due >= today),
         func.min(scores.c.next_due),
     )
-    chosen = ranking.conditions(connection, selection)
+    chosen = score_filters.conditions(connection, selection)
     holders = assignments.holders(connection, *chosen)
     held = holders.join(scores, scores.c.point_id == holders.c.point_id).join(
         users, users.c.id == holders.c.user_id

@@ -1,4 +1,4 @@
-"""Inspections. They are appended, and only their review is ever written afterwards."""
+"""Inspections. They are appended, and their answers and scores are never written again."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -66,6 +66,19 @@ def set_review(
         .where(inspections.c.id == inspection_id)
         .values(status=status, reviewer=reviewer, reviewed_at=clock.now(), review_note=note)
     )
+    changes.note(connection, changes.INSPECTION, [inspection_id])
+
+
+def set_voided(connection: Connection, inspection_id: int, by: str, reason: str) -> None:
+    """Its answers, its score and its review stay as they were."""
+    one = update(inspections).where(inspections.c.id == inspection_id)
+    connection.execute(one.values(status="voided", voided_at=clock.now(), voided_by=by, void_reason=reason))
+    changes.note(connection, changes.INSPECTION, [inspection_id])
+
+
+def reinstate(connection: Connection, inspection_id: int) -> None:
+    one = update(inspections).where(inspections.c.id == inspection_id)
+    connection.execute(one.values(status="accepted", voided_at=None, voided_by=None, void_reason=None))
     changes.note(connection, changes.INSPECTION, [inspection_id])
 
 

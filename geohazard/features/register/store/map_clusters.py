@@ -9,11 +9,11 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
 
 from geohazard.features.register.model.selection import Box, Selection
-from geohazard.features.register.store import ranking, spatial
+from geohazard.features.register.store import ranking, score_filters, spatial
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_GRID, tile_of
 from geohazard.features.register.store.tiles import Tiles, runs_of, tiles_under
-from geohazard.features.rules.model.standard import GRADE_ORDER
 
 _MAX_POINTS_READ = 100  # below this, reading the points beats opening their cells
 _BLOCKS_PER_QUERY = 100  # SQLite limits the terms of one statement
@@ -41,7 +41,9 @@ def tallies_in_view(connection: Connection, selection: Selection, level: int) ->
         elif selection.pending:  # has an index of its own
             yield from _from_points(connection, inside, level)
         else:
-            yield from _from_points(connection, inside, level, ranking.in_box_by_index(connection, half))
+            yield from _from_points(
+                connection, inside, level, score_filters.in_box_by_index(connection, half)
+            )
 
 
 def _is_tallied(selection: Selection) -> bool:
@@ -66,7 +68,7 @@ def _from_tallies(connection: Connection, selection: Selection, box: Box, level:
         if points_cut <= _MAX_POINTS_READ:
             break
     for block in blocks:
-        near = ranking.in_box_by_index(connection, block.box_within(box))
+        near = score_filters.in_box_by_index(connection, block.box_within(box))
         for tally in _from_points(connection, selection, block.level, near):
             # A point on the line between two blocks is found in both.
             if block.holds(tally.x, tally.y):
@@ -76,7 +78,7 @@ def _from_tallies(connection: Connection, selection: Selection, box: Box, level:
 def _in_blocks(connection: Connection, selection: Selection, blocks: list[Tiles]) -> Iterator[Tally]:
     group = (tallies.c.x, tallies.c.y, tallies.c.pipeline_id, tallies.c.grade_rank)
     sums = (func.sum(tallies.c[name]) for name in ("points", "lon_sum", "lat_sum"))
-    query = select(*group, *sums).where(*_conditions(selection)).group_by(*group)
+    query = select(*group, *sums).where(*score_filters.on_tallies(selection)).group_by(*group)
     for start in range(0, len(blocks), _BLOCKS_PER_QUERY):
         # With the grid in each term and x as a list, the primary key leads straight to the rows.
         terms = (
@@ -94,7 +96,7 @@ def _from_points(
     connection: Connection, selection: Selection, level: int, *conditions: ColumnElement[bool]
 ) -> Iterator[Tally]:
     query = select(scores.c.pipeline_id, scores.c.grade_rank, scores.c.lon, scores.c.lat)
-    query = query.where(*ranking.conditions(connection, selection, few=True), *conditions)
+    query = query.where(*score_filters.conditions(connection, selection, few=True), *conditions)
     places: dict[tuple[tuple[int, int], int, int], list[tuple[float, float]]] = defaultdict(list)
     for pipeline_id, grade_rank, lon, lat in connection.execute(query).all():
         places[tile_of(lon, lat, level), pipeline_id, grade_rank].append((lon, lat))
@@ -103,20 +105,9 @@ def _from_points(
         yield Tally(*tile, pipeline_id, grade_rank, len(together), sum(lons), sum(lats))
 
 
-def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
-    found = [tallies.c.points > 0]  # a cell that its points have left keeps its row
-    if selection.pipeline_ids is not None:
-        found.append(tallies.c.pipeline_id.in_(selection.pipeline_ids))
-    if selection.kinds:
-        found.append(tallies.c.kind.in_(selection.kinds))
-    if selection.grades:
-        found.append(tallies.c.grade_rank.in_([GRADE_ORDER.index(grade) for grade in selection.grades]))
-    return found
-
-
 def extent(connection: Connection, pipeline_ids: tuple[int, ...]) -> Box | None:
     """A box around the pipelines' points, true to a sixteenth of its size or about a kilometre."""
-    conditions = _conditions(Selection(pipeline_ids=pipeline_ids))
+    conditions = score_filters.on_tallies(Selection(pipeline_ids=pipeline_ids))
     query = select(tallies.c.x, func.min(tallies.c.y), func.max(tallies.c.y)).where(*conditions)
     for grid in reversed(MAP_GRIDS):
         columns = connection.execute(query.where(tallies.c.grid == grid).group_by(tallies.c.x)).all()
@@ -142,9 +133,11 @@ def stretch_counts(
         if window_km:
             first, last = (int(km // STRETCH_KM_BY_GRID[grid]) for km in window_km)
             query = query.where(tallies.c.x.between(first, last))
-        yield from connection.execute(query.where(tallies.c.grid == grid, *_conditions(selection)))
+        yield from connection.execute(
+            query.where(tallies.c.grid == grid, *score_filters.on_tallies(selection))
+        )
         return
-    conditions = ranking.conditions(connection, selection, few=selection.pending)
+    conditions = score_filters.conditions(connection, selection, few=selection.pending)
     each = select(scores.c.chainage_km, scores.c.grade_rank).where(scores.c.chainage_km.is_not(None))
     if window_km:
         each = each.where(scores.c.chainage_km.between(*window_km))
@@ -152,7 +145,7 @@ def stretch_counts(
         yield int(chainage_km // STRETCH_KM_BY_GRID[grid]), grade_rank, 1
 
 
-def points_coded(connection: Connection, selection: Selection, code: str) -> list[ranking.RankedPoint]:
+def points_coded(connection: Connection, selection: Selection, code: str) -> list[RankedPoint]:
     coded = select(points.c.id).where(points.c.code.in_({code, code.upper(), code.lower()}))
     return sorted(
         ranking.among(connection, selection, coded), key=lambda point: (point.code != code, point.key)
@@ -161,10 +154,10 @@ def points_coded(connection: Connection, selection: Selection, code: str) -> lis
 
 def points_near(
     connection: Connection, selection: Selection, places: list[tuple[float, float]]
-) -> list[ranking.RankedPoint]:
+) -> list[RankedPoint]:
     """The selected points at these places. Sums of coordinates drift a little, hence the margin."""
     margin = 1e-6
-    found: list[ranking.RankedPoint] = []
+    found: list[RankedPoint] = []
     for start in range(0, len(places), _BLOCKS_PER_QUERY):
         boxes = [
             Box(lon - margin, lat - margin, lon + margin, lat + margin)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Select, func, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store import score_filters
 from geohazard.features.register.store.tables import scores, tallies
 from geohazard.features.register.store.tallies import MATRIX_GRID, NO_CLASS
 from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES
@@ -33,7 +33,6 @@ def of(connection: Connection, selection: Selection) -> list[CellCount]:
     return [
         CellCount(pipeline_id, _cell(probability, consequence), GRADE_ORDER[grade_rank], int(points))
         for pipeline_id, probability, consequence, grade_rank, points in connection.execute(query)
-        if points  # a tally stays, at 0, after its last point has left
     ]
 
 
@@ -46,14 +45,7 @@ def _cell(probability_rank: int | None, consequence_rank: int | None) -> tuple[s
 def _from_tallies(selection: Selection) -> Select[*tuple[Any, ...]]:
     group = (tallies.c.pipeline_id, tallies.c.y, tallies.c.x, tallies.c.grade_rank)
     query = select(*group, func.sum(tallies.c.points)).where(tallies.c.grid == MATRIX_GRID).group_by(*group)
-    if selection.pipeline_ids is not None:
-        query = query.where(tallies.c.pipeline_id.in_(selection.pipeline_ids))
-    if selection.kinds:
-        query = query.where(tallies.c.kind.in_(selection.kinds))
-    if selection.grades:
-        query = query.where(
-            tallies.c.grade_rank.in_([GRADE_ORDER.index(grade) for grade in selection.grades])
-        )
+    query = query.where(*score_filters.on_tallies(selection))
     if selection.probability_class:
         query = query.where(tallies.c.y == GRADES.index(selection.probability_class))
     if selection.consequence_class:
@@ -63,4 +55,6 @@ def _from_tallies(selection: Selection) -> Select[*tuple[Any, ...]]:
 
 def _from_scores(connection: Connection, selection: Selection) -> Select[*tuple[Any, ...]]:
     group = (scores.c.pipeline_id, scores.c.probability_rank, scores.c.consequence_rank, scores.c.grade_rank)
-    return select(*group, func.count()).where(*ranking.conditions(connection, selection)).group_by(*group)
+    return (
+        select(*group, func.count()).where(*score_filters.conditions(connection, selection)).group_by(*group)
+    )

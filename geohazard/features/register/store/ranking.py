@@ -2,123 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, func, literal, or_, select, tuple_
 
 from geohazard.features.register.model.selection import Box, Selection
-from geohazard.features.register.store import assignments, spatial
-from geohazard.features.register.store.merge_tables import merges
-from geohazard.features.register.store.rows import FloorEntry, PointStatus
+from geohazard.features.register.store.ranked_points import RankedPoint, RankKey
+from geohazard.features.register.store.score_filters import conditions, in_box_by_index, survivors_of_code
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, MATRIX_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
-from geohazard.refusal import Refusal, msg
 from geohazard.store.columns import MAX_ID
-from geohazard.store.dialects import contains, is_postgis
+from geohazard.store.dialects import contains
 from geohazard.store.subqueries import one_of
 from geohazard.store.tables import pipelines
 
 _KEY = (scores.c.grade_rank, scores.c.minus_risk, scores.c.code, scores.c.point_id)
-# Programs were promised a date in `next_due`, so a point that does not fall due gives the last one.
-NEVER = date.max
 _MAX_CELLS_ACROSS = 16
 _FIRST_WALK_ROWS = 5000
 _ROWS_SCANNED_FOR_ONE_WALKED = 8
 _CHUNK_OF_A_LONG_READ = 1000
-
-
-class RankKey(NamedTuple):
-    """A place in the ranking. The point's id makes it unique across pipelines."""
-
-    grade_rank: int
-    minus_risk: float
-    code: str
-    point_id: int
-
-
-class RankedPoint(NamedTuple):
-    id: int
-    pipeline_id: int
-    pipeline: str
-    code: str
-    name: str | None
-    kind: str
-    kind_wording: str | None
-    lon: float
-    lat: float
-    chainage_km: float | None
-    offset_m: float | None
-    inspected_on: date | None
-    next_due: date | None
-    high_since: date | None
-    p_r: float | None
-    p_r_min: float | None
-    e: float | None
-    grade_rank: int
-    minus_risk: float
-    provisional: bool
-    pending_rank: int | None
-    inspection_id: int | None
-    attributes: dict[str, str]
-    matrix_rank: int
-    raised_by: list[FloorEntry] | None
-    lowered_by: FloorEntry | None
-    mitigate_by: date | None
-    status: PointStatus
-    status_reason: str | None
-
-    @property
-    def matrix_grade(self) -> str:
-        return GRADE_ORDER[self.matrix_rank]
-
-    @property
-    def grade(self) -> str:
-        return GRADE_ORDER[self.grade_rank]
-
-    @property
-    def pending_grade(self) -> str | None:
-        return None if self.pending_rank is None else GRADE_ORDER[self.pending_rank]
-
-    @property
-    def key(self) -> RankKey:
-        return RankKey(self.grade_rank, self.minus_risk, self.code, self.id)
-
-    def floors_text(self, language: str = "en") -> str | None:
-        """`raised_by` for one cell of a table."""
-        key = "reason_zh" if language == "zh" else "reason"
-        return " | ".join(floor[key] for floor in self.raised_by or ()) or None
-
-    def as_json(self) -> dict[str, Any]:
-        """A point as commands and the API give it."""
-        return {
-            "id": self.id,
-            "pipeline": self.pipeline,
-            "code": self.code,
-            "name": self.name,
-            "kind": self.kind,
-            "kind_wording": self.kind_wording,
-            "lon": self.lon,
-            "lat": self.lat,
-            "chainage_km": self.chainage_km,
-            "offset_m": self.offset_m,
-            "inspected_on": self.inspected_on and self.inspected_on.isoformat(),
-            "next_due": (self.next_due or NEVER).isoformat(),
-            "p_r": self.p_r,
-            "p_r_min": self.p_r_min,
-            "e": self.e,
-            "grade": self.grade,
-            "matrix_grade": self.matrix_grade,
-            "raised_by": self.raised_by or [],
-            "lowered_by": self.lowered_by,
-            "mitigate_by": self.mitigate_by and self.mitigate_by.isoformat(),
-            "status": self.status,
-            "status_reason": self.status_reason,
-            "provisional": self.provisional,
-            "pending_grade": self.pending_grade,
-            "attributes": self.attributes,
-        }
 
 
 _COLUMNS = [
@@ -223,99 +126,13 @@ def _sorted(connection: Connection, selection: Selection, walk: _Walk, box: Box 
     elif selection.search:
         texts = (contains(connection, column, selection.search) for column in (points.c.code, points.c.name))
         found = select(points.c.id).where(
-            or_(*texts, points.c.id.in_(_survivors(connection, selection.search)))
+            or_(*texts, points.c.id.in_(survivors_of_code(connection, selection.search)))
         )
         leading = [one_of(scores.c.point_id, found)]
         selection = replace(selection, search=None)
     else:
         leading = []
     return walk.ids(*leading, *conditions(connection, selection, few=True), by_sorting=True)
-
-
-def in_box_by_index(connection: Connection, box: Box) -> ColumnElement[bool]:
-    """A condition on `scores` that goes through the spatial index of `points`. Its edge is not exact."""
-    return one_of(scores.c.point_id, select(points.c.id).where(spatial.point_near(connection, box)))
-
-
-def conditions(connection: Connection, selection: Selection, few: bool = False) -> list[ColumnElement[bool]]:
-    """The selection as conditions on `scores`.
-
-    With `few`, another index finds the rows, and "+ 0" keeps SQLite from walking a whole pipeline instead.
-    """
-    found = conditions_but_search(selection, few)
-    if selection.inspector is not None:
-        found.append(assignments.covering(connection, selection.inspector))
-    if selection.unassigned:
-        found.append(~assignments.covering(connection))
-    if selection.search:
-        # As EXISTS, PostgreSQL would search every name before it read the first score.
-        name = (
-            select(points.c.name).where(points.c.id == scores.c.point_id).correlate(scores).scalar_subquery()
-        )
-        texts = (contains(connection, each, selection.search) for each in (scores.c.code, name))
-        found.append(or_(*texts, scores.c.point_id.in_(_survivors(connection, selection.search))))
-    if selection.own_column:
-        found.append(_own_column_holds(connection, *selection.own_column))
-    return found
-
-
-def of_its_point(value: ColumnElement[Any]) -> ColumnElement[Any]:
-    """A value of `points`, for a query on `scores`."""
-    return select(value).where(points.c.id == scores.c.point_id).correlate(scores).scalar_subquery()
-
-
-def _survivors(connection: Connection, search: str) -> Select[Any]:
-    """The points into which one with such a code was merged."""
-    duplicate = points.alias()
-    code = select(duplicate.c.code).where(duplicate.c.id == merges.c.duplicate_id).scalar_subquery()
-    return select(merges.c.survivor_id).where(contains(connection, code, search))
-
-
-def _own_column_holds(connection: Connection, name: str, text: str) -> ColumnElement[bool]:
-    if is_postgis(connection):
-        return contains(connection, of_its_point(points.c.attributes[name].as_string()), text)
-    # A path could not name a column that has a quotation mark in it.
-    cells = func.json_each(points.c.attributes).table_valued("key", "value")
-    cell = select(cells.c.value).where(cells.c.key == name).correlate(points).scalar_subquery()
-    return contains(connection, of_its_point(cell), text)
-
-
-def conditions_but_search(selection: Selection, few: bool) -> list[ColumnElement[bool]]:
-    if selection.past:
-        raise Refusal(msg("only the ranking and the map can be shown as of an earlier day"))
-    pipeline_id, grade_rank = (
-        each + 0 if few else each for each in (scores.c.pipeline_id, scores.c.grade_rank)
-    )
-    found: list[ColumnElement[bool]] = []
-    if selection.pipeline_ids is not None:
-        found.append(pipeline_id.in_(selection.pipeline_ids))
-    if selection.kinds:
-        found.append(scores.c.kind.in_(selection.kinds))
-    if selection.grades:
-        found.append(grade_rank.in_([GRADE_ORDER.index(grade) for grade in selection.grades]))
-    if selection.box is not None:
-        found.append(spatial.coordinates_within(scores, selection.box))
-    if selection.probability_class:
-        found.append(scores.c.probability_rank == GRADE_ORDER.index(selection.probability_class))
-    if selection.consequence_class:
-        found.append(scores.c.consequence_rank == GRADE_ORDER.index(selection.consequence_class))
-    if selection.from_km is not None:
-        found.append(scores.c.chainage_km >= selection.from_km)
-    if selection.to_km is not None:
-        found.append(scores.c.chainage_km <= selection.to_km)
-    if selection.due_on is not None:
-        found.append(scores.c.next_due <= selection.due_on)
-    if selection.statuses:
-        found.append(scores.c.status.in_(selection.statuses))
-    if selection.min_offset_m is not None:
-        found.append(of_its_point(points.c.offset_m) >= selection.min_offset_m)
-    if selection.max_offset_m is not None:
-        found.append(of_its_point(points.c.offset_m) <= selection.max_offset_m)
-    if selection.provisional:
-        found.append(scores.c.provisional.is_(True))
-    if selection.pending:
-        found.append(scores.c.pending_rank >= 0)
-    return found
 
 
 def _tallied(connection: Connection, selection: Selection) -> tuple[int, int]:

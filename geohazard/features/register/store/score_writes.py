@@ -1,4 +1,4 @@
-"""Every statement that writes a current score. Only `services.standing` may import it."""
+"""Every statement that writes a current score. Only `current_score` may import it."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager

@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store import ranking, score_filters
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.register.store.tables import points, scores
 from geohazard.store.dialects import among
 
@@ -15,7 +15,7 @@ COLUMNS: dict[str, ColumnElement[Any]] = {
     "code": scores.c.code,
     "kind": scores.c.kind,
     "chainage": scores.c.chainage_km,
-    "offset": ranking.of_its_point(points.c.offset_m),
+    "offset": score_filters.of_its_point(points.c.offset_m),
     "p_r": scores.c.p_r,
     "e": scores.c.e,
     "inspected": scores.c.inspected_on,
@@ -29,14 +29,14 @@ def page(
     """Blanks come last either way, and ties stay worst first."""
     first = COLUMNS[column].desc() if descending else COLUMNS[column].asc()
     order = first.nulls_last(), scores.c.grade_rank, scores.c.minus_risk, scores.c.point_id
-    query = select(scores.c.point_id).where(*ranking.conditions(connection, selection)).order_by(*order)
+    query = select(scores.c.point_id).where(*score_filters.conditions(connection, selection)).order_by(*order)
     chosen = list(connection.scalars(query.limit(limit).offset(skipped)))
     found = ranking.among(connection, Selection(), select(points.c.id).where(points.c.id.in_(chosen)))
     return sorted(found, key=lambda point: chosen.index(point.id))
 
 
 def ids(connection: Connection, selection: Selection, only: Collection[int] | None, limit: int) -> list[int]:
-    query = select(scores.c.point_id).where(*ranking.conditions(connection, selection)).limit(limit)
+    query = select(scores.c.point_id).where(*score_filters.conditions(connection, selection)).limit(limit)
     return list(
         connection.scalars(query if only is None else query.where(among(connection, scores.c.point_id, only)))
     )

@@ -14,7 +14,7 @@ from geohazard.features.register.services.inspections.inspection_target import o
 from geohazard.features.register.services.inspections.inspections import settle_point
 from geohazard.features.register.services.points import merging, points
 from geohazard.features.register.services.scores import current_score, deadlines
-from geohazard.features.register.store import attachments, inspections, scores, voiding
+from geohazard.features.register.store import attachments, inspections, scores
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store.rows import InspectionRow, PointRow, Status, recency
 from geohazard.features.rules.model.scoring import Score
@@ -40,7 +40,7 @@ def void_inspection(
             raise Conflict(msg("only an accepted inspection can be voided or moved"))
         if move_to:
             locked[target_id] = _file_copy(caller, connection, visit, locked[target_id], reason)
-        voiding.set_voided(connection, visit.id, caller.name, reason)
+        inspections.set_voided(connection, visit.id, caller.name, reason)
         history = inspections.of_points(connection, [point_id])[point_id]
         void_desk_reviews(caller, connection, history, {visit.id}, reason)
         moved_to = {"moved_to": locked[target_id].code} if move_to else {}
@@ -86,7 +86,7 @@ def void_desk_reviews(
 ) -> bool:
     reviews = _completing(history, gone_ids)
     for review in reviews:
-        voiding.set_voided(connection, review.id, caller.name, reason)
+        inspections.set_voided(connection, review.id, caller.name, reason)
         caller.audit(connection, "void", "point", review.point_id, inspection_ids=[review.id], reason=reason)
     return bool(reviews)
 
@@ -105,7 +105,7 @@ def reinstate_inspection(caller: Caller, point_id: int, inspection_id: int, reas
                 raise Conflict(
                     msg("it was moved to %(code)s; move it back from there", code=change.details["moved_to"])
                 )
-        voiding.reinstate(connection, inspection_id)
+        inspections.reinstate(connection, inspection_id)
         caller.audit(
             connection, "reinstate", "point", point_id, inspection_ids=[inspection_id], reason=reason
         )

@@ -14,7 +14,7 @@ from geohazard.features.register.services.lists.selections import narrow_to_visi
 from geohazard.features.register.store import assignments, due
 from geohazard.features.register.store.assignments import Assignment
 from geohazard.features.register.store.due import Workload
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import PointRow
 
 SOON = timedelta(days=30)

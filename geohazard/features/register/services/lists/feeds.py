@@ -13,7 +13,7 @@ from geohazard.features.register.services.lists.selections import narrow_to_visi
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import attachments, changes, feeds, merges
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 

@@ -14,7 +14,7 @@ from geohazard.features.register.services.lists.selections import narrow_to_visi
 from geohazard.features.register.services.past import past_ranking
 from geohazard.features.register.store import map_clusters, ranking
 from geohazard.features.register.store.map_clusters import Tally
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
 

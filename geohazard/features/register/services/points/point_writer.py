@@ -14,7 +14,7 @@ from geohazard.features.register.services.inspections.voiding import void_desk_r
 from geohazard.features.register.services.points import points
 from geohazard.features.register.services.points.imported_visits import Visit, VisitReader, is_visit
 from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.store import inspections, merges, voiding
+from geohazard.features.register.store import inspections, merges
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store.rows import InspectionRow, PointRow, ScoreRow
 from geohazard.features.rules.model.records import UNCLASSIFIED, PointRecord
@@ -183,7 +183,7 @@ class PointWriter:
             ids: defaultdict[int, list[int]] = defaultdict(list)
             for each in corrected:
                 ids[each.point_id].append(each.id)
-                voiding.set_voided(self._connection, each.id, self._caller.name, reason)
+                inspections.set_voided(self._connection, each.id, self._caller.name, reason)
             details = {point_id: {"inspection_ids": own, "reason": reason} for point_id, own in ids.items()}
             audit.record(self._connection, self._caller.name, "void", "point", details)
             history = list(chain(*inspections.of_points(self._connection, ids).values()))

@@ -84,19 +84,32 @@ def add_point(
 ) -> PointRow:
     """Without a code, the point gets one."""
     caller.require("inspector")
-    code = optional_text("code", code, MAX_CODE_LENGTH)
     with caller.store.write() as connection:
-        current = rules.held_in_force(caller.store, connection)
-        pipelines.with_id(caller, connection, pipeline_id)
-        place = linear_referencing.place(
-            linear_referencing.held_route_of(caller.store, connection, pipeline_id), position
-        )
-        lock(connection, "code", pipeline_id, code)
-        if code and points.by_codes(connection, pipeline_id, [code]):
-            raise Conflict.at("code", msg("another point of this pipeline has this code"))
-        check_kind(current.catalogue, kind)
-        point = insert(caller, connection, pipeline_id, place, kind, code, name)
-        current_score.refresh(connection, current, [point])
+        return add_scored(caller, connection, pipeline_id, position, kind, code, name)
+
+
+def add_scored(
+    caller: Caller,
+    connection: Connection,
+    pipeline_id: int,
+    position: Position,
+    kind: str,
+    code: str | None,
+    name: str | None,
+    **details: Any,
+) -> PointRow:
+    """Before the transaction locks any point. `details` are further fields of the row."""
+    code = optional_text("code", code, MAX_CODE_LENGTH)
+    current = rules.held_in_force(caller.store, connection)
+    pipelines.with_id(caller, connection, pipeline_id)
+    route = linear_referencing.held_route_of(caller.store, connection, pipeline_id)
+    place = linear_referencing.place(route, position)
+    lock(connection, "code", pipeline_id, code)
+    if code and points.by_codes(connection, pipeline_id, [code]):
+        raise Conflict.at("code", msg("another point of this pipeline has this code"))
+    check_kind(current.catalogue, kind)
+    point = insert(caller, connection, pipeline_id, place, kind, code, name, **details)
+    current_score.refresh(connection, current, [point])
     return point
 
 

@@ -11,7 +11,6 @@ from geohazard.common.ranges import check_range
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text, required_text
 from geohazard.core.caller import Caller
 from geohazard.core.checks import check_choice, stale_edit
-from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.linear_referencing import Position
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
@@ -21,12 +20,11 @@ from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import points as point_table
 from geohazard.features.register.store import scores, sorted_ranking
 from geohazard.features.register.store.rows import POINT_STATUSES, InspectionRow, PointRow, PointStatus
-from geohazard.features.rules.model.records import MAX_CODE_LENGTH, UNCLASSIFIED
+from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
-from geohazard.refusal import Conflict, Refusal, msg
+from geohazard.refusal import Refusal, msg
 from geohazard.store import audit, bulk
-from geohazard.store.dialects import lock
 
 MAX_POINTS = 20_000
 MAX_INTERVAL_MONTHS = 120
@@ -51,19 +49,11 @@ def add_candidate(
     """
     caller.require("planner")
     reason = required_text("reason", reason, MAX_NOTE_LENGTH)
-    code = optional_text("code", code, MAX_CODE_LENGTH)
-    current = rules.held_in_force(caller.store, connection)
-    pipelines.with_id(caller, connection, pipeline_id)
-    route = linear_referencing.held_route_of(caller.store, connection, pipeline_id)
-    points.check_kind(current.catalogue, kind)
-    lock(connection, "code", pipeline_id, code)
-    if code and point_table.by_codes(connection, pipeline_id, [code]):
-        raise Conflict.at("code", msg("another point of this pipeline has this code"))
-    point = points.insert(
+    return points.add_scored(
         caller,
         connection,
         pipeline_id,
-        linear_referencing.place(route, position),
+        position,
         kind,
         code,
         name,
@@ -72,8 +62,6 @@ def add_candidate(
         attributes=dict(attributes or {}),
         outline_wkb=outline_wkb,
     )
-    current_score.refresh(connection, current, [point])
-    return point
 
 
 class Triage(NamedTuple):
