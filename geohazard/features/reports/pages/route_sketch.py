@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geohazard.common.arrays import Floats
 from geohazard.common.route import Route
-from geohazard.features.register.store.ranking import RankedPoint
+from geohazard.features.pipelines.pages.route_sketch import on_paper
+from geohazard.features.register.store.ranked_points import RankedPoint
 from geohazard.features.reports.store.overview import Kilometre
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 
@@ -39,7 +39,7 @@ def _sketch(
     route: Route, worst_by_km: Mapping[int, str], sites: Sequence[RankedPoint], size_px: tuple[int, int]
 ) -> Sketch:
     km = np.linspace(route.start_km, route.end_km, _STEPS + 1)
-    x, y = _on_paper(*route.position(km), size_px)
+    x, y = on_paper(*route.position(km), size_px, _MARGIN_PX)
     corners = [f"{east:.1f},{south:.1f}" for east, south in zip(x.tolist(), y.tolist(), strict=True)]
     grades = [worst_by_km.get(math.floor(each), UNASSESSED) for each in ((km[:-1] + km[1:]) / 2).tolist()]
     stretches = []
@@ -56,11 +56,3 @@ def _sketch(
         free = (each for each in places if all(math.dist(each, other[2:]) >= _LABEL_PX for other in marks))
         marks.append((at_x, at_y, *next(free, places[0])))
     return Sketch(stretches, marks, [(float(x[at]), float(y[at]), float(km[at])) for at in (0, -1)], *size_px)
-
-
-def _on_paper(lon: Floats, lat: Floats, whole_px: tuple[int, int]) -> tuple[Floats, Floats]:
-    east, south = np.unwrap(lon, period=360) * math.cos(math.radians(lat.mean())), -lat
-    sizes = ((east, whole_px[0]), (south, whole_px[1]))
-    scale = min((size_px - 2 * _MARGIN_PX) / max(float(np.ptp(each)), 1e-9) for each, size_px in sizes)
-    x, y = (size_px / 2 + (each - (each.min() + each.max()) / 2) * scale for each, size_px in sizes)
-    return x, y
