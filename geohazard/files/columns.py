@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Generic, TypeVar
 
@@ -44,6 +45,8 @@ class Parser(Generic[Value]):
         self._known: dict[str, Value | None] = {"": None}
 
     def __call__(self, cells: Sequence[str], faults: Faults) -> list[Value | None]:
+        with suppress(KeyError):
+            return list(map(self._known.__getitem__, cells))
         if len(self._known) > _REMEMBERED_CELLS:
             self._known = {"": None}
         causes: dict[str, str] = {}

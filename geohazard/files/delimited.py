@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, compress, count, islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -62,53 +62,54 @@ class _Body:
             splitter = Splitter(_lines(text)[1], self.separator)
             splitter.first_rows(self.header.last_row)
             splitter.width = len(self.header.names)
-            while True:
-                numbers, rows = self._take(splitter)
-                if not rows:
-                    return
-                batch = self._batch(numbers, rows, min(text.buffer.tell() / size, 1.0))
+            while (batch := self._batch(splitter)).numbers:
+                batch.fraction_read = min(text.buffer.tell() / size, 1.0)
                 batch.warnings += [
                     msg("row %(row)s opens a quote that is not closed; it was kept as text", row=row)
                     for row in splitter.stray_quote_rows[:3]
                 ]
                 yield batch
 
-    def _take(self, splitter: Splitter) -> tuple[list[int], list[list[str]]]:
-        numbers: list[int] = []
-        rows: list[list[str]] = []
-        names = self.header.names
+    def _batch(self, splitter: Splitter) -> Rows:
+        batch, names = Rows([], [], 0.0), self.header.names
+        cells: list[str] = []
         most_characters = splitter.characters_read + BATCH_CHARACTERS
-        while len(rows) < BATCH_ROWS and (not rows or splitter.characters_read <= most_characters):
-            if not (taken := splitter.take(BATCH_ROWS - len(rows))):
+        while (room := BATCH_ROWS - len(batch.numbers)) and not (
+            cells and splitter.characters_read > most_characters
+        ):
+            first = splitter.rows_read + 1
+            if plain := splitter.take_plain(room, names[0]):
+                batch.numbers += range(first, splitter.rows_read + 1)
+                cells += plain
+            elif rows := splitter.take(room):
+                for number, row in enumerate(rows, first):
+                    # Files joined end to end repeat their header.
+                    if (row[0].strip() or "".join(row).strip()) and row != names:
+                        cells += map(
+                            str.strip, row if len(row) == len(names) else self._fitted(row, number, batch)
+                        )
+                        batch.numbers.append(number)
+            else:
                 break
-            # Files joined end to end repeat their header.
-            kept = [(cells[0].strip() or "".join(cells).strip()) and cells != names for cells in taken]
-            numbers += compress(count(splitter.rows_read - len(taken) + 1), kept)
-            rows += compress(taken, kept)
-        return numbers, rows
+        batch.columns = [cells[column :: len(names)] for column in range(len(names))]
+        return batch
 
-    def _batch(self, numbers: list[int], rows: list[list[str]], fraction_read: float) -> Rows:
-        batch = Rows(numbers, [], fraction_read)
+    def _fitted(self, row: list[str], number: int, batch: Rows) -> list[str]:
+        """The batch's next row, at the header's width."""
         names = self.header.names
         width = len(names)
-        named = max(place for place, name in enumerate(names, 1) if name)
-        for place in compress(count(), map(width.__ne__, map(len, rows))):
-            cells = rows[place]
-            if "".join(cells[width:]).strip():
-                batch.faults[place] = msg(
-                    "has %(cells)s cells where the header has %(width)s: "
-                    "put quotes around a cell that holds the separator",
-                    cells=len(cells),
-                    width=width,
+        if "".join(row[width:]).strip():
+            batch.faults[len(batch.numbers)] = msg(
+                "has %(cells)s cells where the header has %(width)s: "
+                "put quotes around a cell that holds the separator",
+                cells=len(row),
+                width=width,
+            )
+        elif len(row) > 1 and not batch.warnings and any(names[len(row) :]):
+            batch.warnings.append(
+                msg(
+                    "row %(row)s has fewer cells than the header; the last ones were taken as blank",
+                    row=number,
                 )
-            elif 1 < len(cells) < named and not batch.warnings:
-                batch.warnings.append(
-                    msg(
-                        "row %(row)s has fewer cells than the header; the last ones were taken as blank",
-                        row=numbers[place],
-                    )
-                )
-            rows[place] = cells[:width] + [""] * (width - len(cells))
-        trimmed = list(map(str.strip, chain.from_iterable(rows)))
-        batch.columns = [trimmed[column::width] for column in range(width)]
-        return batch
+            )
+        return row[:width] + [""] * (width - len(row))

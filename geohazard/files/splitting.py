@@ -42,22 +42,32 @@ class Splitter:
 
     def take(self, most: int) -> list[list[str]]:
         """The next rows, or none at the end. A cell with line breaks is still in one row."""
-        ahead, separator = self._ahead, self._separator
-        if not ahead:
-            ahead += next(self._blocks, ())
-        if len(ahead) <= most and '"' not in (text := "".join(ahead)):
-            rows = [line.split(separator) for line in ahead]
-            self.rows_read += len(rows)
-            self.characters_read += len(text)
-            ahead.clear()
-            return rows
-        rows, last_character = [], self.characters_read + _BLOCK_CHARACTERS
-        while ahead and len(rows) < most and self.characters_read <= last_character:
-            line = ahead.popleft()
+        rows: list[list[str]] = []
+        last_character = self.characters_read + _BLOCK_CHARACTERS
+        lines = self._lines_ahead()
+        while lines and len(rows) < most and self.characters_read <= last_character:
+            line = lines.popleft()
             self.rows_read += 1
             self.characters_read += len(line)
-            rows.append(self._split_quoted(line) if '"' in line else line.split(separator))
+            rows.append(self._split_quoted(line) if '"' in line else line.split(self._separator))
         return rows
+
+    def take_plain(self, most: int, first_header: str) -> list[str]:
+        """The trimmed cells of some rows, end to end; or none, unless all are whole and need no closer look."""
+        lines, mark = self._lines_ahead(), self._separator
+        text = mark.join(lines)
+        if len(lines) > most or '"' in text or {line.count(mark) + 1 for line in lines} != {self.width}:
+            return []
+        cells = text.split(mark)
+        # Of all white space, only the plain space is printable.
+        if not text.isprintable() or " " in (text[:1], text[-1:]) or f" {mark}" in text or f"{mark} " in text:
+            cells = list(map(str.strip, cells))
+        if not {"", first_header}.isdisjoint(cells[:: self.width]):
+            return []
+        self.rows_read += len(lines)
+        self.characters_read += len(text)
+        lines.clear()
+        return cells
 
     def first_rows(self, count: int) -> list[list[str]]:
         rows: list[list[str]] = []
@@ -65,10 +75,10 @@ class Splitter:
             rows += more
         return rows
 
-    def _next_line(self) -> str | None:
+    def _lines_ahead(self) -> deque[str]:
         if not self._ahead:
             self._ahead += next(self._blocks, ())
-        return self._ahead.popleft() if self._ahead else None
+        return self._ahead
 
     def _split_quoted(self, line: str) -> list[str]:
         try:
@@ -102,9 +112,9 @@ class Splitter:
         """Adds to `lines`. None where no later line closes the cell properly."""
         size = 0
         while len(lines) < _MAX_LINES_IN_CELL and size < MAX_LINE_CHARACTERS:
-            if (line := self._next_line()) is None:
+            if not self._lines_ahead():
                 break
-            lines.append(line)
+            lines.append(line := self._ahead.popleft())
             size += len(line)
             if _CLOSES_QUOTE.match(line):
                 cells, is_open = self._split_leniently("\n".join(lines))

@@ -135,7 +135,12 @@ def _json(value: Any) -> str:
         text = to_json(value).decode()
     except PydanticSerializationError:
         return compact_json(value)
-    return compact_json(value) if "NaN" in text or "Infinity" in text else text
+    # One letter is found far sooner than a word.
+    return (
+        compact_json(value)
+        if ("N" in text and "NaN" in text) or ("I" in text and "Infinity" in text)
+        else text
+    )
 
 
 def _encoder(connection: Connection, column: Column[Any]) -> Callable[[Any], Any] | None:

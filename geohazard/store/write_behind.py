@@ -1,5 +1,6 @@
 """Letting PostgreSQL store one batch while Python prepares the next, in one transaction."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,6 +9,9 @@ from contextlib import contextmanager
 from sqlalchemy import Connection, event
 
 from geohazard.store.transaction import transaction_of
+
+# The sender needs Python's lock many times a batch, and would wait 5 ms for it each time while the server idles.
+_USUAL_TURN_S, _SHORT_TURN_S = sys.getswitchinterval(), 0.0002
 
 
 class Backlog:
@@ -59,10 +63,12 @@ def writing_behind(connection: Connection) -> Iterator[None]:
     transaction = transaction_of(connection)
     transaction.under_way = backlog = Backlog(sender)
     event.listen(connection, "before_cursor_execute", wait := backlog.wait)
+    sys.setswitchinterval(_SHORT_TURN_S)
     try:
         yield
         wait()
     finally:
+        sys.setswitchinterval(_USUAL_TURN_S)
         sender.shutdown(cancel_futures=True)  # nothing may be sent after a rollback
         event.remove(connection, "before_cursor_execute", wait)
         transaction.under_way = None

@@ -1,6 +1,7 @@
 """A row's kind and answers, from ids, labels in either language, or numbers."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import compress, count
@@ -95,13 +96,17 @@ class AnswerReader:
 
     def _exact_states(self, rows: Rows, kinds: Sequence[str]) -> tuple[list[Answers], set[int]]:
         """Each row's index cells as state ids; and the rows with a cell that had to be left as written."""
-        places = list(range(len(kinds)))
-        found: list[Answers] = [{} for _ in places]
+        found: list[Answers] = [{} for _ in kinds]
         inexact = set()
+        places_of: defaultdict[str, list[int]] = defaultdict(list)
+        for place, kind in enumerate(kinds):
+            places_of[kind].append(place)
         for key, column in self._index_columns.items():
             cells = rows.columns[column]
             ids_by_kind = {kind_id: states[key] for kind_id, states in self._states.items() if key in states}
-            for place in compress(places, cells):
+            # Most of a wide register is blank, so look first where the index is asked.
+            filled = [place for kind in ids_by_kind for place in places_of[kind] if cells[place]]
+            for place in filled if len(filled) + cells.count("") == len(cells) else compress(count(), cells):
                 try:
                     found[place][key] = ids_by_kind[kinds[place]][cells[place]]
                 except KeyError:

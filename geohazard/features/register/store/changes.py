@@ -70,7 +70,10 @@ def _stamping(rows: list[tuple[str, int, int]]) -> str:
 
 def note(connection: Connection, subject: str, ids: Iterable[int]) -> None:
     """Asks the store nothing, so it does not stall an import."""
-    if runs := list(_joined((each, each) for each in ids)):
+    if distinct := set(ids):
+        first, last = min(distinct), max(distinct)
+        is_one_run = last - first + 1 == len(distinct)
+        runs = [(first, last)] if is_one_run else list(_joined((each, each) for each in distinct))
         transaction_of(connection).before_commit(_Noted, last=True).runs[subject] += runs
 
 
