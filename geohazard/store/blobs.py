@@ -11,9 +11,6 @@ from pathlib import Path
 from typing import IO
 from urllib.parse import urlsplit
 
-import fsspec
-from fsspec.implementations.local import LocalFileSystem
-
 from geohazard.refusal import Refusal, msg
 from geohazard.settings import Settings
 
@@ -40,6 +37,8 @@ def _s3_client(settings: Settings) -> dict[str, object]:
 
 def check_url(url: str) -> None:
     """Connects to nothing, so that a server starts while S3 is away."""
+    import fsspec  # most commands touch no stored file
+
     protocol, _ = fsspec.core.split_protocol(url)
     try:
         fsspec.get_filesystem_class(protocol)
@@ -53,6 +52,9 @@ def check_url(url: str) -> None:
 class Blobs:
     def __init__(self, settings: Settings, url: str | None = None) -> None:
         """Without a `url`, the store's attachments."""
+        import fsspec
+        from fsspec.implementations.local import LocalFileSystem
+
         folder = str(settings.home / "attachments")
         url = url or settings.attachments_url
         self._root: str

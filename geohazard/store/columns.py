@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 from typing import Any
 
 import shapely
-from geoalchemy2 import Geometry
 from sqlalchemy import BigInteger, DateTime, Dialect, Integer, LargeBinary, Text, TypeDecorator
 from sqlalchemy.types import TypeEngine
 
@@ -35,6 +34,8 @@ class Shape(TypeDecorator[bytes]):
 
     def load_dialect_impl(self, dialect: Dialect | None) -> TypeEngine[Any]:
         if dialect is not None and dialect.name == "postgresql":
+            from geoalchemy2 import Geometry  # a tenth of a small import's time, which needs none of it
+
             return Geometry(self.geometry_type, srid=WGS84_SRID, spatial_index=False)
         return LargeBinary()
 

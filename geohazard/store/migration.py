@@ -71,6 +71,7 @@ def changing_tables(engine: Engine) -> Iterator[Connection]:
 
 
 def migrate(connection: Connection, target: str) -> None:
+    import geoalchemy2  # noqa: F401 - it listens for new tables, and must not start half way through one
     from alembic import command
     from alembic.config import Config
 

@@ -7,7 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Select, bindparam, delete, insert, literal, select, update
+from sqlalchemy import (
+    Connection,
+    LargeBinary,
+    Select,
+    bindparam,
+    cast,
+    delete,
+    insert,
+    literal,
+    select,
+    update,
+)
 
 from geohazard.common import clock
 from geohazard.features.pipelines.store.route_tables import routes, stations
@@ -63,7 +74,8 @@ def route_summaries(connection: Connection) -> dict[int, RouteSummary]:
 
 
 def route_coordinates(connection: Connection, route_ids: Collection[int]) -> dict[int, NDArray[np.float64]]:
-    rows = connection.execute(select(routes.c.id, routes.c.geom).where(routes.c.id.in_(route_ids)))
+    as_wkb = cast(routes.c.geom, LargeBinary)  # on either store
+    rows = connection.execute(select(routes.c.id, as_wkb).where(routes.c.id.in_(route_ids)))
     return {route_id: shapely.get_coordinates(shapely.from_wkb(wkb)) for route_id, wkb in rows}
 
 

@@ -1,14 +1,11 @@
 """Spatial conditions on points: in PostGIS by the GiST index, in SQLite by an index on lon and lat."""
 
-from geoalchemy2 import Geometry
 from sqlalchemy import ColumnElement, Connection, Table, and_, func, literal_column, or_
 
 from geohazard.features.register.model.selection import Box
 from geohazard.features.register.store.tables import points
 from geohazard.store.columns import WGS84_SRID
 from geohazard.store.dialects import is_postgis
-
-_POINT_GEOMETRY = literal_column("points.geom", Geometry("POINT", srid=WGS84_SRID))
 
 
 def coordinates_within(table: Table, box: Box) -> ColumnElement[bool]:
@@ -24,8 +21,11 @@ def point_near(connection: Connection, box: Box) -> ColumnElement[bool]:
     """A condition on `points` that an index answers. On PostGIS it also lets in points just outside."""
     if not is_postgis(connection):
         return coordinates_within(points, box)
+    from geoalchemy2 import Geometry
+
+    geometry = literal_column("points.geom", Geometry("POINT", srid=WGS84_SRID))
     envelopes = (func.ST_MakeEnvelope(*half, WGS84_SRID) for half in box.halves())
-    return or_(*(_POINT_GEOMETRY.intersects(envelope) for envelope in envelopes))
+    return or_(*(geometry.intersects(envelope) for envelope in envelopes))
 
 
 def point_within(connection: Connection, box: Box) -> ColumnElement[bool]:
