@@ -14,7 +14,7 @@ from sqlalchemy import make_url
 
 from benchmarks.measuring import process_cost
 from benchmarks.serving import WORKERS, Server, running
-from geohazard.features.register.store.ranked_points import NEVER
+from geohazard.features.register.store.lists.ranked_points import NEVER
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from tests.support.postgis import free_port
 

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from benchmarks.bench import SIZES, Bench
 from benchmarks.measuring import Row, median_seconds, versus
 from geohazard.features.register.services.lists.ranking import cursor_at
-from geohazard.features.register.store.ranked_points import RankKey
+from geohazard.features.register.store.lists.ranked_points import RankKey
 from geohazard.features.register.store.tables import scores
 
 _DEEP_SHARE = 0.9

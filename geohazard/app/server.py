@@ -17,7 +17,7 @@ from typing import Any
 from flask import Flask
 
 from geohazard.refusal import Refusal, msg
-from geohazard.web import request_log
+from geohazard.web.handling import request_log
 from geohazard.web.site import site_of
 
 _THREADS_PER_WORKER = 8

@@ -18,17 +18,12 @@ from geohazard.web import (
     api_docs,
     base_map_tiles,
     base_maps,
-    errors,
-    headers,
     job_progress,
-    json_bodies,
     language,
-    proxy,
-    putting_off,
-    request_log,
     site,
     templating,
 )
+from geohazard.web.handling import errors, headers, json_bodies, proxy, putting_off, request_log
 from geohazard.web.secret_key import secret_key_of
 
 _MAX_BODY_BYTES = 64 * 2**20

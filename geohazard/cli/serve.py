@@ -52,7 +52,7 @@ def serve(demo: bool, host: str, port: int, workers: int, no_worker: bool) -> di
     from geohazard.core.caller import Caller
     from geohazard.core.logs import start_logging
     from geohazard.features.accounts.services.sign_in import issue_setup_secret
-    from geohazard.web import proxy
+    from geohazard.web.handling import proxy
     from geohazard.web.site import site_of
 
     # The port comes first: a second start must not void the set-up link of the server that holds it.

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from geohazard.files.coordinates.paired_cells import with_pairs_split
+from geohazard.files.coordinates.position_fields import COORDINATE_NAMES, DEGREE_NAMES
+from geohazard.files.coordinates.split_angles import with_whole_angles
 from geohazard.files.formats import read_table
 from geohazard.files.headers import fold, stem
 from geohazard.files.options import ReadOptions
-from geohazard.files.paired_cells import with_pairs_split
-from geohazard.files.position_fields import COORDINATE_NAMES, DEGREE_NAMES
-from geohazard.files.split_angles import with_whole_angles
 from geohazard.files.table import Recogniser, Table
 
 _OF_FORM_SERVERS = {"submissiondate", "submissiontime", "metainstanceid", "instanceid", "submittername"}

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from geohazard.common.text import MAX_NAME_LENGTH, optional_text
 from geohazard.files.chainages import LONGEST
 from geohazard.files.columns import ChainageColumn, DateColumn, Faults, Parser
+from geohazard.files.coordinates.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, coordinate_columns
+from geohazard.files.coordinates.positions import PositionReader
 from geohazard.files.headers import best_column, find_column, fold, free_columns, listed, stem, unique_names
 from geohazard.files.layout import is_footer
 from geohazard.files.numerals import plain
 from geohazard.files.opening import open_rows
 from geohazard.files.options import ReadOptions
-from geohazard.files.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, coordinate_columns
-from geohazard.files.positions import PositionReader
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Problem, Refusal, msg
 

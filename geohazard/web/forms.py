@@ -8,7 +8,7 @@ from flask import Response, flash, g, make_response, render_template, request
 from werkzeug.datastructures import ImmutableMultiDict
 
 from geohazard.refusal import Conflict, Problem, Refusal, Throttled, Unavailable, msg
-from geohazard.web.errors import logged_outage, status_of
+from geohazard.web.handling.errors import logged_outage, status_of
 from geohazard.web.language import _, translate
 
 

@@ -5,7 +5,8 @@ from urllib.parse import parse_qsl, urlencode
 from flask import Flask, current_app, request
 
 from geohazard.common import clock
-from geohazard.web import access, formats, forms, frame, grades, headers, held_forms, language, navigation
+from geohazard.web import access, formats, forms, frame, grades, held_forms, language, navigation
+from geohazard.web.handling import headers
 from geohazard.web.roles import ROLE_LABELS
 from geohazard.web.script_modules import modules_under
 

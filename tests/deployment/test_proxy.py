@@ -12,7 +12,7 @@ from geohazard.app.web_app import create_app
 from geohazard.cli.main import main
 from geohazard.core.blobs import check_attachments_url
 from geohazard.refusal import Refusal
-from geohazard.web import proxy
+from geohazard.web.handling import proxy
 from geohazard.web.site import site_of
 from tests.support.served import Visitor, served
 

@@ -16,7 +16,7 @@ from pyproj import Transformer
 from geohazard.common.geodesy import without_repeats
 from geohazard.features.pipelines.files.routes import read_route
 from geohazard.files import archives, limits
-from geohazard.files.crs import to_wgs84
+from geohazard.files.coordinates.crs import to_wgs84
 from geohazard.files.headers import ranked
 from geohazard.files.options import ReadOptions
 from geohazard.files.records import Field, chainages, read_records

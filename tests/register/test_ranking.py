@@ -5,7 +5,7 @@ import pytest
 from geohazard.features.register.model.selection import Box, Selection
 from geohazard.features.register.services.lists.point_filter_parser import select_points
 from geohazard.features.register.services.lists.ranking import previous_cursor, rank_page
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 from geohazard.refusal import Refusal
 from tests.support.register import scored_row
 

@@ -10,7 +10,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
 from geohazard.common.arrays import Floats
-from geohazard.files.crs import to_wgs84
+from geohazard.files.coordinates.crs import to_wgs84
 from geohazard.files.decoding import storable
 from geohazard.files.headers import fold, listed
 from geohazard.files.limits import check_columns, check_layers, check_rows

@@ -19,7 +19,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from geohazard.files.archives import DAMAGE, damaged_archive, open_archive
-from geohazard.files.crs import definition_of
+from geohazard.files.coordinates.crs import definition_of
 from geohazard.files.limits import check_file_size
 from geohazard.files.rasters.pyramid import gdal_settings
 from geohazard.files.unpacking import members_of

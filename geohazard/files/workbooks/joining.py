@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from geohazard.files.coordinates.split_angles import with_whole_angles
 from geohazard.files.headers import fold, unique_names
 from geohazard.files.limits import check_columns
-from geohazard.files.split_angles import with_whole_angles
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import msg
 

@@ -13,8 +13,8 @@ from werkzeug.exceptions import Unauthorized
 from geohazard.features.admin.services.metrics import site_figures
 from geohazard.refusal import Unavailable
 from geohazard.web.access import public
-from geohazard.web.request_counts import BUCKET_LIMITS_S, STATUS_CLASSES
-from geohazard.web.request_log import counts_of
+from geohazard.web.handling.request_counts import BUCKET_LIMITS_S, STATUS_CLASSES
+from geohazard.web.handling.request_log import counts_of
 from geohazard.web.site import current_site, site_of
 
 

@@ -8,7 +8,7 @@ from geohazard.core.contacts import last_contact
 from geohazard.features.notices.store import outbox
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists import matrix
-from geohazard.features.register.store import matrix_counts, review
+from geohazard.features.register.store.lists import matrix_counts, review
 from geohazard.store import jobs
 from geohazard.store.database import Store
 

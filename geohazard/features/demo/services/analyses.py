@@ -6,7 +6,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.analyses.services import analyses
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 from geohazard.resources import SEED
 
 _CANDIDATES = 10

@@ -13,7 +13,7 @@ from geohazard.features.register.model.submission import Submission
 from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.points import neighbours
 from geohazard.features.register.services.points import points as point_service
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 
 _POINTS = 18
 _SEARCHES_M = (500, 5000, 100_000)

@@ -5,7 +5,7 @@ from geohazard.features.demo.files.sketches import Scene, sketch_jpeg
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.points import attachments
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 
 _WORST = 12
 _POINTS_FOR_EACH = 100  # a small demo is made quickly, and goes without

@@ -12,7 +12,7 @@ from geohazard.features.register.model.submission import Submission
 from geohazard.features.register.services.inspections import inspections
 from geohazard.features.register.services.points import points
 from geohazard.features.register.services.points.points import PointCard
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 from geohazard.features.rules.model.records import Answers
 
 _REVISITED_POINTS = 5

@@ -8,8 +8,8 @@ from geohazard.features.demo.services.past_repairs import OWNER, inspect
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.points import points
-from geohazard.features.register.store import ranking
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists import ranking
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.remediation.services import (
     acceptances,
     options,

@@ -15,7 +15,7 @@ from geohazard.features.events.services import event_settings, event_steps, even
 from geohazard.features.register.model.submission import Line
 from geohazard.refusal import Refusal, msg
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint("events_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Events")])
 _POINTS_PER_PAGE = 1000

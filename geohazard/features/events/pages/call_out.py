@@ -18,7 +18,7 @@ from geohazard.refusal import Conflict, Refusal, msg
 from geohazard.web.access import allow, current_caller
 from geohazard.web.form_fields import sent_version
 from geohazard.web.forms import flash_cause, refused_form
-from geohazard.web.headers import csp_nonce
+from geohazard.web.handling.headers import csp_nonce
 from geohazard.web.language import _, current_language
 from geohazard.web.panels import load_panels
 

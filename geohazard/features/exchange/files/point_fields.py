@@ -8,6 +8,13 @@ from dataclasses import dataclass
 from geohazard.features.exchange.files.export.reading import FIELDS, is_ours, marked_attributes
 from geohazard.features.exchange.files.point_answers import states_among
 from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
+from geohazard.files.coordinates.position_fields import (
+    CHAINAGE_NAMES,
+    COORDINATE_NAMES,
+    DEGREE_NAMES,
+    THINGS_ZH,
+    coordinate_columns,
+)
 from geohazard.files.headers import (
     REJECTION_HEADERS,
     best_column,
@@ -23,13 +30,6 @@ from geohazard.files.headers import (
 )
 from geohazard.files.numerals import readings
 from geohazard.files.options import ReadOptions
-from geohazard.files.position_fields import (
-    CHAINAGE_NAMES,
-    COORDINATE_NAMES,
-    DEGREE_NAMES,
-    THINGS_ZH,
-    coordinate_columns,
-)
 from geohazard.files.table import Table
 from geohazard.refusal import Refusal, msg
 

@@ -16,12 +16,12 @@ from geohazard.features.rules.model.catalogue import FACTORS, PARTS, Catalogue
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH, UNCLASSIFIED, PointRecord
 from geohazard.files.codes import CodeLedger, CodeMaker, written_code
 from geohazard.files.columns import DateColumn, Faults, Parser
+from geohazard.files.coordinates.positions import PositionReader, Positions
 from geohazard.files.headers import find_column, fold
 from geohazard.files.layout import is_footer, is_total
 from geohazard.files.numerals import ErrorCell, plain, refuse_spreadsheet_error, shown
 from geohazard.files.opening import open_rows
 from geohazard.files.options import ReadOptions, Wording
-from geohazard.files.positions import PositionReader, Positions
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Problem, Refusal, msg
 

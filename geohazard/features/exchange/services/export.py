@@ -15,7 +15,7 @@ from geohazard.features.pipelines.services.line_drawing import drawing_of
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.store import answers as answer_table
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 from geohazard.features.rules.services import rules
 from geohazard.files.replacing import replacing
 

@@ -10,7 +10,7 @@ from geohazard.common.route import Route
 from geohazard.common.stationing import Stationing
 from geohazard.features.register.services.points.point_writer import Placed
 from geohazard.files.chainages import LengthUnit, parse_chainage_km, unit_of_header, without_side
-from geohazard.files.outlines import first_long_line
+from geohazard.files.coordinates.outlines import first_long_line
 from geohazard.refusal import Refusal, msg
 
 FAR_FROM_ROUTE_M = 5000

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, select
 
 from geohazard.common import clock
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import score_filters
+from geohazard.features.register.store.lists import score_filters
 from geohazard.features.register.store.tables import points, scores
 from geohazard.store.dialects import among
 from geohazard.store.transaction import transaction_of

@@ -24,8 +24,9 @@ from sqlalchemy import (
 )
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import score_filters, spatial
-from geohazard.features.register.store.ranked_points import NEVER
+from geohazard.features.register.store import spatial
+from geohazard.features.register.store.lists import score_filters
+from geohazard.features.register.store.lists.ranked_points import NEVER
 from geohazard.features.register.store.tables import points, scores
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.store.columns import Id

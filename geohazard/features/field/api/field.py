@@ -22,7 +22,7 @@ from geohazard.features.field.services.field_models import (
 from geohazard.features.field.services.refreshing import refresh_of
 from geohazard.features.register.services.points import attachments
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint("field_api", __name__, url_prefix="/api/v1/field", abp_tags=[Tag(name="Field")])
 

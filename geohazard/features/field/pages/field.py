@@ -4,7 +4,7 @@ from flask import Blueprint, Response, render_template, url_for
 
 from geohazard.features.field.pages.field_release import release_of
 from geohazard.web.access import allow
-from geohazard.web.headers import allow_blob_images
+from geohazard.web.handling.headers import allow_blob_images
 from geohazard.web.language import LANGUAGE_NAMES, script_translations
 
 blueprint = Blueprint("field", __name__, url_prefix="/field")

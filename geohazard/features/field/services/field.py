@@ -21,8 +21,9 @@ from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.pipelines.services.line_drawing import measured_path
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.inspections.inspection_form import may_build_on
-from geohazard.features.register.store import assignments, ranking
-from geohazard.features.register.store.ranked_points import NEVER, RankedPoint
+from geohazard.features.register.store import assignments
+from geohazard.features.register.store.lists import ranking
+from geohazard.features.register.store.lists.ranked_points import NEVER, RankedPoint
 from geohazard.features.register.store.rows import InspectionRow, recency
 from geohazard.features.rules.model.answers import prefill
 from geohazard.features.rules.model.catalogue import PARTS, Catalogue

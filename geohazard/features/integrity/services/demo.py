@@ -15,7 +15,7 @@ from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.points import points
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 from geohazard.features.rules.model.records import SOIL_SLIDES
 from geohazard.files.plain_csv import Cell, write_csv
 

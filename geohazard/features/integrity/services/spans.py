@@ -13,7 +13,7 @@ from geohazard.features.integrity.store import checks
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 
 # The kinds of hazard that take the ground from under a pipe.
 _UNDERMINING = (*IN_WATER, "slope_washout", "farmland_washout", "loess_collapse", "mining_collapse")

@@ -15,11 +15,11 @@ from geohazard.features.monitoring.files.layouts import unit_in
 from geohazard.features.monitoring.files.readings import NumberColumn, unwanted_rows
 from geohazard.features.monitoring.model.instruments import factor_of, unit_named
 from geohazard.files.columns import Faults
+from geohazard.files.coordinates.position_fields import coordinate_columns
+from geohazard.files.coordinates.positions import PositionReader
 from geohazard.files.headers import find_column, ranked, stem
 from geohazard.files.numerals import plain, readings
 from geohazard.files.options import ReadOptions
-from geohazard.files.position_fields import coordinate_columns
-from geohazard.files.positions import PositionReader
 from geohazard.files.records import Field, missing_column, open_table
 from geohazard.files.table import Table
 from geohazard.methods._movement_series import YEAR_DAYS

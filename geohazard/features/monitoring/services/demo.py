@@ -18,7 +18,7 @@ from geohazard.features.monitoring.services.reading_import import SentReading, i
 from geohazard.features.monitoring.services.satellite import import_insar
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking
+from geohazard.features.register.store.lists import ranking
 from geohazard.features.rules.model.records import SOIL_SLIDES
 from geohazard.files.plain_csv import write_csv
 

@@ -24,7 +24,7 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.points import points
 from geohazard.features.register.store import scores
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import PointRow, ScoreRow
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.files.plain_csv import Cell, write_csv

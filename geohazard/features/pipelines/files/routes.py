@@ -10,8 +10,8 @@ from geohazard.common.arrays import Floats
 from geohazard.common.geodesy import without_repeats
 from geohazard.common.route_joining import WIDEST_GAP_M, Joined, join_parts
 from geohazard.features.pipelines.files.vertex_tables import line_of_vertices, recognise_vertices
-from geohazard.files.axes import Axes
-from geohazard.files.crs import to_wgs84
+from geohazard.files.coordinates.axes import Axes
+from geohazard.files.coordinates.crs import to_wgs84
 from geohazard.files.formats import read_table
 from geohazard.files.table import MEASURES, Geometry
 from geohazard.refusal import Refusal, msg

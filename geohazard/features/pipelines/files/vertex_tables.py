@@ -7,12 +7,12 @@ import numpy as np
 from geohazard.common.arrays import Floats
 from geohazard.common.geodesy import steps_m
 from geohazard.files.columns import ChainageColumn, Faults
+from geohazard.files.coordinates.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, coordinate_columns
+from geohazard.files.coordinates.positions import PositionReader
 from geohazard.files.headers import best_column, free_columns, listed, ranked, stem
 from geohazard.files.layout import is_footer
 from geohazard.files.opening import with_plain_coordinates
 from geohazard.files.options import ReadOptions
-from geohazard.files.position_fields import CHAINAGE_NAMES, COORDINATE_NAMES, coordinate_columns
-from geohazard.files.positions import PositionReader
 from geohazard.files.table import MEASURES, Rows, Table
 from geohazard.refusal import Problem, Refusal, msg
 

@@ -18,8 +18,8 @@ from geohazard.features.pipelines.services.route_import import marker_warnings, 
 from geohazard.features.pipelines.store import markers as marker_table
 from geohazard.features.rules.services import rules
 from geohazard.features.rules.services.rules import Rules
+from geohazard.files.coordinates.position_fields import CHAINAGE_NAMES
 from geohazard.files.headers import ranked
-from geohazard.files.position_fields import CHAINAGE_NAMES
 from geohazard.files.records import Field, Record, chainages, read_records
 from geohazard.refusal import NotFound, Problem, Refusal, msg
 from geohazard.store.dialects import lock

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, Field
 from geohazard.features.register.services.points import attachments
 from geohazard.features.register.services.points.attachments import Opened
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint(
     "attachments_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Attachments")]

@@ -17,7 +17,7 @@ from geohazard.features.register.services.inspections.inspections import (
 )
 from geohazard.features.register.services.lists import feeds
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint(
     "inspections_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Inspections")]

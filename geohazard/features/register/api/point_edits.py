@@ -12,7 +12,7 @@ from geohazard.features.register.services.points import points
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.refusal import Conflict
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint("point_edits_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Points")])
 _SAME_PLACE = 1e-7  # in degrees, or km of chainage

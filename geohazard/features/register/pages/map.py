@@ -14,7 +14,7 @@ from geohazard.features.register.services.lists.outlines import outlines_of
 from geohazard.features.register.services.lists.point_filter_parser import select_points
 from geohazard.features.register.services.lists.sheet_bands import bands_along
 from geohazard.features.register.services.points import points
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.refusal import Refusal, msg

@@ -9,7 +9,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists import matrix
-from geohazard.features.register.store import matrix_counts
+from geohazard.features.register.store.lists import matrix_counts
 from geohazard.web.panels import PanelValues
 
 

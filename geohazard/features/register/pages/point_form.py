@@ -14,7 +14,7 @@ from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules
 from geohazard.files.chainages import read_chainage_km
-from geohazard.files.degrees import parse_latitude, parse_longitude
+from geohazard.files.coordinates.degrees import parse_latitude, parse_longitude
 from geohazard.refusal import NotFound, Problem, Refusal, msg
 from geohazard.web import formats
 from geohazard.web.access import allow, current_caller

@@ -11,7 +11,7 @@ from geohazard.features.register.api.paging import ChangesQuery, PagedChanges, p
 from geohazard.features.remediation.services import work_exchange
 from geohazard.store.columns import MAX_ID
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint("work_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Work")])
 

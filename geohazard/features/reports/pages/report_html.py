@@ -11,7 +11,7 @@ from geohazard.core.caller import Caller
 from geohazard.features.monitoring.model.alarms import LEVEL_LABELS
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_page
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.remediation.pages import work_labels
 from geohazard.features.reports.pages.overview_rows import kind_name, rows_of
 from geohazard.features.reports.pages.route_sketch import sketches

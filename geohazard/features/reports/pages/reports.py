@@ -19,7 +19,7 @@ from geohazard.files.cells import parse_date
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import download
-from geohazard.web.headers import csp_nonce
+from geohazard.web.handling.headers import csp_nonce
 from geohazard.web.language import current_language
 from geohazard.web.panels import load_panels
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from geohazard.common.route import Route
 from geohazard.features.pipelines.pages.route_sketch import on_paper
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.reports.store.overview import Kilometre
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 

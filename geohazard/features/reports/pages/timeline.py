@@ -7,7 +7,7 @@ from geohazard.features.register.services.lists.point_filter_parser import selec
 from geohazard.features.register.services.past.timeline import timeline_of
 from geohazard.features.rules.pages.printed_sheet import sheet_context
 from geohazard.web.access import allow, current_caller
-from geohazard.web.headers import csp_nonce
+from geohazard.web.handling.headers import csp_nonce
 from geohazard.web.language import current_language
 
 blueprint = Blueprint("timeline", __name__)

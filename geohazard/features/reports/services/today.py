@@ -16,9 +16,10 @@ from geohazard.features.monitoring.store import alarms
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import rank_page
-from geohazard.features.register.store import assignments, review
+from geohazard.features.register.store import assignments
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists import review
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.remediation.store import work_lists
 from geohazard.features.remediation.store.work_lists import WorkFilter
 from geohazard.features.reports.store import overview

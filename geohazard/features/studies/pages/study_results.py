@@ -23,7 +23,7 @@ from geohazard.resources import STATIC
 from geohazard.web.access import allow, current_caller
 from geohazard.web.downloads import download
 from geohazard.web.form_fields import page_asked
-from geohazard.web.headers import csp_nonce
+from geohazard.web.handling.headers import csp_nonce
 from geohazard.web.language import current_language
 
 _MAX_COMPARED = 6

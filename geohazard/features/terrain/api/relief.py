@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, FiniteFloat
 from geohazard.features.terrain.services.ground import open_ground
 from geohazard.features.terrain.services.offline_relief import relief_of_stretch
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import RefusalDocument
+from geohazard.web.handling.errors import RefusalDocument
 
 blueprint = APIBlueprint("relief_api", __name__, url_prefix="/api/v1", abp_tags=[Tag(name="Field")])
 

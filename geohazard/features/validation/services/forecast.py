@@ -5,7 +5,7 @@ from typing import NamedTuple
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists import matrix
-from geohazard.features.register.store import matrix_counts
+from geohazard.features.register.store.lists import matrix_counts
 from geohazard.features.remediation.services import plan_views
 from geohazard.features.remediation.services.plan_views import ListedPlan
 from geohazard.features.validation.model.rates import Expected, expected

@@ -20,7 +20,7 @@ from geohazard.features.exchange.api.ogc.parameters import allow_only, items_que
 from geohazard.features.exchange.services.ogc_features import FeatureQuery
 from geohazard.refusal import Refusal
 from geohazard.web.access import allow, current_caller
-from geohazard.web.errors import respond, status_of
+from geohazard.web.handling.errors import respond, status_of
 
 _CLASSES = "http://www.opengis.net/spec/ogcapi-features-1/1.0/conf"
 _CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"

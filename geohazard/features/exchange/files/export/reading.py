@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from geohazard.features.exchange.files.export.contents import ExportedPoint
 from geohazard.features.rules.model.records import UNCLASSIFIED
+from geohazard.files.coordinates.positions import Positions
 from geohazard.files.numerals import shown
 from geohazard.files.plain_csv import unguarded
-from geohazard.files.positions import Positions
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Refusal, msg
 

@@ -16,7 +16,8 @@ from geohazard.features.register.services.points.points import PointCard
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import inspections as inspection_table
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store import review, scores
+from geohazard.features.register.store import scores
+from geohazard.features.register.store.lists import review
 from geohazard.features.register.store.rows import InspectionRow, PointRow, recency
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.model.scoring import Score

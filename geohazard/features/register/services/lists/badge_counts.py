@@ -2,7 +2,7 @@
 
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
-from geohazard.features.register.store import review
+from geohazard.features.register.store.lists import review
 
 
 def inspections_to_review(caller: Caller) -> int:

@@ -11,10 +11,11 @@ from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.ranking import Page, rank_all, rank_page
 from geohazard.features.register.services.lists.selections import narrow_to_visible
-from geohazard.features.register.store import assignments, due
+from geohazard.features.register.store import assignments
 from geohazard.features.register.store.assignments import Assignment
-from geohazard.features.register.store.due import Workload
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists import due
+from geohazard.features.register.store.lists.due import Workload
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import PointRow
 
 SOON = timedelta(days=30)

@@ -11,9 +11,10 @@ from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.inspections.inspections import Receipt
 from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.services.points import points
-from geohazard.features.register.store import attachments, changes, feeds, merges
+from geohazard.features.register.store import attachments, changes, merges
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists import feeds
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.model.standard import GRADE_ORDER, UNASSESSED
 

@@ -12,9 +12,9 @@ from geohazard.features.pipelines.services import linear_referencing, pipelines
 from geohazard.features.register.model.selection import Box, Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.services.past import past_ranking
-from geohazard.features.register.store import map_clusters, ranking
-from geohazard.features.register.store.map_clusters import Tally
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists import map_clusters, ranking
+from geohazard.features.register.store.lists.map_clusters import Tally
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER
 

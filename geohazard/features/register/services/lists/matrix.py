@@ -8,8 +8,8 @@ from typing import NamedTuple
 from geohazard.core.caller import Caller
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
-from geohazard.features.register.store import matrix_counts
-from geohazard.features.register.store.matrix_counts import CellCount
+from geohazard.features.register.store.lists import matrix_counts
+from geohazard.features.register.store.lists.matrix_counts import CellCount
 from geohazard.features.rules.model.catalogue import Catalogue
 from geohazard.features.rules.model.standard import GRADE_ORDER, Standard
 from geohazard.features.rules.services import rules

@@ -9,7 +9,7 @@ from shapely.geometry import mapping
 from geohazard.common.ranges import check_range
 from geohazard.core.caller import Caller
 from geohazard.features.pipelines.services import pipelines
-from geohazard.features.register.store.outlines import outlines_wkb
+from geohazard.features.register.store.lists.outlines import outlines_wkb
 
 MAX_OUTLINES = 200
 _TOLERANCE_DEG = 2e-6  # about 20 cm

@@ -14,8 +14,8 @@ from geohazard.core.checks import check_choice
 from geohazard.features.register.model.selection import Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.services.past import past_ranking
-from geohazard.features.register.store import ranking, sorted_ranking
-from geohazard.features.register.store.ranked_points import RankedPoint, RankKey
+from geohazard.features.register.store.lists import ranking, sorted_ranking
+from geohazard.features.register.store.lists.ranked_points import RankedPoint, RankKey
 from geohazard.features.rules.model.records import MAX_CODE_LENGTH
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.refusal import Refusal, msg

@@ -13,7 +13,7 @@ from geohazard.features.register.model.selection import Past, Selection
 from geohazard.features.register.services.lists.selections import narrow_to_visible
 from geohazard.features.register.services.past.replay import replay
 from geohazard.features.register.store import points
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import ScoreRow
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.features.rules.services import rules

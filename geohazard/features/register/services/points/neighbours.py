@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from geohazard.common.geodesy import ELLIPSOID
 from geohazard.features.register.model.selection import Box
-from geohazard.features.register.store import review
+from geohazard.features.register.store.lists import review
 from geohazard.features.register.store.rows import PointRow
 
 _SHORTEST_DEGREE_M = 110_000

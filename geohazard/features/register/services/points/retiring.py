@@ -14,8 +14,9 @@ from geohazard.features.pipelines.store.rows import PipelineRow
 from geohazard.features.register.model.submission import MAX_NOTE_LENGTH
 from geohazard.features.register.services.points import points
 from geohazard.features.register.services.scores import current_score
-from geohazard.features.register.store import merges, review, scores
+from geohazard.features.register.store import merges, scores
 from geohazard.features.register.store import points as point_table
+from geohazard.features.register.store.lists import review
 from geohazard.features.register.store.rows import PointRow
 from geohazard.features.rules.services import rules
 from geohazard.refusal import Conflict, Refusal, msg

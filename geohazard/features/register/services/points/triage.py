@@ -18,7 +18,8 @@ from geohazard.features.register.services.lists.selections import narrow_to_visi
 from geohazard.features.register.services.points import points
 from geohazard.features.register.services.scores import current_score
 from geohazard.features.register.store import points as point_table
-from geohazard.features.register.store import scores, sorted_ranking
+from geohazard.features.register.store import scores
+from geohazard.features.register.store.lists import sorted_ranking
 from geohazard.features.register.store.rows import POINT_STATUSES, InspectionRow, PointRow, PointStatus
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services import rules

@@ -8,15 +8,15 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from geohazard.common.arrays import Floats
-from geohazard.files.axes import Axes
 from geohazard.files.chainages import LONGEST
 from geohazard.files.columns import ChainageColumn, Faults, LengthColumn, Parser
-from geohazard.files.crs import to_wgs84
-from geohazard.files.degrees import parse_angle
+from geohazard.files.coordinates.axes import Axes
+from geohazard.files.coordinates.crs import to_wgs84
+from geohazard.files.coordinates.degrees import parse_angle
+from geohazard.files.coordinates.outlines import locate, outline_wkb
 from geohazard.files.headers import remarks, stem
 from geohazard.files.numerals import is_blank, readings
 from geohazard.files.options import ReadOptions
-from geohazard.files.outlines import locate, outline_wkb
 from geohazard.files.table import Rows, Table
 from geohazard.refusal import Refusal, msg
 

@@ -8,7 +8,7 @@ from typing import Any
 from flask import Flask, Response, g, request, request_finished, request_started
 
 from geohazard.web.access import caller_if_any
-from geohazard.web.request_counts import NO_ROUTE, RequestCounts
+from geohazard.web.handling.request_counts import NO_ROUTE, RequestCounts
 
 _ROUTINE_ENDPOINTS = ("static", "healthz", "metrics", "base_map_tile")
 

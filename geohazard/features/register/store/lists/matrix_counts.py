@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Select, func, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import score_filters
+from geohazard.features.register.store.lists import score_filters
 from geohazard.features.register.store.tables import scores, tallies
 from geohazard.features.register.store.tallies import MATRIX_GRID, NO_CLASS
 from geohazard.features.rules.model.standard import GRADE_ORDER, GRADES

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geohazard.files.degrees import parse_angle
+from geohazard.files.coordinates.degrees import parse_angle
 from geohazard.files.headers import fold, stem
 from geohazard.files.numerals import is_blank, plain_if_short, shown
 from geohazard.files.options import PairOrder, ReadOptions

@@ -7,8 +7,12 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, func, literal, or_, select, tuple_
 
 from geohazard.features.register.model.selection import Box, Selection
-from geohazard.features.register.store.ranked_points import RankedPoint, RankKey
-from geohazard.features.register.store.score_filters import conditions, in_box_by_index, survivors_of_code
+from geohazard.features.register.store.lists.ranked_points import RankedPoint, RankKey
+from geohazard.features.register.store.lists.score_filters import (
+    conditions,
+    in_box_by_index,
+    survivors_of_code,
+)
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, MATRIX_GRID, tile_of
 from geohazard.features.rules.model.standard import GRADE_ORDER

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
 
 from geohazard.features.register.model.selection import Box, Selection
-from geohazard.features.register.store import ranking, score_filters, spatial
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store import spatial
+from geohazard.features.register.store.lists import ranking, score_filters
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
+from geohazard.features.register.store.lists.tiles import Tiles, runs_of, tiles_under
 from geohazard.features.register.store.tables import points, scores, tallies
 from geohazard.features.register.store.tallies import MAP_GRIDS, STRETCH_KM_BY_GRID, tile_of
-from geohazard.features.register.store.tiles import Tiles, runs_of, tiles_under
 
 _MAX_POINTS_READ = 100  # below this, reading the points beats opening their cells
 _BLOCKS_PER_QUERY = 100  # SQLite limits the terms of one statement

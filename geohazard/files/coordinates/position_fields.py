@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from geohazard.files.axes import X_NAMES, Y_NAMES
-from geohazard.files.crs import is_projected
+from geohazard.files.coordinates.axes import X_NAMES, Y_NAMES
+from geohazard.files.coordinates.crs import is_projected
 from geohazard.files.headers import best_column, free_columns, joined, ranked
 
 THINGS_ZH = "灾害点 灾害 地质灾害 地质灾害点 地灾 地灾点 隐患点 隐患 风险点 灾害体 点位 点"

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from geohazard.files.coordinates.position_fields import DEGREE_NAMES
 from geohazard.files.headers import fold, stem
 from geohazard.files.numerals import plain, readings
-from geohazard.files.position_fields import DEGREE_NAMES
 from geohazard.files.table import Rows, Table
 
 _DEGREES = re.compile(r"(.+?)(?:degrees?|degs?|dd?|度)|(?:degrees?|deg)(.+)")

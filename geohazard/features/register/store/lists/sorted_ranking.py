@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import ranking, score_filters
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store.lists import ranking, score_filters
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.tables import points, scores
 from geohazard.store.dialects import among
 

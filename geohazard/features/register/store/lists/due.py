@@ -6,7 +6,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import assignments, score_filters
+from geohazard.features.register.store import assignments
+from geohazard.features.register.store.lists import score_filters
 from geohazard.features.register.store.tables import scores
 from geohazard.store.tables import users
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geohazard.common.arrays import Floats
-from geohazard.files import crs as systems
+from geohazard.files.coordinates import crs as systems
 from geohazard.files.headers import stem
 from geohazard.refusal import Refusal, msg
 

@@ -12,8 +12,8 @@ from shapely.geometry.base import BaseGeometry
 
 from geohazard.common.arrays import Floats
 from geohazard.common.geodesy import ELLIPSOID
-from geohazard.files.crs import to_wgs84
-from geohazard.files.degrees import parse_angle
+from geohazard.files.coordinates.crs import to_wgs84
+from geohazard.files.coordinates.degrees import parse_angle
 from geohazard.files.table import Geometry
 from geohazard.refusal import Refusal, msg
 

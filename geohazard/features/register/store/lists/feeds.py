@@ -6,8 +6,9 @@ from datetime import datetime
 from sqlalchemy import Connection, select
 
 from geohazard.features.register.model.selection import Selection
-from geohazard.features.register.store import changes, ranking
-from geohazard.features.register.store.ranked_points import RankedPoint
+from geohazard.features.register.store import changes
+from geohazard.features.register.store.lists import ranking
+from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.register.store.rows import InspectionRow, PointRow
 from geohazard.features.register.store.tables import inspections, points
 from geohazard.store.dialects import among

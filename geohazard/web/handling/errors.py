@@ -20,8 +20,8 @@ from geohazard.refusal import (
     msg,
 )
 from geohazard.web.access import caller_if_any, wants_json
+from geohazard.web.handling.request_log import request_fields
 from geohazard.web.language import translate
-from geohazard.web.request_log import request_fields
 
 _STATUSES = {NotFound: 404, Forbidden: 403, Conflict: 409, TooLarge: 413, Throttled: 429, Unavailable: 503}
 _CAUSES = {

@@ -1,0 +1,1 @@
+"""Where a row lies: its columns, its angles, its system and its outline."""
