@@ -11,6 +11,8 @@ Slot = Literal[
     "point.next",
     "point.map",
     "point.side",
+    # In place of its due date, there and on its card.
+    "point.due",
     # Its tabs Evidence and Work, where a panel with the class `is-empty` shows only its buttons.
     "point.main",
     "point.work",

@@ -172,6 +172,25 @@ def test_the_web_form_names_the_event_unless_the_visit_came_before_it(office, st
     assert "this point is called out" not in client.get(address).text
 
 
+def test_a_called_out_point_is_overdue_after_the_deadline_or_its_own_earlier_date(
+    office, storm, client_as, tmp_path, monkeypatch
+):
+    long_unseen = scored_row("unseen", 0.5, lon=109.001, lat=38.03, inspected_on="2020-01-01")
+    Register(office, tmp_path).rows(long_unseen)
+    called, now = listed(office, storm), clock.now()
+
+    def inspect_by(code, days_later, page=""):
+        monkeypatch.setattr(clock, "now", lambda: now + timedelta(days=days_later))
+        text = client_as("viewer").get(f"/points/{called[code].id}{page}").text
+        return text.partition("Inspect by")[2].partition("Last visit")[0]
+
+    for page in ("", "/card"):
+        assert "Overdue" not in (said := inspect_by("worst", 1, page))
+        assert str(clock.on_site(now + timedelta(days=3)).date()) in said
+    assert "Overdue" in inspect_by("unseen", 1)
+    assert "Overdue" in inspect_by("worst", 4)
+
+
 def test_an_admin_changes_the_settings(office, client_as):
     client = client_as("admin")
     assert "/earthquakes#radii" in client.get("/events/settings").text  # their one editor

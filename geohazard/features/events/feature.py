@@ -33,6 +33,7 @@ FEATURE = Feature(
     ),
     panels=(
         Panel("point.alerts", "events/point_panel.html", "events.pages.panels:call_outs_of_point"),
+        Panel("point.due", "events/due_panel.html", "events.pages.panels:call_outs_of_point"),
         Panel("inspect.fields", "events/inspect_field.html", "events.pages.panels:call_outs_of_point"),
         Panel("map.layers", "events/map_panel.html"),
     ),

@@ -20,7 +20,16 @@ from geohazard.web.forms import flash_cause, refused_form
 from geohazard.web.language import _, translate
 from geohazard.web.panels import load_panels
 
-_SLOTS = ("point.alerts", "point.trend", "point.next", "point.map", "point.side", "point.main", "point.work")
+_SLOTS = (
+    "point.alerts",
+    "point.trend",
+    "point.next",
+    "point.due",
+    "point.map",
+    "point.side",
+    "point.main",
+    "point.work",
+)
 
 blueprint = Blueprint("point", __name__)
 

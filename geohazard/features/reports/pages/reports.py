@@ -47,7 +47,7 @@ def card(point_id: int) -> ResponseReturnValue:
         visit_files=attachments.attached_to(
             caller, "inspection", [inspection.id for inspection in card.inspections]
         ),
-        panels=load_panels(card, "card.findings", "card.treatment"),
+        panels=load_panels(card, "point.due", "card.findings", "card.treatment"),
     )
 
 
