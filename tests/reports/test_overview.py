@@ -5,7 +5,7 @@ import pytest
 
 from geohazard.common import clock
 from geohazard.features.register.services.inspections.inspections import submit_inspection
-from geohazard.features.register.services.points import points, retiring
+from geohazard.features.register.services.points import overrides, points, retiring
 from geohazard.features.reports.services.counting import month_ends
 from geohazard.features.reports.services.overview import show_overview
 from tests.support.register import answers, scored_row, submission
@@ -46,6 +46,16 @@ def test_points_are_counted_by_kind_stretch_and_pipeline(register, planner):
     assert (line.points, line.assessed_percent, line.work.high_without_order) == (3, 66, 1)
     assert (every.points, every.without_chainage, every.stretches[0].from_km) == (4, 1, 5)
     assert held(every.by_pipeline["No route"]) == {"high": 1}
+
+
+def test_an_override_makes_no_step_in_the_trend(register, planner, on_day):
+    on_day(6, 10)
+    register.rows(scored_row("mild", 0.01, inspected_on="2026-03-31"))
+    score = points.show_point(planner, register["mild"].id).score
+    overrides.override_grade(planner, score.point_id, "high", "Cracks", date(2026, 9, 1), score.inspection_id)
+    overview = show_overview(planner)
+    assert [held(month.counts) for month in overview.trend[-2:]] == [{"low": 1}] * 2
+    assert held(overview.counts) == {"high": 1}
 
 
 def test_the_trend_follows_the_inspection_that_set_the_grade_at_each_month_end(

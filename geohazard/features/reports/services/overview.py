@@ -52,7 +52,7 @@ class Overview(NamedTuple):
     kilometres: list[Kilometre]
     without_chainage: int
     attention: Attention
-    trend: list[Month]
+    trend: list[Month]  # by the inspections' own grades throughout, so that no step comes from the counting
     work: WorkFigures
     currency: str
     accepted: list[AcceptedRisk]  # confirmed or not, worst first
@@ -105,9 +105,6 @@ def show_overview(caller: Caller, pipeline: str | None = None) -> Overview:
         for total in (counts, by_pipeline[names[pipeline_id]], by_kind[kind]):
             total[grade] += points
     trend = [_month(number, day, spells) for number, day in enumerate(month_ends(today))]
-    # Earlier months know only the inspections' own grades. This one has floors and overrides too.
-    versions = [(in_force.catalogue_version, in_force.standard_version)] if trend[-1].versions else []
-    trend[-1] = Month(today, counts | {UNASSESSED: 0}, versions)
     return Overview(
         today,
         lines,
