@@ -22,6 +22,7 @@ from geohazard.features.accounts.services import accounts, sign_in, tokens
 from geohazard.features.admin.services import audit_trail
 from geohazard.features.events.services import earthquake_feed, earthquakes
 from geohazard.features.notices.services import notice_channels
+from geohazard.features.remediation.services.measures import list_measures
 from geohazard.refusal import Forbidden
 from tests.support import quakes, used_store
 from tests.support.web import PASSWORD, on_sqlite
@@ -41,6 +42,22 @@ def cells(page):
     rows = re.findall(r"<tr>(.*?)</tr>", page.text, re.S)[1:]
     plain = (re.findall(r"<td.*?>(.*?)</td>", row, re.S)[1:] for row in rows)
     return [[" ".join(html.unescape(re.sub("<.*?>", "", cell)).split()) for cell in row] for row in plain]
+
+
+@on_sqlite
+def test_a_plans_choices_are_shown_by_name(client_as, store, register, admin):
+    register.rows({"code": "007", "lon": 109.3, "lat": 38.1}, {"code": "008", "lon": 109.4, "lat": 38.1})
+    seven, eight = (register[code].id for code in ("007", "008"))
+    measure = list_measures(admin)[0]
+    choices = {
+        "pinned": {str(seven): measure.key},
+        "excluded": [eight],
+        "why_excluded": {str(eight): {"reason": "Rerouted", "author": "Bo", "at": "2026-01-01T00:00:00Z"}},
+        "terms": {"later_budgets": [500.0], "neighbours_km": 2.0},
+    }
+    record(store, "Bo", "edit", "plan", 1, choices=choices)
+    ((*_, details),) = cells(client_as("admin").get("/audit?subject=plan"))
+    assert details == f"Pinned 007 ({measure.label_en}) Excluded 008 (Rerouted) Budgets of later years 500"
 
 
 def test_each_filter_finds_its_rows_and_text_stays_text(client_as, store, register):

@@ -1,13 +1,16 @@
 """An audit row as people read it."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from flask import request
 
 from geohazard.core.audit_labels import AuditLabels, labels_of
-from geohazard.features.admin.services.audit_trail import Entry
+from geohazard.features.admin.services.audit_trail import ChoiceNames, Entry
 from geohazard.features.analyses.services.analysis_types import analysis_types
+from geohazard.features.remediation.model.plan_model import Choices
 from geohazard.features.remediation.pages import work_labels
+from geohazard.features.remediation.services.options import label_of
 from geohazard.features.studies.services.studies import REPAIR
 from geohazard.features.studies.services.study_methods import segment_methods
 from geohazard.refusal import Message, msg
@@ -63,6 +66,9 @@ def link_of(entry: Entry) -> str | None:
 def details_of(entry: Entry) -> list[Detail]:
     """What changed reads "old → new"."""
     subject, details = entry.row.subject, dict(entry.row.details)
+    if entry.choices:
+        del details["choices"]
+        details |= _choices_by_name(*entry.choices)
     before, after = details.pop("before", None), details.pop("after", None)
     if entry.row.action == "set_pipelines":
         return [Detail(_label(subject, "pipelines"), f"{_limit_text(before)} → {_limit_text(after)}", False)]
@@ -79,6 +85,27 @@ def details_of(entry: Entry) -> list[Detail]:
             is_raw = key in _IDENTIFIERS or any(isinstance(value, dict | list) for value in values)
             shown.append(Detail(_label(subject, key), text, is_raw))
     return shown
+
+
+def _choices_by_name(choices: Choices, names: ChoiceNames) -> dict[str, object]:
+    """Points by code, measures by label, and the terms that the planner changed."""
+
+    def measure(key: str) -> str:
+        found = names.measures.get(key)
+        return pick(label_of(found)) if found else key
+
+    def listed(notes: Mapping[int, Iterable[str]]) -> str:
+        named = ((names.codes.get(id_, str(id_)), ", ".join(each)) for id_, each in notes.items())
+        return "; ".join(f"{code} ({note})" if note else code for code, note in named)
+
+    why = choices.why_excluded
+    terms = choices.terms.model_dump(mode="json", exclude_defaults=True)
+    return {
+        "pinned": listed({id_: [measure(key)] if key else [] for id_, key in choices.pinned.items()}),
+        "excluded": listed({id_: [why[id_].reason] if id_ in why else [] for id_ in choices.excluded}),
+        "funded": listed({id_: map(measure, keys) for id_, keys in choices.funded.items()}),
+        "running": listed({id_: map(measure, keys) for id_, keys in choices.running.items()}),
+    } | {key: _text("plan", key, value) for key, value in terms.items()}
 
 
 def _limit_text(names: list[str] | None) -> str:

@@ -13,12 +13,14 @@ from geohazard.core.caller import Caller
 from geohazard.features.accounts.services import credentials
 from geohazard.features.admin.store import audit_search
 from geohazard.features.admin.store.audit_search import Search
+from geohazard.features.remediation.model.plan_model import Choices
+from geohazard.features.remediation.store.choice_names import ChoiceNames, names_in
 from geohazard.files import plain_csv
 from geohazard.refusal import Refusal, msg
 from geohazard.store.audit import AuditRow
 from geohazard.store.columns import MAX_ID
 
-__all__ = ["Entry", "Page", "Search", "page_of", "write_csv"]
+__all__ = ["ChoiceNames", "Entry", "Page", "Search", "page_of", "write_csv"]
 
 PAGE_ROWS = 100
 _CHUNK_ROWS = 5000
@@ -30,6 +32,7 @@ class Entry(NamedTuple):
     row: AuditRow
     subject_name: str | None
     is_removed: bool
+    choices: tuple[Choices, ChoiceNames] | None = None  # of a plan, on a page
 
 
 class Page(NamedTuple):
@@ -44,7 +47,7 @@ def page_of(caller: Caller, search: Search, before_id: int | None = None) -> Pag
         raise Refusal(msg("this page's address is damaged; start again from the first page"))
     with caller.store.read() as connection:
         entries = _entries(connection, search, before_id, PAGE_ROWS + 1)
-    shown = entries[:PAGE_ROWS]
+        shown = _with_choices(connection, entries[:PAGE_ROWS])
     return Page(shown, shown[-1].row.id if len(entries) > PAGE_ROWS else None)
 
 
@@ -59,7 +62,7 @@ def write_csv(caller: Caller, search: Search, path: Path) -> None:
 def _csv_rows(connection: Connection, search: Search) -> Iterator[list[plain_csv.Cell]]:
     before_id = None
     while entries := _entries(connection, search, before_id, _CHUNK_ROWS):
-        for row, name, _ in entries:
+        for row, name, *_ in entries:
             at, details = row.at.isoformat(timespec="seconds"), _details_text(row.details)
             yield [row.id, at, row.actor, row.action, row.subject, row.subject_id, name, details]
         before_id = entries[-1].row.id
@@ -71,6 +74,19 @@ def _entries(connection: Connection, search: Search, before_id: int | None, most
     removals = audit_search.last_removals(connection, rows)
     keyed = ((_as_data(row), (row.subject, row.subject_id)) for row in rows)
     return [Entry(row, names.get(key), row.id <= removals.get(key, 0)) for row, key in keyed]
+
+
+def _with_choices(connection: Connection, entries: list[Entry]) -> list[Entry]:
+    chosen = {
+        row.id: Choices.read(row.details["choices"])
+        for row, *_ in entries
+        if row.subject == "plan" and "choices" in row.details
+    }
+    names = names_in(connection, chosen.values())
+    return [
+        each._replace(choices=(chosen[each.row.id], names)) if each.row.id in chosen else each
+        for each in entries
+    ]
 
 
 def _as_data(row: AuditRow) -> AuditRow:
