@@ -94,6 +94,7 @@ class Trends(NamedTuple):
     mm_year: Floats
     is_clear: NDArray[np.bool_]  # of the scatter about the line
     is_steady: NDArray[np.bool_]  # clear, and not the work of one jump
+    span_days: Floats  # from the first reading on the line to the last
 
 
 def trends(daily: Series, days: float) -> Trends:
@@ -120,12 +121,15 @@ def trends(daily: Series, days: float) -> Trends:
         for first, middle, last in zip(cuts, cuts[1:], cuts[2:], strict=False):
             gain, took = (mean(each, middle, last) - mean(each, first, middle) for each in (moved, years))
             is_steady &= (gain * slope).sum(axis=1) >= 0.25 * rate**2 * took[:, 0]
-    return Trends(rate, is_clear, is_steady)
+    return Trends(rate, is_clear, is_steady, span * YEAR_DAYS)
 
 
-def recent_rate_mm_year(daily: Series) -> float | None:
-    """Over the last month, quarter or year: the shortest in which it stands clear of the noise."""
+def recent_rate(daily: Series) -> tuple[float, int] | None:
+    """In mm a year, and the days that it spans.
+
+    Over the last month, quarter or year: the shortest in which it stands clear of the noise.
+    """
     for days in (30, 90, 365):
         if (found := trends(daily, days)).is_clear[-1]:
-            return float(found.mm_year[-1])
+            return float(found.mm_year[-1]), round(float(found.span_days[-1]))
     return None

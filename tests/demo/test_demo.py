@@ -31,12 +31,15 @@ def test_the_demo_fills_an_empty_store_once_and_tells_its_story(admin, register,
     viewer = client_as("viewer")
     code, story = re.search(r"one slide, (\S+),(.*?)</ol>", viewer.get("/today").text, re.DOTALL).groups()
     links = re.findall('href="([^"]+)"', story.replace("&amp;", "&"))
-    section, visits, _, strain, plan, order = (viewer.get(link).text for link in links)
+    section, visits, gauge, strain, plan, order = (viewer.get(link).text for link in links)
     hints = [each for each in list_findings(admin, ranking[0].pipeline_id) if each.row.process == "landslide"]
     assert code in [each.point.code for each in hints if each.point]
     assert "Pipe K" in section
     assert "a fresh scarp" in visits
     assert int(re.search(r"At (\d+) mm a year", strain)[1]) < 20
+    assert "average rate over the last 30 days" in strain
+    assert "Average over 30 days" in gauge
+    assert "the pipe dug free" in gauge.partition("Last alarm, now closed")[2].partition("<svg")[0]
     assert code in plan
     assert code not in plan.partition('id="missed"')[2].partition("</section>")[0]
     (slide,) = [points.show_point(admin, point.id) for point in ranking if point.code == code]

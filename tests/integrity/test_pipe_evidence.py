@@ -134,6 +134,7 @@ class Moved(NamedTuple):
     moved_mm: float
     rate_mm_year: float
     read_on: object
+    rate_days: int = 30
 
 
 def test_time_left_follows_readings_and_brings_the_visit_forward(line, planner, monkeypatch):

@@ -172,6 +172,14 @@ def test_readings_shrink_the_pipes_margin_through_a_reset(line, tmp_path):
     assert not line.register["a"].raised_by
 
 
+def test_the_rate_of_a_slope_that_has_stopped_comes_with_its_period(line):
+    line.send([min(day, 60) for day in range(101)], days_ago=0, step_days=1)
+    with line.caller.store.read() as connection:
+        since = series.movement_since(connection, 1, clock.today() - timedelta(100))
+    assert since.rate_mm_year > 100
+    assert since.rate_days == 90
+
+
 def test_an_undone_merge_gives_back_an_instrument_made_since_with_its_alarm_and_call_out(line):
     before = {code: line.register[code] for code in "ab"}
     merging.merge_points(line.caller, before["b"].id, "a", before["a"].grade)

@@ -19,6 +19,8 @@ class Movement(Protocol):
     def rate_mm_year(self) -> float | None: ...
     @property
     def read_on(self) -> date: ...
+    @property
+    def rate_days(self) -> int | None: ...
 
 
 class Margin(NamedTuple):
@@ -28,6 +30,7 @@ class Margin(NamedTuple):
     rate_mm_year: float | None
     as_of: date
     limit_on: date | None
+    rate_days: int | None  # over which the rate was measured
 
     @property
     def years_left(self) -> float | None:
@@ -59,4 +62,6 @@ def margin_of(variant: Mapping[str, Any], start_m: float, start_on: date, since:
     limit_on = None
     if left_m is not None and rate and 1000 * left_m / abs(rate) <= _FARTHEST_YEARS:
         limit_on = as_of + timedelta(days=365.25 * 1000 * left_m / abs(rate))
-    return Margin(used_m, share_used(variant, used_m), left_m, rate, as_of, limit_on)
+    return Margin(
+        used_m, share_used(variant, used_m), left_m, rate, as_of, limit_on, since.rate_days if since else None
+    )

@@ -9,7 +9,7 @@ from geohazard.features.monitoring.model.instruments import TYPES
 from geohazard.features.monitoring.pages import charts
 from geohazard.features.monitoring.services import satellite, views
 from geohazard.features.monitoring.services.charting import chart_data
-from geohazard.features.monitoring.store import scatterers
+from geohazard.features.monitoring.store import alarms, scatterers
 from geohazard.features.monitoring.store.instruments import any_in
 from geohazard.features.pipelines.services import pipelines
 from geohazard.features.register.services.points.points import PointCard
@@ -45,6 +45,7 @@ def on_point(caller: Caller, connection: Connection, card: PointCard) -> PanelVa
         "tracks": tracks,
         "may_add": may_add,
         "charted": chosen,
+        "last_alarm": chosen and next(iter(alarms.of_instrument(connection, chosen.id, 1)), None),
         "chart": data and charts.time_chart(data),
         "profile": data and charts.profile_chart(data.profiles, data.instrument.settings.get("pipe_depth_m")),
         "arrows": charts.plan_of_vectors(own),

@@ -28,7 +28,7 @@ from geohazard.methods._movement_series import (
     bins,
     lengths,
     medians,
-    recent_rate_mm_year,
+    recent_rate,
     through_steps,
     zeroings,
 )
@@ -144,6 +144,7 @@ def rework(
         )
         triggers += verdict.triggers
         daily, gaps_s = earlier.then(medians(series, DAY_S)), np.diff(series.times_s[-12:])
+        rate = recent_rate(daily) if instrument.quantity is MOVEMENT else None
         latest = {
             "at_s": float(series.times_s[-1]),
             "reading": page.raw.values[-1].tolist(),
@@ -153,7 +154,8 @@ def rework(
             .values[0]
             .tolist(),
             "velocity_mm_day": verdict.velocity_mm_day,
-            "rate_mm_year": recent_rate_mm_year(daily) if instrument.quantity is MOVEMENT else None,
+            "rate_mm_year": rate and rate[0],
+            "rate_days": rate and rate[1],
             "forecast": forecast_json(verdict.forecast),
             "usual_interval_s": float(np.median(gaps_s)) if len(gaps_s) >= 2 else None,
         }
@@ -226,6 +228,7 @@ class Movement(NamedTuple):
     moved_mm: float
     rate_mm_year: float | None
     read_on: date
+    rate_days: int | None  # over which the rate was measured
 
 
 def movement_since(connection: Connection, point_id: int, day: date) -> Movement | None:
@@ -234,9 +237,10 @@ def movement_since(connection: Connection, point_id: int, day: date) -> Movement
     for each in instruments.of_points(connection, [point_id]):
         if each.quantity is MOVEMENT and each.latest and each.latest["at_s"] >= since_s:
             start = position_at(connection, each, instruments.resets(connection, each.id), since_s)
-            rate = None if each.is_retired else each.latest["rate_mm_year"]
-            found.append((float(lengths(each.latest["position"] - start)), rate or 0, each.latest["at_s"]))
+            mm_year = None if each.is_retired else each.latest["rate_mm_year"]
+            rate = mm_year or 0, each.latest.get("rate_days") or 0
+            found.append((float(lengths(each.latest["position"] - start)), rate, each.latest["at_s"]))
     if not found:
         return None
-    moved_mm, rate, at_s = map(max, zip(*found, strict=True))
-    return Movement(moved_mm, rate or None, clock.on_site(moment_at(at_s)).date())
+    moved_mm, (mm_year, days), at_s = map(max, zip(*found, strict=True))
+    return Movement(moved_mm, mm_year or None, clock.on_site(moment_at(at_s)).date(), days or None)
