@@ -55,9 +55,10 @@ def test_a_plans_choices_are_shown_by_name(client_as, store, register, admin):
         "why_excluded": {str(eight): {"reason": "Rerouted", "author": "Bo", "at": "2026-01-01T00:00:00Z"}},
         "terms": {"later_budgets": [500.0], "neighbours_km": 2.0},
     }
-    record(store, "Bo", "edit", "plan", 1, choices=choices)
+    record(store, "Bo", "edit", "plan", 1, grades_after={"relatively_high": 2}, choices=choices)
     ((*_, details),) = cells(client_as("admin").get("/audit?subject=plan"))
-    assert details == f"Pinned 007 ({measure.label_en}) Excluded 008 (Rerouted) Budgets of later years 500"
+    chosen = f"Pinned 007 ({measure.label_en}) Excluded 008 (Rerouted) Budgets of later years 500"
+    assert details == f"Grades after Relatively high 2 {chosen}"
 
 
 def test_each_filter_finds_its_rows_and_text_stays_text(client_as, store, register):

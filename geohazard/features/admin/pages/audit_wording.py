@@ -22,6 +22,7 @@ from geohazard.web.roles import ROLE_LABELS
 from geohazard.web.site import current_site
 
 _IDENTIFIERS = ("language", "part", "product", "rule", "security", "sha256", "source_id", "uuid")
+_BY_GRADE = ("grades_before", "grades_after")
 _ROLES = {str(role): label for role, label in ROLE_LABELS.items()}
 
 
@@ -82,7 +83,8 @@ def details_of(entry: Entry) -> list[Detail]:
         values = [old[key], new.get(key)] if is_changed else [new.get(key)]
         if is_changed or values[0] not in (None, "", {}, []):
             text = " → ".join(_text(subject, key, value) for value in values)
-            is_raw = key in _IDENTIFIERS or any(isinstance(value, dict | list) for value in values)
+            is_structure = key not in _BY_GRADE and any(isinstance(value, dict | list) for value in values)
+            is_raw = key in _IDENTIFIERS or is_structure
             shown.append(Detail(_label(subject, key), text, is_raw))
     return shown
 
@@ -126,6 +128,8 @@ def _label(subject: str, key: str) -> str:
 def _text(subject: str, key: str, value: Any) -> str:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
+    if key in _BY_GRADE and value:
+        return ", ".join(f"{grade_label(grade)} {value[grade]}" for grade in GRADES if grade in value)
     if isinstance(value, dict):
         filled = ((name, each) for name, each in value.items() if each not in (None, "", {}, []))
         return "; ".join(f"{_label('', name)}: {_text('', name, each)}" for name, each in filled) or UNKNOWN
