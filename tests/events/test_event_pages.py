@@ -90,6 +90,8 @@ def test_a_storm_is_declared_visited_from_the_phone_and_closed(
         for waiting in (["worst · <b>Cut</b>", "mild"], ["mild"]):
             expect(left).to_have_text(waiting)
             left.first.tap()
+            mine.wait_for("point")
+            expect(page.locator(".call-out")).to_contain_text("Visit by")
             mine.tap("No change")
             page.get_by_role("textbox", name="What you saw").fill("<i>Dry</i>")
             mine.tap("Save")

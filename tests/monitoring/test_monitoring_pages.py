@@ -125,6 +125,12 @@ def test_a_stake_is_read_offline_and_a_wild_value_is_queried(
         expect(page.locator("main")).to_contain_text("Not yet sent: 1")
         page.context.set_offline(False)
         expect(page.locator("main")).not_to_contain_text("125.2")
+        page.goto("/field/?lang=zh#/point/Line/a")
+        page.fill("[name=reading]", "9999")
+        mine.tap("保存读数")
+        page.locator(".notice button").tap()
+        page.locator(".tabs .count").tap()
+        expect(page.locator(".is-refused")).to_contain_text("不是有效读数")
     assert office.stored("S1").values.tolist() == [[1250], [1252]]
 
 

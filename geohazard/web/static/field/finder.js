@@ -1,6 +1,7 @@
 // One point: the way to it, what was last seen there, and the two ways to record a visit.
 
 import { questionsOf } from "./answers.js";
+import { callOutTitle, deadlineText } from "./call_outs.js";
 import { address, button, el } from "./dom.js";
 import { openDraft, revisitDraft } from "./draft.js";
 import { floorNotices } from "./floors.js";
@@ -38,9 +39,11 @@ export async function pointScreen(signal, pipeline, code) {
     el("h1", {}, titleOf(site)),
     el("p", {}, `${factsOf(site)} · ${pipeline}`, site.kind === "unclassified" && site.kind_wording && ` · ${site.kind_wording}`),
     el("div.tags", {}, scoreLine(site), tagsOf(site)),
+    site.callOut && el("div.call-out", {}, el("p", {}, deadlineText(site.callOut)), callOutTitle(site.callOut)),
     floorNotices(site),
     actions,
     await readingCards(pack, site, signal),
+    el("h2", {}, t("The way there")),
     way,
     routeMap({ packs, sites: [...sites.values()], target: site, onPick }, signal),
     whereAmI([site.pack], signal),

@@ -32,7 +32,7 @@ export async function sendReadings(me) {
     const headers = { "Content-Type": "application/json", "X-CSRFToken": me.csrf_token };
     try {
       const counts = await ask("POST", "readings", (answer) => Number.isInteger(answer.added), { body, headers });
-      await keep(counts.outside ? { ...item, state: "refused", message: counts.warnings.join("; ") } : { ...item, state: "sent" });
+      await keep(counts.outside ? { ...item, state: "refused", message: t("Loggers write this number when they have no value, so it is no reading.") } : { ...item, state: "sent" });
     } catch (error) {
       if (error.kind !== "refused" || error.status === 403) throw error;
       await keep({ ...item, state: "refused", message: error.message });
@@ -91,9 +91,10 @@ export async function readingQueue(signal) {
     const { point, instrument, value, unit, time } = item.reading;
     const discard = () => confirm(t("Discard this reading?")) && preferences.remove(item.key).then(tellListeners);
     const again = () => keep({ ...item, state: "waiting", message: "" }).then(() => readingNews.dispatchEvent(new Event("saved")));
-    const facts = [localDay(new Date(time)), item.owner, item.message || t("Not sent yet")].filter(Boolean).join(" · ");
-    const actions = el("div.row", {}, item.state === "refused" && button(t("Send again"), again), button(t("Discard"), discard));
-    return el("div.card.stack", {}, el("strong", {}, `${point} · ${instrument} · ${value} ${unit}`), el("p", {}, facts), actions);
+    const isRefused = item.state === "refused";
+    const facts = [localDay(new Date(time)), item.owner, isRefused ? t("Refused by the server") : t("Not sent yet")].filter(Boolean).join(" · ");
+    const actions = el("div.row", {}, isRefused && button(t("Send again"), again), button(t("Discard"), discard));
+    return el(`div.card.stack${isRefused ? ".is-refused" : ""}`, {}, el("strong", {}, `${point} · ${instrument} · ${value} ${unit}`), el("p", {}, facts), el("p.queue-message", {}, item.message), actions);
   }
 
   async function draw() {

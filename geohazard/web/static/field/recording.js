@@ -97,7 +97,7 @@ export async function draftScreen(signal, key) {
     const [steps, step] = [stepsOf(visit), currentStep()];
     if (keepsGrade) fill(grade, el("small", {}, t("No new answers: the grade stays as it is.")));
     else if (draft.expert_grade || draft.showsOurGrade || step === "finish") fill(grade, scoreLine(score(visit.pack, draft.kind, answers, draft.floors)));
-    else fill(grade, button(t("No grade of my own: show the score"), () => save({ showsOurGrade: true }, { isEntered: false })));
+    else fill(grade, button(t("No grade of my own: show the score"), () => save({ showsOurGrade: true }, { isEntered: false }), ".quiet"));
     if (framed === String([steps, step])) return;
     framed = String([steps, step]);
     const tab = (each) => Object.assign(button(STEP_SIGNS[each] ?? each, () => goTo(each)), { ariaLabel: STEP_NAMES[each], ariaCurrent: each === step ? "step" : null });
@@ -154,7 +154,7 @@ export async function draftScreen(signal, key) {
   }
 
   await redraw();
-  const title = el("p", {}, el("strong", {}, titleOf(draft)), !draft.isNew && ` · ${kindLabel(visit.pack, draft.kind)}`);
+  const title = el("p", {}, el("strong", {}, titleOf(draft)), ` · ${draft.isNew ? t("New point") : kindLabel(visit.pack, draft.kind)}`);
   return [title, beganBy && el("p.notice", {}, beganBy), draft.message && el("p.notice", {}, draft.message), tabs, page, el("div.foot", {}, grade, moves)];
 }
 
