@@ -120,7 +120,8 @@ function drawPosts(pen, line, everyKm, onScreen, stationing) {
       const share = (km - from.km) / (to.km - from.km);
       const [x, y] = onScreen(from.at.map((metres, axis) => metres + share * (to.at[axis] - metres)));
       if (!isInSight(pen, [x, y])) continue;
-      label(pen, chainageText(km, stationing), x + 12, y + 18);
+      const isOnScaleBar = x < 130 && y > pen.canvas.clientHeight - 55;
+      if (!isOnScaleBar) label(pen, chainageText(km, stationing), x + 12, y + 18);
       pen.fillRect(x - 4, y - 4, 8, 8);
     }
   }
