@@ -113,7 +113,7 @@ def find() -> dict[str, Any]:
 @allow("viewer")
 def point_panel(point_id: int) -> dict[str, Any]:
     card = points.show_point(current_caller(), point_id)
-    panels = load_panels(card, "point.trend", "point.next")
+    panels = load_panels(card, "point.trend", "point.next", "point.due")
     return {"html": render_template("register/map_point.html", panels=panels, **facts_of(card))}
 
 
