@@ -5,8 +5,8 @@ import shutil
 import sqlite3
 import tarfile
 import tempfile
+import tomllib
 from contextlib import closing
-from importlib.metadata import version
 from pathlib import Path
 
 from geohazard.app.bootstrap import open_store
@@ -55,8 +55,15 @@ def _lines(texts):
 
 
 if __name__ == "__main__":
+    # Not the installed version, which may be a released one that lags behind the checkout.
+    project = tomllib.loads((FORMATS.parent.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    folder = FORMATS / project["version"]
+    if folder.exists():
+        raise SystemExit(
+            f"{folder} exists. Raise the version, or delete that folder if it was never released."
+        )
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch, "frozen")
         draft.mkdir()
         freeze(draft, Path(scratch, "home"))
-        print(shutil.copytree(draft, FORMATS / version("geohazard"), dirs_exist_ok=True))
+        print(shutil.copytree(draft, folder))
