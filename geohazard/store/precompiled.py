@@ -32,9 +32,12 @@ _MAX_ROWS_KEPT = 20  # a cursor holds on to its last result
 
 
 class Fixed:
-    def __init__(self, statement: Statement, *, has_one_plan: bool = True) -> None:
-        """Each value that changes is a `bindparam`. Where the best plan depends on them, say so."""
-        self._has_one_plan = has_one_plan
+    def __init__(self, statement: Statement, *, has_one_plan: bool = True, in_binary: bool = False) -> None:
+        """Each value that changes is a `bindparam`. Where the best plan depends on them, say so.
+
+        `in_binary` spares both ends the spelling of many numbers, and suits only plain types.
+        """
+        self._has_one_plan, self._in_binary = has_one_plan, in_binary
         self._statement = statement
         self._compiled: _Compiled | None = None
 
@@ -44,7 +47,7 @@ class Fixed:
             return result.all() if result.returns_rows else []
         # All of our engines for PostgreSQL are set up alike.
         self._compiled = self._compiled or _Compiled(self._statement, connection.dialect)
-        return self._compiled.run(connection, values, self._has_one_plan)
+        return self._compiled.run(connection, values, self._has_one_plan, self._in_binary)
 
 
 class AboutKeys:
@@ -80,6 +83,10 @@ class _Compiled:
         self._text = compiled.string
         binds = {name: bind for bind, name in compiled.bind_names.items()}
         self._constants = {name: bind.value for name, bind in binds.items() if not bind.required}
+        if compiled.post_compile_params:  # lists that never change
+            spelt = compiled.construct_expanded_state(dict.fromkeys(binds.keys() - self._constants.keys()))
+            self._text, self._constants = spelt.statement, dict(spelt.parameters)
+            binds = {name: bind for name, bind in binds.items() if not bind.expanding}
         self._encoders: dict[str, _Convert] = {
             name: encode
             for name, bind in binds.items()
@@ -88,7 +95,7 @@ class _Compiled:
         self._types = [column.type.dialect_impl(dialect) for column in statement.exported_columns]
         self._decoders: list[tuple[int, _Convert]] | None = None
 
-    def run(self, connection: Connection, values: Mapping[str, Any], prepare: bool) -> Rows:
+    def run(self, connection: Connection, values: Mapping[str, Any], prepare: bool, binary: bool) -> Rows:
         parameters = {**self._constants, **values}
         for name, encode in self._encoders.items():
             parameters[name] = encode(parameters[name])
@@ -97,7 +104,7 @@ class _Compiled:
         with driver_in_use(connection) as driver:
             # A cursor that runs the same text again keeps what it has learnt about the types.
             cursor = connection.info.pop(self, None) or driver.cursor()
-            cursor.execute(self._text, parameters, prepare=prepare)
+            cursor.execute(self._text, parameters, prepare=prepare, binary=binary)
         if cursor.rowcount <= _MAX_ROWS_KEPT:
             connection.info[self] = cursor
         if not self._types:
@@ -108,6 +115,8 @@ class _Compiled:
                 for place, (kind, column) in enumerate(zip(self._types, cursor.description, strict=True))
                 if (decode := kind.result_processor(connection.dialect, column.type_code))
             ]
+        if not self._decoders:
+            return list(cursor.fetchall())
         rows = list(map(list, cursor.fetchall()))
         for place, convert in self._decoders:
             for row in rows:

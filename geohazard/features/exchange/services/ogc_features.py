@@ -66,15 +66,21 @@ def point_features(caller: Caller, query: FeatureQuery) -> Features:
     attributes = others[ogc_features.PROPERTY_NAMES.index("attributes") - 1]
     columns = ids, lons, lats, [name_of[each] for each in pipeline_ids], *others
     own = [b"" if each == "{}" else _own_fields(each) for each in attributes]
-    return dict(
-        zip(ids, map(_POINT.__mod__, zip(*map(_each_as_json, columns), own, strict=True)), strict=True)
+    # Most pages have several columns of one value, which go into the pattern itself.
+    is_one = [each[0] == each[-1] and each.count(each[0]) == len(each) for each in columns]
+    pattern = _POINT % (
+        *(
+            to_json(each[0]).replace(b"%", b"%%") if one else b"%b"
+            for each, one in zip(columns, is_one, strict=True)
+        ),
+        b"%b",
     )
+    varying = (_each_as_json(each) for each, one in zip(columns, is_one, strict=True) if not one)
+    return dict(zip(ids, map(pattern.__mod__, zip(*varying, own, strict=True)), strict=True))
 
 
 def _each_as_json(values: Sequence[object]) -> list[bytes]:
     """A column at once. No value holds a line break, since JSON escapes them."""
-    if values[0] is None and values.count(None) == len(values):
-        return [b"null"] * len(values)
     return to_json(values, indent=0)[2:-2].split(b",\n")
 
 

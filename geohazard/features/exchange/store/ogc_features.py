@@ -31,6 +31,7 @@ from geohazard.features.register.store.tables import points, scores
 from geohazard.features.rules.model.standard import GRADE_ORDER
 from geohazard.store.columns import Id
 from geohazard.store.dialects import is_postgis
+from geohazard.store.precompiled import Fixed
 from geohazard.store.subqueries import one_of
 
 _FEWEST_IDS_WALKED = 1000
@@ -97,7 +98,7 @@ def page(
         return list(connection.execute(query, {"after": after, "limit": count}).all())
 
     if box is None:
-        return fetch(_walk(features, wanted, on_postgis), after_id, limit)
+        return list(_walk(features, wanted, limit, on_postgis).run(connection, after=after_id, limit=limit))
     # A large box fills its page from the next few ids. A small one is left to the spatial index.
     walked_to = after_id + max(_FEWEST_IDS_WALKED, 2 * limit)
     conditions = _conditions(wanted, few=True)
@@ -112,14 +113,15 @@ def page(
 
 
 @lru_cache(maxsize=64)
-def _walk(features: Select[Any], wanted: FeatureFilter, on_postgis: bool) -> Select[Any]:
+def _walk(features: Select[Any], wanted: FeatureFilter, limit: int, on_postgis: bool) -> Fixed:
     """A client asks for page after page of one filter, and building the query costs as much as running it."""
     conditions = *_conditions(wanted, few=not on_postgis), scores.c.point_id > _AFTER
     if not on_postgis:
-        return _first(features, *conditions)
+        return Fixed(_first(features, *conditions))
     # With the start given for both tables, they are read side by side, and no point is looked up.
     joined = features.join_from(scores, points, points.c.id == scores.c.point_id)
-    return joined.where(*conditions, points.c.id > _AFTER).limit(_LIMIT)
+    spelt_limit = literal_column(f"{limit:d}", Integer)  # or a plan made once would be for any length of page
+    return Fixed(joined.where(*conditions, points.c.id > _AFTER).limit(spelt_limit), in_binary=True)
 
 
 def _first(features: Select[Any], *conditions: ColumnElement[bool]) -> Select[Any]:

@@ -29,4 +29,5 @@ def work_columns(today: date) -> dict[str, ColumnElement[Any]]:
 def _if_named_in(table: Table, query: Select[Any]) -> ColumnElement[Any]:
     """Most points are not, and PostgreSQL tells which from a hash, without running the query for each."""
     is_named = exists().where(table.c.point_id == scores.c.point_id).correlate(scores)
-    return case((is_named, query.correlate(scores).scalar_subquery()))
+    has_rows = exists().select_from(table).correlate(None)  # an empty table would be scanned for each point
+    return case((has_rows & is_named, query.correlate(scores).scalar_subquery()))
