@@ -2,8 +2,12 @@
 
 import csv
 import json
+import os
+import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from pyproj import Geod
@@ -13,6 +17,7 @@ from benchmarks.measuring import Row, command_cost, versus
 from geohazard.common import clock
 from geohazard.features.demo.files.demo import demo_route
 from geohazard.features.events.model.events import EventSettings
+from geohazard.settings import Settings
 
 _POINTS = 330_000
 _ON_ROUTE = (4.5, 5.0, 6.0)  # magnitudes
@@ -56,6 +61,16 @@ def _count_reached(register: Path) -> int:
     return count
 
 
+def _feed_s(settings: Settings, week: Path) -> float:
+    """Other rows use this store. PostGIS rolls back; a dry run on SQLite would time a copy of the whole store."""
+    if settings.database_url:
+        return command_cost(settings, "import", "earthquakes", week, "--dry-run").seconds
+    with TemporaryDirectory() as folder:
+        spare = replace(settings, home=shutil.copytree(settings.home, Path(folder, "home")))
+        os.sync()
+        return command_cost(spare, "import", "earthquakes", week).seconds
+
+
 def rows(bench: Bench) -> Iterator[Row]:
     reached = _count_reached(bench.register_file(_POINTS))
     weeks = {
@@ -66,6 +81,6 @@ def rows(bench: Bench) -> Iterator[Row]:
         settings, importing = bench.filled(store, _POINTS)
         for outcome, week in weeks.items():
             work = f"A week's earthquake feed that {outcome}, against importing 330,000"
-            seconds = command_cost(settings, "import", "earthquakes", week, "--dry-run").seconds
+            seconds = _feed_s(settings, week)
             times = versus(seconds, importing.seconds)
             yield Row(work, store, times, seconds / importing.seconds, at_most=0.1)
