@@ -32,12 +32,13 @@ class LoadedPanels:
             for panel, values in self.by_slot[slot]
         )
 
-    def styles(self) -> Markup:
+    def style_files(self) -> list[str]:
         names = (name for shown in self.by_slot.values() for panel, _ in shown for name in panel.styles)
+        return list(dict.fromkeys(names))
+
+    def styles(self) -> Markup:
         link = Markup('<link rel="stylesheet" href="{}">')
-        return Markup("\n").join(
-            link.format(url_for("static", filename=name)) for name in dict.fromkeys(names)
-        )
+        return Markup("\n").join(link.format(url_for("static", filename=name)) for name in self.style_files())
 
 
 def load_panels(subject: object, *slots: str) -> LoadedPanels:

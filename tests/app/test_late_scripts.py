@@ -95,10 +95,23 @@ def test_the_maps_points_come_before_its_other_parts_which_catch_up(small_line, 
     page.goto("/", wait_until="commit")
     expect(page.locator("#map[data-drawn]:not([data-ready]) .map-mark").first).to_be_visible()
     page.check("[name=grade][value=high]")
-    expect(page.locator("#map-ranking")).to_have_attribute("href", re.compile("grade=high"))
+    expect(page).to_have_url(re.compile("grade=high"))
+    expect(page.locator(".map-mark")).to_have_count(1)
+    page.click(".map-mark")
     expect(page.locator("#strip svg, path.map-risk")).to_have_count(0)
     for route in held:
         route.continue_()
     expect(page.locator("#map[data-ready]")).to_be_visible()
+    expect(page.locator("#map-ranking")).to_have_attribute("href", re.compile("grade=high"))
+    expect(page.locator("#map-point")).to_be_visible()
     expect(page.locator("#strip-pipeline")).to_have_text("Line")
     expect(page.locator("#download a").first).to_have_attribute("href", re.compile("grade=high"))
+
+
+def test_the_maps_menu_does_not_wait_for_slow_points(page):
+    held = []
+    page.route("**/map/view?*", lambda route: held.append(route))
+    page.goto("/", wait_until="commit")
+    page.click("#account-menu")
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+    expect(page.locator("#map[data-drawn]")).to_have_count(0)

@@ -1,8 +1,10 @@
 """The map, and the JSON that maps draw."""
 
+from functools import cache
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
+from markupsafe import Markup
 from xstatic.pkg import leaflet
 
 from geohazard.features.pipelines.services import pipelines
@@ -18,6 +20,7 @@ from geohazard.features.register.store.lists.ranked_points import RankedPoint
 from geohazard.features.rules.model.records import UNCLASSIFIED
 from geohazard.features.rules.services.rules import current_rules
 from geohazard.refusal import Refusal, msg
+from geohazard.resources import STATIC
 from geohazard.web import formats
 from geohazard.web.access import allow, current_caller
 from geohazard.web.folium_map import MAX_ZOOM, map_parts
@@ -28,6 +31,7 @@ from geohazard.web.script_modules import modules_under
 # The first three and the box are answered from the tallies, without reading every point in view.
 _FILTERS = ("pipeline", "kind", "grade", "pending", "bbox", "status", "as_of", "known_on", "from", "to")
 _LATER_PARTS = "js/map/later_parts.js"
+_STYLES = ("css/map.css", "css/points.css", "css/map_page.css")
 _MAX_KM = 100_000
 
 blueprint = Blueprint("map", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/static/leaflet")
@@ -42,18 +46,25 @@ def show() -> str:
     if not known:
         return render_template("register/map_empty.html")
     extent = map_clusters.extent_of_points(caller, None)
-    first_modules = modules_under("js/map/page.js", "js/frame.js")
-    later_modules = _LATER_PARTS, *modules_under(_LATER_PARTS)
+    first_modules = modules_under("js/map/page.js")
+    later_modules = _LATER_PARTS, *modules_under(_LATER_PARTS, "js/frame.js")
+    panels = load_panels(None, "map.layers")
     return render_template(
         "register/map.html",
         pipelines=known,
-        panels=load_panels(None, "map.layers"),
+        panels=panels,
+        styles=_joined_styles(*_STYLES, *panels.style_files()),
         kinds=[*(kind.id for kind in current_rules(caller).catalogue.kinds), UNCLASSIFIED],
         selection=_selection(),
         has_points=extent is not None,
         modules=first_modules,
         later_modules=[
             url_for("static", filename=each) for each in later_modules if each not in first_modules
+        ],
+        frame_scripts=[
+            url_for("bootstrap.static", filename="umd/popper.min.js"),
+            url_for("bootstrap.static", filename="js/bootstrap.min.js"),
+            url_for("static", filename="js/frame.js"),
         ],
         # With one pipeline, the script need not ask for these before it can ask for the points.
         only={"line": line(known[0].id), "bbox": extent} if len(known) == 1 else None,
@@ -147,6 +158,11 @@ def view() -> dict[str, Any]:
 def outlines() -> dict[str, Any]:
     found = outlines_of(current_caller(), request.args.getlist("point", type=int))
     return {str(point_id): geometry for point_id, geometry in found.items()}
+
+
+@cache
+def _joined_styles(*filenames: str) -> Markup:
+    return Markup("".join((STATIC / each).read_text(encoding="utf-8") for each in filenames))
 
 
 def _selection() -> Selection:

@@ -46,15 +46,3 @@ export function showFinder(page) {
   });
   form.querySelector("button").disabled = false;
 }
-
-/** What the filter by chainage leaves of the routes; null where it is blank or leaves nothing. */
-export function filteredBounds({ map, lines, filters }) {
-  const ends = ["from", "to"].map((name) => filters().get(name));
-  if (!ends.some(Boolean)) return null;
-  const whole = L.latLngBounds([]);
-  for (const line of lines.filter((each) => each.hasRoute)) {
-    const [fromKm, toKm] = [line.startKm, line.endKm].map((end, at) => (ends[at] ? readChainage(ends[at], line.stationing) : end)).sort((a, b) => a - b);
-    if (fromKm <= line.endKm && toKm >= line.startKm) whole.extend(line.bounds(fromKm, toKm, line.shiftFor(map)));
-  }
-  return whole.isValid() ? whole : null;
-}

@@ -7,22 +7,13 @@ import { sum, whole } from "./wording.js";
 
 const RING = { color: "#00838f", weight: 2, dashArray: "4 3", fillOpacity: 0.12, className: "map-candidate" };
 
-/** A layer group that is on the map while the box of the section with this id is ticked. */
-export function layerGroupOf(map, id) {
-  const [group, box] = [L.layerGroup(), document.querySelector(`#${id} input`)];
-  const follow = () => (box.checked ? group.addTo(map) : group.remove());
-  box.addEventListener("change", follow);
-  follow();
-  return group;
-}
-
 export function showLayerControl({ map }) {
   const control = document.getElementById("map-layers");
   const baseMaps = map.getContainer().querySelector(".leaflet-control-layers");
   if (baseMaps) {
     const section = document.getElementById("map-base");
     section.append(baseMaps.querySelector(".leaflet-control-layers-base"));
-    [section.hidden, baseMaps.hidden] = [false, true];
+    section.hidden = false;
   }
   map.on("click point", () => (control.open = false));
   control.addEventListener("keydown", ({ key }) => {

@@ -11,19 +11,25 @@ const NARROW_PX = 500;
 const ROUTE_HALF_PX = 5;
 const IN_THE_WAY = ".map-mark, .map-cluster, .map-flag, .leaflet-control, [data-over-map]";
 
-export function drawLine(map, line) {
+/** With `labelsWait` the labels are first placed when the map is ready, around its marks. */
+export function drawLine(map, line, { labelsWait = false } = {}) {
   const casing = L.polyline([], { color: "#fff", weight: 6, opacity: 0.85, interactive: false });
   const route = L.polyline([], { color: "#2b3a48", weight: 2.5, interactive: false, className: "map-route" });
   const labels = L.layerGroup();
   let drawnShift = null;
 
-  function redraw() {
+  function drawRoute() {
     const shift = line.shiftFor(map);
     if (shift !== drawnShift) {
       drawnShift = shift;
       const places = line.path.map(([lon, lat]) => [lat, lon + shift]);
       for (const stroke of [casing, route]) stroke.setLatLngs(places);
     }
+    return shift;
+  }
+
+  function redraw() {
+    const shift = drawRoute();
     labels.clearLayers();
     const stage = map.getContainer().closest(".map-frame").parentElement;
     const taken = [...stage.querySelectorAll(IN_THE_WAY)].map((each) => each.getBoundingClientRect());
@@ -49,7 +55,8 @@ export function drawLine(map, line) {
   const layer = L.layerGroup([casing, route, labels]);
   layer.on("add", () => map.on("moveend ready", redraw)).on("remove", () => map.off("moveend ready", redraw));
   layer.addTo(map);
-  redraw();
+  if (labelsWait) drawRoute();
+  else redraw();
   return layer;
 }
 

@@ -6,29 +6,27 @@
 //   "show"    {point}              bring this point into view and open it
 //   "point"   {point, byKeyboard}  a point was opened, or closed (null)
 //   "close"                        close the point that is open
-// Those in later_parts.js are fetched once the points are drawn. The last "lines" and "view" are then sent again,
-// with `isRepeat`.
+// Those in later_parts.js are fetched once the points are drawn. The last "lines", "view" and "point" are then sent
+// again, with `isRepeat`. Each file that is imported here delays the points.
 // A feature adds a layer through its panel, with no edit here: see feature_layers.js.
 
+import { readChainage } from "../../field/numbers.js";
 import { enableButton, isChanged, replayChanges } from "../early.js";
 import { fetchJson } from "../http.js";
 import { filtersOf, readView, writeAddress } from "./address.js";
 import { addressOf, dataOf, drawLine, fetchLine, mapOf, markReady } from "./base.js";
 import { html } from "./dom.js";
 import { Line } from "./line.js";
-import { filteredBounds, showFinder } from "./finder.js";
-import { layerGroupOf, showCandidates, showLayerControl } from "./layer_control.js";
-import { showPointPanel } from "./point_panel.js";
-import { showPanel } from "./panel.js";
 import { showPoints } from "./points_layer.js";
+import { whole } from "./wording.js";
 
-const FIRST_PARTS = [showLines, showPoints, showCandidates, showPanel, showPointPanel, showFinder, showLayerControl];
+const MENU_WAITS_MS = 500;
 const FIT = { padding: [36, 56], maxZoom: 15, animate: false };
 
 const map = mapOf("map");
 const form = document.getElementById("map-filters");
 const fault = document.getElementById("map-fault");
-const { can_add: canAdd, only, later_modules: laterModules } = dataOf(map);
+const { can_add: canAdd, only, later_modules: laterModules, frame_scripts: frameScripts } = dataOf(map);
 const page = {
   map,
   lines: [],
@@ -36,7 +34,7 @@ const page = {
   keep,
   riskAlong,
   isPast: () => ["as_of", "known_on"].some((name) => page.filters().has(name)),
-  layerGroup: (id) => layerGroupOf(map, id),
+  layerGroup,
   filters: () => filtersOf(form),
   address: (path, query) => addressOf(map, query ? `${path}?${query}` : path),
   guard,
@@ -44,7 +42,7 @@ const page = {
 const lineById = new Map(only ? [[String(only.line.id), new Line(only.line)]] : []);
 const kept = new URLSearchParams();
 const riskByAddress = new Map();
-const lastEvents = { lines: null, view: null };
+const lastEvents = { lines: null, view: null, point: null };
 let laterParts = null;
 let request = null;
 let hasView = false;
@@ -70,6 +68,15 @@ function keep(name, value) {
   if (hasView) writeAddress(map, new URLSearchParams([...page.filters(), ...kept]));
 }
 
+/** A layer group that is on the map while the box of the section with this id is ticked. */
+function layerGroup(id) {
+  const [group, box] = [L.layerGroup(), document.querySelector(`#${id} input`)];
+  const follow = () => (box.checked ? group.addTo(map) : group.remove());
+  box.addEventListener("change", follow);
+  follow();
+  return group;
+}
+
 /** The filtered points by stretch and grade. The route and the sheet share one answer. */
 function riskAlong(line, windowKm) {
   const query = new URLSearchParams([...page.filters(), ...(windowKm ? [["start_km", windowKm[0]], ["end_km", windowKm[1]]] : [])]);
@@ -87,7 +94,7 @@ function showLines() {
   map.on("lines", ({ lines, isRepeat }) => {
     if (isRepeat) return;
     for (const layer of layers) layer.remove();
-    layers = lines.map((line) => drawLine(map, line));
+    layers = lines.map((line) => drawLine(map, line, { labelsWait: !laterParts }));
   });
 }
 
@@ -103,12 +110,24 @@ function wholeBounds(lines, bbox) {
   const parts = lines.map((line) => line.bounds()).filter(Boolean);
   if (bbox) parts.push(L.latLngBounds([bbox[1], bbox[0]], [bbox[3], bbox[2] + (bbox[2] <= bbox[0] ? 360 : 0)]));
   if (!parts.length) return L.latLngBounds([-55, -170], [70, 170]);
-  const whole = L.latLngBounds([]);
+  const all = L.latLngBounds([]);
   for (const part of parts) {
     const shift = 360 * Math.round((parts[0].getCenter().lng - part.getCenter().lng) / 360);
-    whole.extend([part.getSouth(), part.getWest() + shift]).extend([part.getNorth(), part.getEast() + shift]);
+    all.extend([part.getSouth(), part.getWest() + shift]).extend([part.getNorth(), part.getEast() + shift]);
   }
-  return whole;
+  return all;
+}
+
+/** What the filter by chainage leaves of the routes; null where it is blank or leaves nothing. */
+function filteredBounds({ map, lines, filters }) {
+  const ends = ["from", "to"].map((name) => filters().get(name));
+  if (!ends.some(Boolean)) return null;
+  const left = L.latLngBounds([]);
+  for (const line of lines.filter((each) => each.hasRoute)) {
+    const [fromKm, toKm] = [line.startKm, line.endKm].map((end, at) => (ends[at] ? readChainage(ends[at], line.stationing) : end)).sort((a, b) => a - b);
+    if (fromKm <= line.endKm && toKm >= line.startKm) left.extend(line.bounds(fromKm, toKm, line.shiftFor(map)));
+  }
+  return left.isValid() ? left : null;
 }
 
 /** Draws the chosen pipelines, at this view or whole. */
@@ -127,6 +146,7 @@ async function open(view) {
   clearTimeout(timer);
   const refreshed = refresh(); // the server gathers the points while the lines are drawn
   map.fire("lines", { lines });
+  whole(0); // and while the browser loads its number formats
   await refreshed;
 }
 
@@ -140,21 +160,31 @@ async function refresh() {
   fault.hidden = true;
   document.getElementById("map-past").hidden = !page.isPast();
   map.fire("view", { view, query });
-  if (!laterParts) {
-    map.fire("ready");
-    map.getContainer().dataset.drawn = "true";
-  }
+  if (!laterParts) map.getContainer().dataset.drawn = "true";
   await addLaterParts();
   if (!signal.aborted) markReady(map);
 }
 
 function addLaterParts() {
   return (laterParts ??= (async () => {
-    await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
-    for (const href of laterModules) document.head.append(html("link", { rel: "modulepreload", href }));
+    await new Promise((shown) => requestAnimationFrame(() => requestAnimationFrame(shown)));
+    preload(laterModules);
+    const framed = addFrame();
+    map.fire("ready");
     for (const part of (await import(laterModules[0])).default) part(page);
     for (const [type, event] of Object.entries(lastEvents)) if (event) map.fire(type, { ...event, isRepeat: true });
+    await framed;
   })());
+}
+
+/** The scripts that base.html gives every other page. */
+async function addFrame() {
+  preload(frameScripts);
+  for (const href of frameScripts) await import(href);
+}
+
+function preload(addresses) {
+  for (const href of addresses) document.head.append(html("link", { rel: "modulepreload", href }));
 }
 
 // One change of view can end in several events.
@@ -165,7 +195,9 @@ function refreshSoon() {
   timer = setTimeout(() => hasView && guard(refresh));
 }
 
-for (const part of FIRST_PARTS) part(page);
+setTimeout(addFrame, MENU_WAITS_MS); // however slow the points are
+showLines();
+showPoints(page);
 for (const type of Object.keys(lastEvents)) map.on(type, (event) => (lastEvents[type] = event));
 map.on("movestart", () => {
   request?.abort();

@@ -7,8 +7,7 @@ import { isProvisional } from "./marks.js";
 import { badgeOf, floorReasons, statusOf, sum, titleOf, whole } from "./wording.js";
 
 export function showPanel(page) {
-  page.map.on("view", ({ view, query, isRepeat }) => {
-    if (isRepeat) return;
+  page.map.on("view", ({ view, query }) => {
     const ticked = query.getAll("grade");
     const shown = view.counts.filter((_, rank) => !ticked.length || ticked.includes(grades[rank].id));
     document.getElementById("map-total").textContent = t("Points: %(count)s", { count: whole(sum(shown)) });

@@ -7,8 +7,14 @@ import { html } from "./dom.js";
 import { isProvisional } from "./marks.js";
 
 export const sum = (counts) => counts.reduce((total, count) => total + count, 0);
-export const whole = new Intl.NumberFormat(language).format;
-export const compact = new Intl.NumberFormat(language, { notation: "compact" }).format;
+export const whole = numberFormat();
+export const compact = numberFormat({ notation: "compact" });
+
+/** Made when first used, since that takes milliseconds. */
+function numberFormat(options) {
+  let made;
+  return (number) => (made ??= new Intl.NumberFormat(language, options)).format(number);
+}
 
 export const chainage = (km, line) => chainageText(km, line?.stationing).replace(/[+.]000\b/, "");
 
