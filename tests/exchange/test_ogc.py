@@ -128,3 +128,4 @@ def test_texts_that_look_like_json_stay_in_their_own_features(get, register):
     found = [each["properties"] for each in get(POINTS).json["features"]]
     assert [each.get("备注") for each in found] == texts
     assert [json.loads(each["attributes"]).get("备注") for each in found] == texts
+    assert [get(f"{POINTS}?code=P{n}").json["features"][0]["properties"] for n in range(4)] == found

@@ -112,6 +112,17 @@ def test_a_code_is_used_once_across_batches(read_file):
     ]
 
 
+def test_odd_rows_deep_in_a_plain_file_keep_their_text_and_their_numbers(read_file):
+    rows = [f"{number},plain,109,38" for number in range(12_000)]
+    rows[2000], rows[4500] = "a,\u3000wide ,109,38", "b, spaced,109,38"
+    rows[7000], rows[9000], rows[9001] = 'c,"two\nlines",109,38', ",,,", "code,name,lon,lat"
+    rows[11_500] = "d,bad,east,38"
+    read = read_file("code,name,lon,lat\n" + "\n".join(rows))
+    assert [each.name for each in read.records if each.name != "plain"] == ["wide", "spaced", "two\nlines"]
+    assert read.problems == ["row 11502, lon: east is not a coordinate"]
+    assert len(read.records) == 11_997
+
+
 def test_made_codes_differ_across_batches_and_never_change(read_file):
     codes = read_file("lon,lat\n" + "109,38\n" * (BATCH_ROWS + 1)).values("code")
     assert codes[:2] == ["P-32QUPZFYG6", "P-32QUPZFYG6-2"]
