@@ -40,7 +40,7 @@ _COUNT_OURS = """() => [...document.querySelectorAll(".leaflet-marker-pane [data
 
 def rows(bench: Bench) -> Iterator[Row]:
     with sync_playwright() as playwright:
-        for points in SIZES[:3]:
+        for points in SIZES[:2]:  # folium takes minutes over more
             stores = {store: bench.settled(store, points) for store in bench.stores}
             places = _places(bench, stores[bench.stores[0]])
             folder = Path(tempfile.mkdtemp(dir=bench.folder))
