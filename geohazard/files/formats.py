@@ -48,7 +48,9 @@ def read_table(
     max_rows: int | None = None,
 ) -> Table:
     """`sheet` chooses one sheet, layer, KML folder, or file of an archive."""
-    table = with_wkt_geometry(_Reader(encoding_name, recognise, sheet, wants_lines, all_sheets).table(path))
+    table = with_wkt_geometry(
+        _Reader(encoding_name, recognise, sheet, wants_lines, all_sheets, max_rows).table(path)
+    )
 
     def counted() -> Iterator[Rows]:
         count = 0
@@ -67,6 +69,7 @@ class _Reader:
     sheet: str | None
     wants_lines: bool
     all_sheets: bool
+    max_rows: int | None
     is_unpacked: bool = False
 
     def table(self, path: Path) -> Table:
@@ -87,7 +90,7 @@ class _Reader:
         )
 
     def delimited(self, path: Path) -> Table:
-        _check_lines(path)
+        _check_lines(path, self.max_rows)
         return read_delimited(path, find_encoding(path, self.encoding_name), self.recognise)
 
     def archive(self, path: Path) -> Table:
@@ -239,10 +242,10 @@ _LAYER_READERS = {
 }
 
 
-def _check_lines(path: Path) -> None:
+def _check_lines(path: Path, max_rows: int | None) -> None:
     """Counting lines is far quicker than parsing them, so too long a table is refused at once."""
     count = -1  # the header
     with open_bytes(path) as stream:
         while block := stream.read(1 << 20):
             count += block.count(b"\n")
-            check_rows(count)
+            check_rows(count, max_rows)

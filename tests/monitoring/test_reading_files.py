@@ -7,6 +7,7 @@ import pytest
 from geohazard.core.import_summary import ImportSummary
 from geohazard.core.row_import import RowImport
 from geohazard.features.monitoring.files.insar import read_scatterers
+from geohazard.features.monitoring.files.layouts import open_sheet
 from geohazard.features.monitoring.services import inclinometers, instruments, satellite
 from geohazard.features.register.services.points import points
 from geohazard.files.options import ReadOptions
@@ -182,3 +183,9 @@ def test_scatterers_in_the_corridor_join_their_point_and_a_moving_cluster_is_pro
 def test_real_files_are_read_as_history(line, shared_data, name, choices, added):
     assert line.upload((shared_data / "readings" / name).read_text(), point="a", **choices).added == added
     assert not line.levels()
+
+
+def test_a_file_of_readings_may_be_longer_than_any_other_table(tmp_path):
+    path = tmp_path / "long.csv"
+    path.write_text("time,value\n" + "1,1\n" * 5_000_001)
+    assert open_sheet(path, ReadOptions()).table.headers == ["time", "value"]
